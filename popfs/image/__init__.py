@@ -1,0 +1,1 @@
+"""Opening images by content, and saving to them safely."""

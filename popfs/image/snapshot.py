@@ -1,0 +1,151 @@
+"""One state of an image, and the states that edits lead to. Nothing here touches the host."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from popfs import limits, platforms
+from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
+from popfs.platforms.base import Shelf
+from popfs.tree import Cache, Edit, Folder, RealNames, Tree, View, split
+
+
+@dataclass(frozen=True)
+class _EditedShelf:
+    stored: Shelf
+    edits: Mapping[str, bytes]
+
+    def files(self, folder: str = "") -> list[str]:
+        return self.stored.files(folder)
+
+    def folders(self, folder: str = "") -> list[str]:
+        return self.stored.folders(folder)
+
+    def read(self, name: str) -> bytes:
+        return self.edits[name] if name in self.edits else self.stored.read(name)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The state after an edit, which is the very same snapshot if nothing changed."""
+
+    snapshot: Snapshot
+    warnings: tuple[str, ...] = ()
+
+
+class Snapshot:
+    """The file `name` on a shelf, or with no name the whole shelf as a game folder."""
+
+    def __init__(
+        self, stored: Shelf, name: str | None, cache: Cache, edits: Mapping[str, bytes] = {}
+    ) -> None:
+        self.stored = stored
+        self.name = name
+        self.edits = edits
+        """The host files that differ from `stored`."""
+        self.shelf: Shelf = _EditedShelf(stored, edits)
+        if name is None:
+            self.game = platforms.open_folder(self.shelf)
+        else:
+            self.game = platforms.open_file(name, self.shelf.read(name), self.shelf)
+        self.tree = Tree(self.game.root, cache)
+
+    def real_names(self, folder: str) -> RealNames | None:
+        node = self.tree.find(folder)
+        return node.names if isinstance(node, Folder) else None
+
+    def apply(self, edit: Edit) -> Outcome:
+        if edit.data == self.shelf.read(edit.file):
+            return Outcome(self, edit.warnings)
+        if self.game.protected:
+            raise ReadOnly(self.game.protected)
+        verify(self.name in (None, edit.file), "the name of the edited file")
+        limits.enforce(len(edit.data), limits.IMAGE_BYTES, "bytes in the image")
+        try:
+            # A cache of its own, because this state may never be stored.
+            after = Snapshot(self.stored, self.name, Cache(), {**self.edits, edit.file: edit.data})
+        except PopfsError as error:
+            raise Invalid(f"the image would no longer open ({error})") from error
+        if after.game.kind != self.game.kind:
+            raise Invalid(f"the image would turn into something else ({after.game.description})")
+        return Outcome(after, edit.warnings)
+
+    def write(self, path: str, data: bytes) -> Outcome:
+        """Replace a file, or add one to a folder whose names are real."""
+        with at(path):
+            limits.enforce(len(data), limits.FILE_BYTES, "bytes")
+            if not data:
+                raise Invalid("the file is empty")
+            try:
+                view = self.tree.view(path)
+            except NotFound:
+                return self.apply(self._names_for(path).add(split(path)[1], data))
+            if view.encode is None:
+                raise ReadOnly("this file is read-only")
+            outcome = self.apply(view.encode(data))
+            if outcome.snapshot is self:
+                return outcome
+            findings = self._review(path, view, outcome.snapshot)
+            return replace(outcome, warnings=(*outcome.warnings, *findings))
+
+    def rename(self, old: str, new: str) -> Outcome:
+        with at(old):
+            self.tree.view(old)
+            if split(old)[0] != split(new)[0]:
+                raise Invalid("a file can be renamed only within its folder")
+            if old == new:
+                return Outcome(self)
+            return self.apply(self._names_for(new).rename(split(old)[1], split(new)[1]))
+
+    def delete(self, path: str) -> Outcome:
+        with at(path):
+            self.tree.view(path)
+            folder, name = split(path)
+            if (names := self.real_names(folder)) is None:
+                raise ReadOnly("files cannot be deleted from this folder")
+            return self.apply(names.delete(name))
+
+    def _names_for(self, path: str) -> RealNames:
+        folder, name = split(path)
+        if (names := self.real_names(folder)) is None:
+            raise NotFound("no such file in the image, and none can be added to this folder")
+        if objection := names.objection(name):
+            raise Invalid(objection)
+        return names
+
+    def _review(self, path: str, view: View, after: Snapshot) -> list[str]:
+        """What a save broke or introduced, seen by decoding its result."""
+        if view.delimited and not path.startswith("unpacked/"):
+            saved = after.tree.find(path)
+            verify(isinstance(saved, View), "the file")
+            after.tree.content(path)
+            return _new_lint(view, after.tree.view(path))
+        findings: list[str] = []
+        for other, node in self.tree.walk():
+            if isinstance(node, View | Folder) and node.resource == view.resource:
+                findings += self._compare(other, node, after)
+        return findings if len(findings) <= 20 else [*findings[:20], "and more"]
+
+    def _compare(self, path: str, node: View | Folder, after: Snapshot) -> list[str]:
+        try:
+            if isinstance(node, Folder):
+                after.tree.laid_out(path)
+            elif not path.startswith("maps/"):
+                after.tree.content(path)
+                return _new_lint(node, after.tree.view(path))
+        except NotFound:
+            return [f"it no longer decodes as {path}"]
+        except PopfsError as error:
+            return [f"it no longer decodes as {error}"]
+        return []
+
+
+def _new_lint(before: View, after: View) -> list[str]:
+    if after.lint is None:
+        return []
+    try:
+        known = set(before.lint() if before.lint else ())
+    except PopfsError:
+        known = set()
+    return [warning for warning in after.lint() if warning not in known]

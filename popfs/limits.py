@@ -1,0 +1,43 @@
+"""Bounds that keep a hostile file from taking gigabytes or minutes.
+
+Each is well above any real game. Check one before allocating or looping, never after.
+"""
+
+from popfs.errors import TooLarge
+
+MIB = 1 << 20
+
+IMAGE_BYTES = 32 * MIB
+"""One host file."""
+FOLDER_BYTES = 128 * MIB
+"""All the host files that one image reads."""
+RESOURCES = 8192
+"""Resources in one host file, and items in one resource."""
+PICTURE_SIDE = 4096
+PICTURE_PIXELS = 2 * MIB
+"""A picture in a game, or a PNG saved into one. Maps may be larger."""
+UNPACKED_BYTES = 4 * MIB
+"""One resource after decompression."""
+SONG_SECONDS = 600
+SONG_EVENTS = 200_000
+JSON_BYTES = 4 * MIB
+JSON_DEPTH = 32
+FILE_BYTES = 64 * MIB
+"""One file written into the tree."""
+SCRATCH_BYTES = 256 * MIB
+SCRATCH_FILES = 4096
+"""The scratch files and unfinished saves of one mount, together."""
+CACHE_BYTES = 64 * MIB
+HISTORY_BYTES = 64 * MIB
+"""The undo history of one image, apart from the original."""
+
+
+def enforce(amount: float, limit: int, what: str) -> None:
+    """Refuse an `amount` above `limit`. `what` is a plural noun, such as "resources"."""
+    if amount > limit:
+        raise TooLarge(f"{amount:,.0f} {what} are more than the {limit:,} that popfs accepts")
+
+
+def enforce_picture(width: int, height: int) -> None:
+    enforce(max(width, height), PICTURE_SIDE, "pixels a side")
+    enforce(width * height, PICTURE_PIXELS, "pixels")

@@ -1,0 +1,1 @@
+"""Pictures, sound and scores, independent of any container."""

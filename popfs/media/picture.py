@@ -1,0 +1,23 @@
+"""Indexed pictures and their palettes."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Color: TypeAlias = tuple[int, int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """Colour indices, one byte a pixel, in rows from the top left."""
+
+    width: int
+    height: int
+    pixels: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Palette:
+    """Up to 256 colours with 8-bit components, and the indices that are transparent."""
+
+    colors: tuple[Color, ...]
+    transparent: frozenset[int] = frozenset()

@@ -1,0 +1,150 @@
+"""Paths, sizes and content of one state of an image. Paths use "/", and the root is ""."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
+
+from popfs.errors import Invalid, NotFound, PopfsError, at, verify
+from popfs.tree.cache import Cache, Facts
+from popfs.tree.nodes import Content, Folder, Node, View
+
+T = TypeVar("T")
+
+
+def join(folder: str, name: str) -> str:
+    return f"{folder}/{name}" if folder else name
+
+
+def split(path: str) -> tuple[str, str]:
+    folder, _, name = path.rpartition("/")
+    return folder, name
+
+
+def _is_harmless(name: str) -> bool:
+    return name.isprintable() and name not in ("", ".", "..") and not {"/", "\\"} & set(name)
+
+
+class Tree:
+    """Decodes on first use. Whatever fails to decode drops out of its folder from then on."""
+
+    def __init__(self, root: Folder, cache: Cache) -> None:
+        self._root = root
+        self._cache = cache
+        self._listings: dict[str, Mapping[str, Node]] = {}
+        self._broken_folders: dict[str, PopfsError] = {}
+
+    def node(self, path: str) -> Node:
+        if not path:
+            return self._root
+        folder, name = split(path)
+        try:
+            node = self.laid_out(folder).get(name)
+        except NotFound:
+            node = None
+        if node is None:
+            raise NotFound("no such file in the image", path)
+        if failure := self._failure(path, node):
+            raise failure.with_traceback(None)
+        return node
+
+    def find(self, path: str) -> Node | None:
+        try:
+            return self.node(path)
+        except PopfsError:
+            return None
+
+    def view(self, path: str) -> View:
+        node = self.node(path)
+        if not isinstance(node, View):
+            raise Invalid("is not a file", path)
+        return node
+
+    def is_listed(self, path: str) -> bool:
+        """Whether `entries` of this folder, and `node` inside it, can answer without work."""
+        return path in self._listings
+
+    def laid_out(self, path: str) -> Mapping[str, Node]:
+        """A folder's entries, with those that are known not to decode."""
+        if (listing := self._listings.get(path)) is not None:
+            return listing
+        folder = self.node(path)
+        if not isinstance(folder, Folder):
+            raise NotFound("is not a folder", path)
+        try:
+            with at(path):
+                entries = folder.entries()
+        except PopfsError as error:
+            self._broken_folders[path] = error
+            self._cache.on_failure(error)
+            raise
+        # Platforms escape names from an image. This is the net under them.
+        listing = {name: node for name, node in entries.items() if _is_harmless(name)}
+        return self._listings.setdefault(path, listing)
+
+    def entries(self, path: str) -> dict[str, Node]:
+        return {
+            name: node
+            for name, node in self.laid_out(path).items()
+            if not self._failure(join(path, name), node)
+        }
+
+    def walk(self, path: str = "") -> Iterator[tuple[str, Node]]:
+        """`path` and all that is laid out below it, parents first. Broken folders look empty."""
+        yield from self._walk(path, self.node(path))
+
+    def _walk(self, path: str, node: Node) -> Iterator[tuple[str, Node]]:
+        yield path, node
+        if isinstance(node, Folder):
+            try:
+                entries = self.laid_out(path)
+            except PopfsError:
+                return
+            for name, child in entries.items():
+                yield from self._walk(join(path, name), child)
+
+    def known_size(self, path: str, view: View) -> int | None:
+        """The size, if it takes no work to tell."""
+        if isinstance(view.size, int):
+            return view.size
+        facts = self._cache.facts(path, view.sources)
+        return facts.size if facts else None
+
+    def size(self, path: str) -> int:
+        view = self.view(path)
+        if (size := self.known_size(path, view)) is not None:
+            return size
+        if not callable(view.size):
+            return len(self.content(path))
+        size = self._attempt(path, view, view.size)
+        self._cache.remember(path, Facts(view.sources, size))
+        return size
+
+    def cached(self, path: str, view: View) -> Content | None:
+        return self._cache.get(path, view.sources)
+
+    def content(self, path: str) -> Content:
+        view = self.view(path)
+        if (content := self.cached(path, view)) is None:
+            content = self._attempt(path, view, view.decode)
+            verify(self.known_size(path, view) in (None, len(content)), f"the size of {path}")
+            self._cache.put(path, view.sources, content)
+            self._cache.remember(path, Facts(view.sources, len(content)))
+        return content
+
+    def read(self, path: str) -> bytes:
+        content = self.content(path)
+        return content if isinstance(content, bytes) else content.read(0, len(content))
+
+    def _attempt(self, path: str, view: View, work: Callable[[], T]) -> T:
+        try:
+            with at(path):
+                return work()
+        except PopfsError as error:
+            self._cache.remember(path, Facts(view.sources, failure=error))
+            self._cache.on_failure(error)
+            raise
+
+    def _failure(self, path: str, node: Node) -> PopfsError | None:
+        if isinstance(node, View):
+            facts = self._cache.facts(path, node.sources)
+            return facts.failure if facts else None
+        return self._broken_folders.get(path)
