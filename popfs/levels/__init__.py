@@ -1,0 +1,1 @@
+"""Levels: their shared model, their JSON, lint and maps."""
