@@ -1,0 +1,1 @@
+"""What the two DOS games share: the DAT container, pictures, sounds and PLV files."""
