@@ -1,0 +1,161 @@
+"""Standard MIDI files.
+
+    check_midi(saved)  # in an encoder: raises unless the file is whole and playable
+
+A listing needs the length of every song, and importing a MIDI library would take longer than
+reading them all. So this small part of the format is read and written here.
+"""
+
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from popfs import limits
+from popfs.errors import Invalid, at
+
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
+SYSEX, SYSEX_ESCAPE, META = 0xF0, 0xF7, 0xFF
+TRACK_NAME, MARKER, END_OF_TRACK, TEMPO = b"\x03", b"\x06", b"\x2f", b"\x51"
+"""The first byte of a meta event's data."""
+DEFAULT_TEMPO = 500_000
+"""Microseconds a quarter note."""
+_HEADER = struct.Struct(">4sIHHH")
+
+
+class Event(NamedTuple):
+    tick: int
+    """Counted from the start of the song."""
+    status: int
+    data: bytes
+    """Without any length. A meta event's begins with its type."""
+
+
+@dataclass(frozen=True, slots=True)
+class Midi:
+    division: int
+    """Ticks a quarter note."""
+    tracks: Sequence[Sequence[Event]]
+    """Each in order of time, with its end-of-track event."""
+
+    def timeline(self) -> list[tuple[float, Event]]:
+        """The events of all tracks in order, each with its time in seconds."""
+        events = sorted((event for track in self.tracks for event in track), key=lambda e: e.tick)
+        timed, tick, elapsed, tempo = [], 0, 0, DEFAULT_TEMPO
+        for event in events:
+            elapsed += (event.tick - tick) * tempo
+            tick = event.tick
+            timed.append((elapsed / self.division / 1e6, event))
+            if event.status == META and event.data[:1] == TEMPO and len(event.data) == 4:
+                tempo = int.from_bytes(event.data[1:])
+        return timed
+
+    def seconds(self) -> float:
+        """The length of the song, which is refused beyond the limit."""
+        seconds = self.timeline()[-1][0]
+        limits.enforce(seconds, limits.SONG_SECONDS, "seconds of music")
+        return seconds
+
+
+def tempo_event(tick: int, microseconds: int) -> Event:
+    return Event(tick, META, TEMPO + microseconds.to_bytes(3))
+
+
+def _number_bytes(number: int) -> bytes:
+    groups = [number & 0x7F]
+    while number := number >> 7:
+        groups.append(number & 0x7F | 0x80)
+    return bytes(reversed(groups))
+
+
+def _read_number(body: bytes, start: int) -> tuple[int, int]:
+    number = 0
+    for offset in range(start, start + 4):
+        number = number << 7 | body[offset] & 0x7F
+        if body[offset] < 0x80:
+            return number, offset + 1
+    raise Invalid(f"the number at byte {start} is too long")
+
+
+def _track_bytes(events: Sequence[Event]) -> bytes:
+    parts, now = [], 0
+    for tick, status, data in events:
+        if status >= SYSEX:
+            head = 1 if status == META else 0
+            data = data[:head] + _number_bytes(len(data) - head) + data[head:]
+        parts.append(_number_bytes(tick - now) + bytes([status]) + data)
+        now = tick
+    body = b"".join(parts)
+    return b"MTrk" + len(body).to_bytes(4) + body
+
+
+def _track_events(body: bytes) -> Iterator[Event]:
+    offset = tick = running = 0
+    while True:
+        delay, offset = _read_number(body, offset)
+        tick += delay
+        status = running
+        if body[offset] & 0x80:
+            status = body[offset]
+            offset += 1
+        if status in (SYSEX, SYSEX_ESCAPE, META):
+            kind = body[offset : offset + (status == META)]
+            length, offset = _read_number(body, offset + len(kind))
+            data = kind + body[offset : offset + length]
+        else:
+            running = status
+            length = 1 if status & 0xF0 in (PROGRAM, PRESSURE) else 2
+            data = body[offset : offset + length]
+            if not NOTE_OFF <= status < SYSEX or not data.isascii():
+                raise Invalid(f"byte {offset} is no part of a MIDI event")
+        offset += length
+        yield Event(tick, status, data)
+        if status == META and data[:1] == END_OF_TRACK:
+            return
+
+
+def write_midi(midi: Midi) -> bytes:
+    header = _HEADER.pack(b"MThd", 6, int(len(midi.tracks) > 1), len(midi.tracks), midi.division)
+    return header + b"".join(map(_track_bytes, midi.tracks))
+
+
+def read_midi(data: bytes) -> Midi:
+    """Bytes after the last track are ignored."""
+    if not b"MThd".startswith(data[:4]):
+        raise Invalid("this is not a MIDI file")
+    cut_off = Invalid(f"the MIDI file is cut off after {len(data):,} bytes")
+    if len(data) < _HEADER.size:
+        raise cut_off
+    _, header_length, layout, count, division = _HEADER.unpack_from(data)
+    if header_length != 6 or not count or not division:
+        raise Invalid("the MIDI file's header is damaged")
+    if layout > 1:
+        raise Invalid(f"the MIDI file has format {layout}; save it as format 0 or 1")
+    if division & 0x8000:
+        raise Invalid("the MIDI file counts time in film frames; save it with ticks a beat")
+    tracks: list[list[Event]] = []
+    start, total = _HEADER.size, 0
+    for number in range(1, count + 1):
+        end = start + 8 + int.from_bytes(data[start + 4 : start + 8])
+        if end > len(data):
+            raise cut_off
+        tracks.append([])
+        with at(f"track {number}"):
+            if data[start : start + 4] != b"MTrk":
+                raise Invalid("something else is in its place")
+            try:
+                for event in _track_events(data[start + 8 : end]):
+                    total += 1
+                    limits.enforce(total, limits.SONG_EVENTS, "MIDI events")
+                    tracks[-1].append(event)
+            except IndexError:
+                raise Invalid("it has no end-of-track event") from None
+        start = end
+    return Midi(division, tracks)
+
+
+def check_midi(data: bytes) -> Midi:
+    """Refuse a saved file unless it is whole, has format 0 or 1, and is within the limits."""
+    midi = read_midi(data)
+    midi.seconds()
+    return midi

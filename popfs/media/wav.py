@@ -1,0 +1,147 @@
+"""WAV files: writing them at a size known in advance, and importing any ordinary one.
+
+    View(sources, lambda: write_wav(samples, 11000, bits=8), wav_size(count, bits=8), ...)
+    samples, warnings = import_wav(saved, 11000, bits=8, max_frames=65535)
+
+Samples are as WAV stores them: unsigned at 8 bits, signed little-endian at 16. A frame is one
+sample of each channel. NumPy and soxr load only when a sound has to be converted.
+"""
+
+import struct
+from dataclasses import dataclass
+
+from popfs import limits
+from popfs.errors import Invalid, TooLarge
+
+HEADER_BYTES = 44
+_FORMAT = struct.Struct("<HHIIHH")
+_LOOP = struct.Struct("<15I")
+_INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_WIDTHS = {_INTEGER: (1, 2, 3, 4), _FLOAT: (4, 8)}
+_UNKNOWN_LENGTH = 0x7FFF0000
+"""A program that writes to a pipe cannot go back to the header, and puts this or more there."""
+_MOST_CHUNKS = 10_000
+_HIGHEST_RATE = 1_000_000
+_MIDDLE_C = 60
+
+
+def wav_size(frames: int, *, bits: int = 16, channels: int = 1, looped: bool = False) -> int:
+    """The length of what `write_wav` returns."""
+    length = frames * channels * bits // 8
+    return HEADER_BYTES + length + length % 2 + (8 + _LOOP.size if looped else 0)
+
+
+def wav_header(
+    frames: int, rate: int, *, bits: int = 16, channels: int = 1, looped: bool = False
+) -> bytes:
+    """All that comes before the first sample."""
+    if not 0 < rate <= _HIGHEST_RATE:
+        raise Invalid(f"a sound cannot have {rate:,} samples a second")
+    frame = channels * bits // 8
+    total = wav_size(frames, bits=bits, channels=channels, looped=looped)
+    return b"".join(
+        (
+            struct.pack("<4sI4s4sI", b"RIFF", total - 8, b"WAVE", b"fmt ", _FORMAT.size),
+            _FORMAT.pack(_INTEGER, channels, rate, rate * frame, frame, bits),
+            struct.pack("<4sI", b"data", frames * frame),
+        )
+    )
+
+
+def write_wav(
+    samples: bytes, rate: int, *, bits: int = 16, channels: int = 1, loop_start: int | None = None
+) -> bytes:
+    """With `loop_start`, the file tells samplers to loop from that frame to the end."""
+    frames = len(samples) // (channels * bits // 8)
+    header = wav_header(frames, rate, bits=bits, channels=channels, looped=loop_start is not None)
+    data = header + samples + bytes(len(samples) % 2)
+    if loop_start is None:
+        return data
+    sampler = (0, 0, round(1e9 / rate), _MIDDLE_C, 0, 0, 0, 1, 0)
+    forward_loop = (0, 0, loop_start, max(frames - 1, 0), 0, 0)
+    return data + struct.pack("<4sI", b"smpl", _LOOP.size) + _LOOP.pack(*sampler, *forward_loop)
+
+
+@dataclass(frozen=True, slots=True)
+class Wav:
+    """A saved file's sound, not yet converted."""
+
+    rate: int
+    channels: int
+    width: int
+    """Bytes a sample."""
+    is_float: bool
+    samples: bytes
+
+    @property
+    def frames(self) -> int:
+        return len(self.samples) // (self.channels * self.width)
+
+
+def _chunks(data: bytes) -> dict[bytes, bytes]:
+    if not b"RIFF".startswith(data[:4]) or not b"WAVE".startswith(data[8:12]):
+        raise Invalid("this is not a WAV file")
+    stated = 8 + int.from_bytes(data[4:8], "little")
+    if stated >= _UNKNOWN_LENGTH:
+        raise Invalid("the WAV header gives no length; write it to a file first, not to a pipe")
+    cut_off = Invalid(f"the WAV file is cut off after {len(data):,} bytes")
+    if len(data) < max(stated, 12):
+        raise cut_off
+    chunks: dict[bytes, bytes] = {}
+    start = 12
+    for _ in range(_MOST_CHUNKS):
+        if start + 8 > len(data) or {b"fmt ", b"data"} <= chunks.keys():
+            break
+        tag, length = struct.unpack_from("<4sI", data, start)
+        if start + 8 + length > len(data):
+            raise cut_off
+        chunks[tag] = data[start + 8 : start + 8 + length]
+        start += 8 + length + length % 2
+    return chunks
+
+
+def read_wav(data: bytes) -> Wav:
+    """Check that a file is whole, and tell its rate and length."""
+    chunks = _chunks(data)
+    layout = chunks.get(b"fmt ", b"")
+    if len(layout) < _FORMAT.size:
+        raise Invalid("the WAV file does not say what format it has")
+    coding, channels, rate, _, frame, bits = _FORMAT.unpack_from(layout)
+    if coding == _EXTENSIBLE:
+        coding = int.from_bytes(layout[24:26], "little")
+    if coding not in _WIDTHS:
+        raise Invalid(f"the WAV file is compressed (format {coding}); save it as PCM")
+    width = (bits + 7) // 8
+    if not channels or width not in _WIDTHS[coding] or frame != channels * width:
+        raise Invalid(f"a WAV file cannot have {channels} × {bits} bits in {frame} bytes")
+    if not 0 < rate <= _HIGHEST_RATE:
+        raise Invalid(f"a sound cannot have {rate:,} samples a second")
+    samples = chunks.get(b"data", b"")
+    if len(samples) < frame:
+        raise Invalid("the WAV file holds no sound")
+    return Wav(rate, channels, width, coding == _FLOAT, samples[: len(samples) // frame * frame])
+
+
+def import_wav(
+    data: bytes | Wav, rate: int, *, bits: int = 8, max_frames: int = limits.UNPACKED_BYTES
+) -> tuple[bytes, tuple[str, ...]]:
+    """A saved file as mono samples of 8 or 16 bits at `rate`, and warnings.
+
+    Samples that need no conversion come back exactly. To keep the file's own rate where the game
+    allows it, look at `read_wav(data).rate` first.
+    """
+    wav = data if isinstance(data, Wav) else read_wav(data)
+    if not 0 < rate <= _HIGHEST_RATE:
+        raise Invalid(f"a sound cannot have {rate:,} samples a second")
+    frames = max(1, round(wav.frames * rate / wav.rate))
+    if frames > max_frames:
+        longest = max_frames * 100 // rate / 100
+        raise TooLarge(
+            f"the sound lasts {wav.frames / wav.rate:,.2f} s, and the longest that fits is "
+            f"{longest:,.2f} s ({max_frames:,} samples at {rate:,} Hz)"
+        )
+    if (wav.rate, wav.channels, wav.width * 8) == (rate, 1, bits):
+        return wav.samples, ()
+    from popfs.media.wav_convert import convert
+
+    return convert(wav, rate, bits, frames)

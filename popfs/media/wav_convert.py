@@ -1,0 +1,48 @@
+"""The arithmetic behind `wav.import_wav`: mixing down, resampling and rounding."""
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from popfs.errors import Invalid
+from popfs.media.wav import Wav
+
+_STEEPEST_RISE = 64
+"""The resampler's memory grows with this ratio, and no recording is so much slower than a game."""
+
+
+def _mono(wav: Wav) -> NDArray[np.float32]:
+    """The mean of the channels, with full scale at 1."""
+    if wav.is_float:
+        stored = np.frombuffer(wav.samples, f"<f{wav.width}")
+        if not np.isfinite(stored).all():
+            raise Invalid("the WAV file holds samples that are not numbers")
+        values = stored.clip(-1e6, 1e6).astype(np.float32)
+    elif wav.width == 1:
+        values = (np.frombuffer(wav.samples, np.uint8).astype(np.float32) - 128) / 128
+    else:
+        stored = np.frombuffer(wav.samples, np.uint8).reshape(-1, wav.width)
+        widened = np.zeros((len(stored), 4), np.uint8)
+        widened[:, 4 - wav.width :] = stored
+        values = widened.view("<i4").astype(np.float32) / 2**31
+    mono: NDArray[np.float32] = values.reshape(-1, wav.channels).mean(axis=1)
+    return mono
+
+
+def convert(wav: Wav, rate: int, bits: int, frames: int) -> tuple[bytes, tuple[str, ...]]:
+    if rate > wav.rate * _STEEPEST_RISE:
+        raise Invalid(f"{wav.rate:,} samples a second are too few to convert to {rate:,}")
+    sound = _mono(wav)
+    warnings = []
+    if wav.rate != rate:
+        sound = soxr.resample(sound, wav.rate, rate)[:frames]
+        sound = np.pad(sound, (0, frames - len(sound)))
+        warnings.append(f"the sound was resampled from {wav.rate:,} Hz to {rate:,} Hz")
+    # Resampling overshoots on loud sounds, and floats may pass full scale.
+    if (peak := float(np.abs(sound).max())) > 1.01:
+        sound = sound / peak
+        warnings.append(f"the sound was made {20 * np.log10(peak):.1f} dB quieter, not to clip")
+    full = 1 << bits - 1
+    levels = np.rint(sound * full).clip(-full, full - 1)
+    samples = (levels + 128).astype(np.uint8) if bits == 8 else levels.astype("<i2")
+    return samples.tobytes(), tuple(warnings)
