@@ -1,0 +1,55 @@
+"""JSON for people: one table describes a document, and gives its text, checks and schema.
+
+    SAVE = Document("pop1-save", "a saved game", {
+        "level": Key(Int(0, 15), "The level to go on from."),
+        "facing": Key(Choice({"right": 0, "left": 255}, numbers=Int(0, 255)), "..."),
+        "extra": Key(Hex(4), "Bytes with no known meaning.", optional=True),
+    })
+
+    SAVE.write({"level": 3, "facing": 255, "extra": b"...."})  # the view's bytes
+    SAVE.read(text)                                            # the same dict, checked
+    Game(..., schemas=SAVE.schemas)
+
+Values are plain dicts and lists. To refuse something that a shape cannot see, raise `Mistake`
+with the path to it, and the user gets its line and column:
+
+    with SAVE.reading(text) as save:
+        if save["level"] == 13:
+            raise Mistake("level 13 cannot be saved", "level")
+
+`records` goes one step further for fixed binary layouts, and does the bytes as well.
+"""
+
+from popfs.jsontext.containers import Key, List, Map, Object
+from popfs.jsontext.document import Document
+from popfs.jsontext.hexadecimal import Hex, Holey, overlay, with_holes
+from popfs.jsontext.mistakes import Mistake, quote, suggest
+from popfs.jsontext.records import Field, Number, Record, Repeated, StoredText
+from popfs.jsontext.values import Bool, Choice, Int, Nullable, Shape, Text, Word
+
+__all__ = [
+    "Bool",
+    "Choice",
+    "Document",
+    "Field",
+    "Hex",
+    "Holey",
+    "Int",
+    "Key",
+    "List",
+    "Map",
+    "Mistake",
+    "Nullable",
+    "Number",
+    "Object",
+    "Record",
+    "Repeated",
+    "Shape",
+    "StoredText",
+    "Text",
+    "Word",
+    "overlay",
+    "quote",
+    "suggest",
+    "with_holes",
+]

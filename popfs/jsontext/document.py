@@ -1,0 +1,111 @@
+"""A whole JSON file: its "format" and "$schema", and complaints with line and column."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from popfs.errors import Invalid
+from popfs.jsontext import source
+from popfs.jsontext.containers import Key, Object
+from popfs.jsontext.mistakes import Mistake, fold, quote
+from popfs.jsontext.values import Text, whole_number
+
+_FORMAT = re.compile(r'"format"\s*:\s*"([^"\n]{1,100})"', re.IGNORECASE)
+
+
+class Document:
+    """A JSON format called `name`, whose `title` reads like "a DOS level".
+
+    `relatives` gives the titles of formats that a user may save here by mistake, by name.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        keys: Mapping[str, Key],
+        version: int = 1,
+        relatives: Mapping[str, str] = {},
+    ) -> None:
+        self.name = name
+        self.title = title
+        self.version = version
+        self.relatives = relatives
+        self.format = f"{name}/{version}"
+        header = {
+            "$schema": Key(Text(), "Where an editor finds help. popfs ignores it.", optional=True),
+            "format": Key(Text(), "The kind of file and its version. Leave it as it is."),
+        }
+        self._shape = Object({**header, **keys}, inline=False)
+
+    def write(self, value: Mapping[str, Any], depth: int = 1) -> bytes:
+        """The text of a file that lies `depth` folders below the root, as 1 for levels/01.json."""
+        schema = f"{'../' * depth}.popfs/schema/{self.name}.json"
+        text = self._shape.text({**value, "$schema": schema, "format": self.format}, "")
+        return f"{text}\n".encode()
+
+    def read(self, data: bytes) -> dict[str, Any]:
+        with self.reading(data) as value:
+            return value
+
+    @contextmanager
+    def reading(self, data: bytes) -> Iterator[dict[str, Any]]:
+        """Read, and give a line and column to any `Mistake` that the block raises."""
+        text = source.decode(data)
+        try:
+            found = source.parse(text)
+        except Invalid:
+            # There is no point in mending the syntax of a file that does not belong here.
+            if (named := _FORMAT.search(text)) and (cause := self._foreign(named[1])):
+                raise Invalid(cause, source.place(text, named.start(1) - 1)) from None
+            raise
+        try:
+            self._check_format(found)
+            value = self._shape.parse(found)
+            value.pop("$schema", None)
+            del value["format"]
+            yield value
+        except Mistake as mistake:
+            source.refuse_depth(text)
+            raise Invalid(mistake.cause, source.locate(text, mistake)) from None
+
+    def _check_format(self, found: Any) -> None:
+        if not isinstance(found, source.Members):
+            raise Mistake(f"this is not {self.title}, which is one object in {{ }}")
+        for key, written in found:
+            if fold(key) == "format" and isinstance(written, str):
+                if fold(written) == self.format:
+                    return
+                cause = f'unknown format {quote(written)}; write "{self.format}"'
+                raise Mistake(self._foreign(written) or cause, key)
+        if not any(fold(key).startswith("for") for key, _ in found):
+            raise Mistake(f'the key "format" is missing; {self.title} has "{self.format}"')
+
+    def _foreign(self, written: str) -> str | None:
+        """Why a well-formed format name is not ours."""
+        name, _, digits = fold(written).partition("/")
+        version = whole_number(digits)
+        if name in self.relatives and name != self.name:
+            return (
+                f"this is {self.relatives[name]} ({quote(written)}), from another platform; "
+                f'only {self.title} ("{self.format}") can be saved here'
+            )
+        if version is not None and name != self.name:
+            return f'this is a {quote(written)} file, not {self.title} ("{self.format}")'
+        if version is not None and version > self.version:
+            return f'{quote(written)} is from a newer popfs; this one reads "{self.format}"'
+        return None
+
+    def schema(self) -> bytes:
+        body = self._shape.schema()
+        body["properties"]["format"]["const"] = self.format
+        # Draft 7 is the newest that every editor's JSON support knows.
+        head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": self.title}
+        return (json.dumps(head | body, indent=2) + "\n").encode()
+
+    @property
+    def schemas(self) -> dict[str, Callable[[], bytes]]:
+        """This format's entry for `Game.schemas`."""
+        return {f"{self.name}.json": self.schema}

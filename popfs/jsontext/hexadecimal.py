@@ -1,0 +1,79 @@
+"""Bytes without a meaning, as hexadecimal text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+from popfs.jsontext.containers import lines
+from popfs.jsontext.mistakes import Mistake, quote
+from popfs.jsontext.values import Schema, Shape, expected
+
+Holey: TypeAlias = Sequence[int | None]
+"""Bytes, with None where the document shows the byte in another place."""
+
+_HOLE = ".."
+_LINE = 32
+_PAIRS: dict[int | None, str] = {byte: f"{byte:02x}" for byte in range(256)} | {None: _HOLE}
+_BYTES = {pair: byte for byte, pair in _PAIRS.items()}
+
+
+def with_holes(data: bytes, shown: Iterable[int]) -> Holey:
+    holey: list[int | None] = list(data)
+    for index in shown:
+        holey[index] = None
+    return holey
+
+
+def overlay(out: bytearray, offset: int, holey: Holey) -> None:
+    """Write bytes into `out`, leaving what lies under the holes."""
+    if isinstance(holey, bytes):
+        out[offset : offset + len(holey)] = holey
+        return
+    for index, byte in enumerate(holey, offset):
+        if byte is not None:
+            out[index] = byte
+
+
+class Hex(Shape):
+    """`size` bytes as "0f 09", or as a list of such lines when there are over 32.
+
+    The value is `bytes`. With `holes` it is `Holey`, and a hole is written "..".
+    """
+
+    def __init__(self, size: int | range, holes: bool = False) -> None:
+        self.sizes = range(size, size + 1) if isinstance(size, int) else size
+        self.holes = holes
+        self.simple = self.sizes[-1] <= _LINE
+
+    def parse(self, found: Any) -> Holey:
+        parts = found if isinstance(found, list) else [found]
+        for part in parts:
+            if not isinstance(part, str):
+                raise expected('hexadecimal bytes such as "0f 09"', part)
+        digits = "".join("".join(parts).lower().split())
+        if len(digits) % 2 or len(digits) // 2 not in self.sizes:
+            fewest, most = self.sizes[0], self.sizes[-1]
+            wanted = str(most) if fewest == most else f"{fewest} to {most}"
+            raise Mistake(f"expected {wanted} bytes of two digits each, not {len(digits)} digits")
+        try:
+            return bytes.fromhex(digits)
+        except ValueError:
+            pairs = re.findall("..", digits)
+        for pair in pairs:
+            if pair not in _BYTES or (pair == _HOLE and not self.holes):
+                raise Mistake(f"{quote(pair)} is not a hexadecimal byte; use 00 to ff")
+        return [_BYTES[pair] for pair in pairs]
+
+    def text(self, value: Holey, indent: str) -> str:
+        pairs = (
+            value.hex(" ") if isinstance(value, bytes) else " ".join(map(_PAIRS.__getitem__, value))
+        )
+        if len(value) <= _LINE:
+            return f'"{pairs}"'
+        width = 3 * _LINE
+        starts = range(0, len(pairs), width)
+        return lines("[]", [f'"{pairs[start : start + width - 1]}"' for start in starts], indent)
+
+    def schema(self) -> Schema:
+        line = {"type": "string", "pattern": f"^[0-9a-fA-F {'.' * self.holes}]*$"}
+        return {"anyOf": [line, {"type": "array", "items": line}]}

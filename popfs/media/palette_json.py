@@ -1,0 +1,113 @@
+"""The files of palettes/: one colour a line, as [red, green, blue] in the machine's own range.
+
+    SNES = PaletteFormat("snes-palette", "an SNES palette", size=2, bits=5, shifts=(0, 5, 10))
+
+    SNES.colors(stored)                    # [(31, 0, 0), ...]
+    SNES.write(stored)                     # the view's bytes
+    new, value = SNES.read(text, stored)   # the new stored bytes, and the whole document
+
+`stored` is the colours' bytes and nothing else. What a platform keeps around them goes in `keys`
+or, if it has no meaning, in `extra`. Pass those values to `write`, and find them in `value`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from popfs import limits
+from popfs.errors import Invalid, verify
+from popfs.jsontext import Document, Hex, Int, Key, List, Map, Mistake, Object
+from popfs.media.picture import Color
+
+
+class PaletteFormat:
+    """Colours of `size` bytes, read as little-endian numbers.
+
+    Red, green and blue have `bits` bits each, which start at `shifts`. The other bits are kept
+    under "extra". The keys of `extra` should be optional.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        size: int,
+        bits: int,
+        shifts: tuple[int, int, int],
+        keys: Mapping[str, Key] = {},
+        extra: Mapping[str, Key] = {},
+    ) -> None:
+        self.size = size
+        self.shifts = shifts
+        self.top = (1 << bits) - 1
+        self._spare = (1 << 8 * size) - 1 - self._pack((self.top, self.top, self.top))
+        color = List(Int(0, self.top), 3, "components (red, green, blue)")
+        spare_bits = Key(
+            Map(Hex(size), range(limits.RESOURCES), "colour"),
+            "The bits that the machine ignores, for each colour that has some set.",
+            optional=True,
+        )
+        self.document = Document(
+            name,
+            title,
+            {
+                "colors": Key(
+                    List(color, range(limits.RESOURCES + 1), "colours"),
+                    f"Red, green and blue of each colour, from 0 to {self.top}.",
+                ),
+                **keys,
+                "extra": Key(
+                    Object({"spare_bits": spare_bits, **extra}),
+                    "Bytes with no known meaning. Left out, they stay as stored.",
+                    optional=True,
+                ),
+            },
+        )
+        self.schemas = self.document.schemas
+
+    def colors(self, stored: bytes) -> list[Color]:
+        """The colours, in the machine's own range."""
+        red, green, blue = self.shifts
+        return [
+            (word >> red & self.top, word >> green & self.top, word >> blue & self.top)
+            for word in self._words(stored)
+        ]
+
+    def write(self, stored: bytes, more: Mapping[str, Any] = {}, depth: int = 1) -> bytes:
+        spare_bits = {
+            index: (word & self._spare).to_bytes(self.size, "little")
+            for index, word in enumerate(self._words(stored))
+            if word & self._spare
+        }
+        extra = {"spare_bits": spare_bits, **more.get("extra", {})}
+        return self.document.write({**more, "colors": self.colors(stored), "extra": extra}, depth)
+
+    def read(
+        self, text: bytes, stored: bytes, counts: range | None = None
+    ) -> tuple[bytes, dict[str, Any]]:
+        """The number of colours must stay as stored, unless `counts` allows others."""
+        old = self._words(stored)
+        counts = counts or range(len(old), len(old) + 1)
+        with self.document.reading(text) as value:
+            colors = [tuple(color) for color in value["colors"]]
+            if len(colors) not in counts:
+                wanted = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
+                raise Mistake(f"this palette has {wanted} colours, not {len(colors)}", "colors")
+        spare = dict(enumerate(old))
+        if (given := value.setdefault("extra", {}).get("spare_bits")) is not None:
+            spare = {index: int.from_bytes(bits, "little") for index, bits in given.items()}
+        new = b"".join(
+            (self._pack(color) | spare.get(index, 0) & self._spare).to_bytes(self.size, "little")
+            for index, color in enumerate(colors)
+        )
+        verify(self.colors(new) == colors, "the palette")
+        return new, value
+
+    def _pack(self, color: tuple[int, ...]) -> int:
+        return sum(part << shift for part, shift in zip(color, self.shifts, strict=True))
+
+    def _words(self, stored: bytes) -> list[int]:
+        if len(stored) % self.size:
+            raise Invalid(f"{len(stored)} bytes are not a whole number of colours")
+        limits.enforce(len(stored) // self.size, limits.RESOURCES, "colours")
+        starts = range(0, len(stored), self.size)
+        return [int.from_bytes(stored[start : start + self.size], "little") for start in starts]
