@@ -65,7 +65,7 @@ class Archive:
         """The records of each table, as far as they lie in space of their own."""
         index = self.index
         records = [b""] * len(index.tables)
-        free = 0 if self.version == 1 else COUNT.size + len(records) * MASTER_RECORD.size
+        free = self._master_size(len(records))
         order = sorted(enumerate(index.tables), key=lambda item: item[1].start)
         ends = [table.start for _, table in order[1:]] + [index.size]
         for (number, table), end in zip(order, ends, strict=True):
@@ -155,13 +155,12 @@ class Archive:
             raise Invalid("this is the last resource, and a DAT file needs at least one")
         return self._spliced(wanted, None, None if old in self.overlapping else old)
 
-    def renumber(self, old: Resource, id_: int, replaced: Resource | None) -> bytes:
+    def renumber(self, old: Resource, table: int, id_: int, replaced: Resource | None) -> bytes:
         """Give a resource another ID, and with `replaced` that resource's place in the index."""
         others = [resource for resource in self.resources if resource is not old]
-        new = old._replace(id=id_)
+        new = old._replace(table=table, id=id_)
         if replaced is None:
             return self._spliced(_inserted(others, new), None, None)
-        new = new._replace(table=replaced.table)
         wanted = [new if resource is replaced else resource for resource in others]
         return self._spliced(wanted, None, None if replaced in self.overlapping else replaced)
 
@@ -176,11 +175,16 @@ class Archive:
         start, end = (old.offset, old.end) if old else (index.offset, index.offset)
         stored = _stored(new.data) if new else b""
         growth = len(stored) - (end - start)
+        # PR cannot read an empty table, so a table goes with its last resource.
+        emptied = {r.table for r in self.resources} - {r.table for r in wanted}
         index_size = index.size + (len(wanted) - len(self.resources)) * self._record.size
+        index_size -= len(emptied) * (MASTER_RECORD.size + COUNT.size)
         if index_size > LARGEST:
             raise NoRoom(f"the index is full: it holds {len(self.resources):,} resources")
 
-        records: list[list[bytes]] = [[] for _ in index.tables]
+        records: dict[int, list[bytes]] = {
+            number: [] for number in range(len(index.tables)) if number not in emptied
+        }
         for resource in wanted:
             offset = resource.offset
             if offset >= end and resource is not new:
@@ -197,29 +201,36 @@ class Archive:
         HEADER.pack_into(data, 0, index_offset, index_size)
         return self._verified(bytes(data), wanted)
 
-    def _index_with(self, records: list[list[bytes]]) -> bytes:
+    def _index_with(self, records: Mapping[int, list[bytes]]) -> bytes:
+        """The index with these tables, and with whatever lay between and after the old ones."""
+        tables = self.index.tables
         old = self.data[self.index.offset : self.index.offset + self.index.size]
-        new = bytearray()
-        copied = 0
-        for number, table in sorted(enumerate(self.index.tables), key=lambda item: item[1].start):
-            new += old[copied : table.start]
-            if self.version == 2:
-                place = COUNT.size + number * MASTER_RECORD.size
-                MASTER_RECORD.pack_into(new, place, table.tag, len(new))
-            new += COUNT.pack(len(records[number])) + b"".join(records[number])
+        copied, master_size = self._master_size(len(tables)), self._master_size(len(records))
+        body, starts = bytearray(), {}
+        for number, table in sorted(enumerate(tables), key=lambda item: item[1].start):
+            body += old[copied : table.start]
+            if number in records:
+                starts[number] = master_size + len(body)
+                body += COUNT.pack(len(records[number])) + b"".join(records[number])
             copied = table.start + COUNT.size + table.length * self._record.size
-        return bytes(new + old[copied:])
+        master = COUNT.pack(len(records)) + b"".join(
+            MASTER_RECORD.pack(tables[number].tag, starts[number]) for number in records
+        )
+        return master[:master_size] + body + old[copied:]
+
+    def _master_size(self, tables: int) -> int:
+        return COUNT.size + tables * MASTER_RECORD.size if self.version == 2 else 0
+
+    def _contents(self, resources: list[Resource]) -> list[tuple[bytes, int, bytes, bytes]]:
+        ordered = sorted(resources, key=lambda resource: resource.table)
+        return [(self.tag(r), r.id, r.flags, r.data) for r in ordered]
 
     def _verified(self, data: bytes, wanted: list[Resource]) -> bytes:
-        def contents(resources: list[Resource]) -> list[tuple[int, int, bytes, bytes]]:
-            ordered = sorted(resources, key=lambda resource: resource.table)
-            return [(r.table, r.id, r.flags, r.data) for r in ordered]
-
         after = Archive.open(data)
         if after is None or after.version != self.version:
             raise Invalid("what would be left of the file could not be recognised as a DAT file")
-        is_same = contents(after.resources) == contents(wanted) and after.damage == self.damage
-        verify(is_same, "the DAT file")
+        is_same = after._contents(after.resources) == self._contents(wanted)
+        verify(is_same and after.damage == self.damage, "the DAT file")
         return data
 
 

@@ -1,0 +1,175 @@
+"""What the trees of both DAT versions have in common: raw/, saving a resource, and checking."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from popfs.errors import Invalid
+from popfs.platforms.base import Problem
+from popfs.platforms.dos_common.archive import LARGEST, Archive, Resource
+from popfs.platforms.dos_common.site import Site, harmless
+from popfs.tree import Edit, Folder, Node, View, raw_view
+
+LEVEL_TAG = "level"
+_RAW_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})(?:\.([2-9]|[1-9][0-9]{1,3}))?\.bin")
+
+Group = tuple[Sequence[Resource], Callable[[Resource], View]]
+"""Resources of one kind, and what makes the view of each."""
+
+
+def tag_name(stored: bytes) -> str:
+    """The folder for a stored tag: "shap" for b"PAHS". Version 1 has none."""
+    if stored == bytes(4):
+        return LEVEL_TAG
+    letters = stored.rstrip(b"\0")[::-1]
+    return "".join(
+        chr(byte).lower() if re.fullmatch(b"[A-Z0-9_]", bytes((byte,))) else f"%{byte:02X}"
+        for byte in letters
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """Stored bytes and the way to replace them, whatever holds them."""
+
+    data: bytes
+    raw_path: str
+    store: Callable[[bytes], Edit]
+
+    def save(self, data: bytes, warnings: Iterable[str] = ()) -> Edit:
+        edit = self.store(data)
+        return Edit(edit.file, edit.data, (*edit.warnings, *warnings))
+
+    def raw_view(self) -> Node:
+        return raw_view(self.raw_path, self.data, self.store)
+
+
+class Dat:
+    """A DAT file at its site."""
+
+    def __init__(self, site: Site, archive: Archive) -> None:
+        self.site = site
+        self.archive = archive
+        self.unchanged = Edit(site.file, archive.data)
+        self.tags = [tag_name(table.tag) for table in archive.index.tables]
+
+    @cached_property
+    def by_tag(self) -> dict[str, list[Resource]]:
+        found: dict[str, list[Resource]] = {}
+        for resource in self.archive.resources:
+            found.setdefault(self.tags[resource.table], []).append(resource)
+        return found
+
+    def raw_path(self, resource: Resource) -> str:
+        tag = self.tags[resource.table]
+        return self.site.path(
+            "raw", f"{tag}/{resource.stem}.bin" if tag else f"{resource.stem}.bin"
+        )
+
+    def slot(self, resource: Resource) -> Slot:
+        return Slot(resource.data, self.raw_path(resource), partial(self._store, resource))
+
+    def _store(self, resource: Resource, data: bytes) -> Edit:
+        return Edit(self.site.file, self.archive.replace(resource, data))
+
+    def folder(self, extension: str, *groups: Group) -> Folder | None:
+        """A file for each resource of the groups, or None if they are all empty."""
+
+        def entries() -> dict[str, Node]:
+            return {r.stem + extension: view(r) for resources, view in groups for r in resources}
+
+        return Folder(entries) if any(resources for resources, _ in groups) else None
+
+    def raw_folder(self) -> Folder:
+        if self.archive.version == 1:
+            return self._tag_folder("")
+        return Folder(lambda: {tag: self._tag_folder(tag) for tag in self.by_tag})
+
+    def _tag_folder(self, tag: str) -> Folder:
+        names = _RawNames(self, tag)
+        return Folder(
+            lambda: {
+                name: self.slot(resource).raw_view() for name, resource in names.files.items()
+            },
+            names,
+        )
+
+    def problems(self) -> list[Problem]:
+        archive, file = self.archive, harmless(self.site.file.rpartition("/")[2])
+        found = [Problem("error", file, damage) for damage in archive.damage]
+        for resource in archive.stale():
+            found.append(Problem("warning", self.raw_path(resource), "the checksum is wrong"))
+        if shared := len(archive.overlapping):
+            found.append(Problem("note", file, f"{shared} resources share bytes with another"))
+        return found
+
+    def repair(self) -> list[Edit]:
+        archive = self.archive
+        # A checksum byte inside another resource is that one's data.
+        stale = [resource for resource in archive.stale() if resource not in archive.overlapping]
+        if not stale or archive.damage:
+            return []
+        notes = tuple(f"{self.raw_path(resource)}: corrected the checksum" for resource in stale)
+        return [Edit(self.site.file, archive.with_checksums(stale), notes)]
+
+    def details(self) -> dict[str, object]:
+        return {"dat_version": self.archive.version, "resources": len(self.archive.resources)}
+
+
+class _RawNames:
+    """The resources under one tag, as files that come and go."""
+
+    def __init__(self, dat: Dat, tag: str) -> None:
+        self._archive = dat.archive
+        self._file = dat.site.file
+        self._resources = dat.by_tag.get(tag, [])
+
+    @cached_property
+    def files(self) -> dict[str, Resource]:
+        return {f"{resource.stem}.bin": resource for resource in self._resources}
+
+    def _copies(self, id_: int) -> list[Resource]:
+        return [resource for resource in self._resources if resource.id == id_]
+
+    def objection(self, name: str) -> str | None:
+        match = _RAW_NAME.fullmatch(name)
+        if not match or int(match[1]) > LARGEST:
+            return f"a resource is named like res2001.bin, with an ID from 0 to {LARGEST}"
+        copies = self._copies(int(match[1]))
+        if int(match[2] or 1) > len(copies) + 1:
+            return f"repeats of an ID are numbered without gaps, and {match[1]} has {len(copies)}"
+        return None
+
+    def _id(self, name: str) -> int:
+        if objection := self.objection(name):
+            raise Invalid(objection)
+        return int(name.removeprefix("res").partition(".")[0])
+
+    def _table_for(self, id_: int) -> int:
+        """A tag may have several tables, and a repeat must come after its like."""
+        return (self._copies(id_) or self._resources)[-1].table
+
+    def add(self, name: str, data: bytes) -> Edit:
+        id_ = self._id(name)
+        return Edit(self._file, self._archive.add(self._table_for(id_), id_, data))
+
+    def rename(self, old: str, new: str) -> Edit:
+        resource, id_, replaced = self.files[old], self._id(new), self.files.get(new)
+        if id_ == resource.id and not (replaced and replaced.copy < resource.copy):
+            raise Invalid("repeats of an ID are numbered by their order, so that name cannot stay")
+        table = replaced.table if replaced else self._table_for(id_)
+        data = self._archive.renumber(resource, table, id_, replaced)
+        return Edit(self._file, data, self._consequences(resource))
+
+    def delete(self, name: str) -> Edit:
+        resource = self.files[name]
+        warnings = self._consequences(resource)
+        if len(self._resources) == 1:
+            warnings += ("that was the last resource of its type, so its folder has gone too",)
+        return Edit(self._file, self._archive.delete(resource), warnings)
+
+    def _consequences(self, leaving: Resource) -> tuple[str, ...]:
+        if self._copies(leaving.id)[-1] is leaving:
+            return ()
+        return (f"the later resources with ID {leaving.id} have each moved up one number",)
