@@ -1,8 +1,40 @@
+"""Prince of Persia for the NEC PC-98: its game disk and its user disk."""
+
+import struct
+
 from popfs.platforms.base import Game, Shelf
+
+GAME_LABEL = b"GAME DISK"
+USER_LABEL = b"USER DISK"
+_HEADERLESS_SIZES = [cylinders * 0x4000 for cylinders in range(77, 81)]
+_D88_HEADER_SIZES = (0x2A0, 0x2B0)
+
+
+def container_kind(data: bytes) -> str | None:
+    """The container that `data` looks like, even if it is cut off."""
+    if data.startswith(b"T98FDDIMAGE.R"):
+        return "NFD"
+    if data.startswith((GAME_LABEL, USER_LABEL), 2) and len(data) in _HEADERLESS_SIZES:
+        return "headerless"
+    if len(data) < 0x400:
+        return None
+    size, *geometry, first_track = struct.unpack_from("<6I", data, 0x0C)
+    sector, sectors, heads, cylinders = geometry
+    if sector in (256, 512, 1024) and 0 < size == sector * sectors * heads * cylinders:
+        return "FDI"
+    if first_track in _D88_HEADER_SIZES and data[0x1B] in (0, 0x10, 0x20):
+        return "D88"
+    if data.startswith((GAME_LABEL, USER_LABEL), 2) or len(data) in _HEADERLESS_SIZES:
+        return "headerless"
+    return None
 
 
 def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
-    return None
+    if (kind := container_kind(data)) is None:
+        return None
+    from popfs.platforms.pc98.layout import open_disk
+
+    return open_disk(name, data, kind)
 
 
 def demo_files() -> dict[str, bytes]:

@@ -1,0 +1,1 @@
+FILE_BYTES = 0x1400

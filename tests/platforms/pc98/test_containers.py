@@ -1,0 +1,83 @@
+import subprocess
+
+import pytest
+
+from popfs.errors import Invalid, ReadOnly
+from popfs.platforms.pc98 import open_file
+from popfs.platforms.pc98.containers import new_fdi
+from popfs.platforms.pc98.filesystem import FileSystem
+from tests.platforms.pc98.disks import CONTAINERS, d88, disk_of, nfd_r0, nfd_r1, patched
+from tests.support import MemoryImage
+
+DISK = disk_of({"A.BIN": b"a" * 3000, "B.BIN": b"b" * 10})
+NEW = bytes(range(256)) * 90
+EDITED = FileSystem(DISK).write("A.BIN", NEW)
+WRAPPERS = CONTAINERS | {
+    "80-cylinders": lambda disk: disk + b"x" * 3 * 0x4000,
+    "fdi-short-header": lambda disk: patched(new_fdi(b"")[:0x20], 8, b"\x20\0") + disk,
+    "d88-two-disks": lambda disk: d88(disk) + d88(DISK),
+    "nfd-r1-copies": lambda disk: nfd_r1(disk, spares=1, special=b"odd"),
+}
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_a_save_changes_sector_data_only(wrap):
+    image = MemoryImage.of(wrap(DISK))
+    assert image.read("raw/A.BIN") == b"a" * 3000
+    image.write("raw/A.BIN", NEW)
+    assert image.stored() == wrap(EDITED)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in CONTAINERS if kind != "headerless"])
+def test_floptool_reads_what_we_write(kind, need, tmp_path):
+    image = MemoryImage.of(CONTAINERS[kind](DISK))
+    image.write("raw/A.BIN", NEW)
+    (tmp_path / "in").write_bytes(image.stored())
+    name = {"fdi": "pc98_fdi"}.get(kind, kind[:3])
+    command = [need("floptool"), "flopconvert", name, "pc98", "in", "out.hdm"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "out.hdm").read_bytes() == EDITED
+
+
+@pytest.mark.parametrize("wrap", CONTAINERS.values(), ids=CONTAINERS)
+@pytest.mark.parametrize("length", [5000, 1_000_000])
+def test_a_cut_off_image_says_so(wrap, length):
+    with pytest.raises(Invalid, match="cut off"):
+        MemoryImage.of(wrap(DISK)[:length])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [patched(d88(DISK), 0x1A, b"\x10"), patched(nfd_r0(DISK), 0x114, b"\1")],
+    ids=["d88", "nfd"],
+)
+def test_the_write_protect_flag_is_obeyed(data):
+    image = MemoryImage.of(data)
+    with pytest.raises(ReadOnly, match="write-protect"):
+        image.write("raw/A.BIN", NEW)
+
+
+def test_other_disks_and_files_are_told_apart():
+    assert open_file("x", bytes(len(DISK)), None) is None
+    assert open_file("x", b"\xff" * (1 << 21), None) is None
+    with pytest.raises(Invalid, match="not the game or user disk"):
+        open_file("x", new_fdi(bytes(len(DISK))), None)
+
+
+def test_a_port_with_another_label_opens():
+    disk = patched(disk_of({"LEV01.MAP": b"x"}), 0, b"IPL4" + bytes(12))
+    assert MemoryImage.of(disk, "PRI1.DAT").names("raw") == ["LEV01.MAP"]
+
+
+def test_a_bad_dump_costs_only_the_files_on_its_missing_sectors():
+    def dump(disk):
+        return d88(disk, without={(0, 1, 2), (0, 1, 5)}, bad={(0, 1, 6)})
+
+    image = MemoryImage.of(dump(DISK))
+    assert image.names("raw") == ["B.BIN"]
+    assert "raw/A.BIN: the disk image lacks its sector 9" in str(image.game.problems()[-1])
+    image.write("raw/C.BIN", b"c")
+    image.write("raw/A.BIN", NEW)
+    assert image.read("raw/A.BIN") == NEW
+    assert {problem.severity for problem in image.game.problems()} == {"warning"}
+    assert image.game.space().total == (1224 - 3) * 1024
