@@ -25,7 +25,7 @@ from popfs.jsontext.document import Document
 from popfs.jsontext.hexadecimal import Hex, Holey, overlay, with_holes
 from popfs.jsontext.mistakes import Mistake, quote, suggest
 from popfs.jsontext.records import Field, Number, Record, Repeated, StoredText
-from popfs.jsontext.values import Bool, Choice, Int, Nullable, Shape, Text, Word
+from popfs.jsontext.values import Bool, Choice, Int, Nullable, Shape, Text, Word, whole_number
 
 __all__ = [
     "Bool",
@@ -51,5 +51,6 @@ __all__ = [
     "overlay",
     "quote",
     "suggest",
+    "whole_number",
     "with_holes",
 ]

@@ -186,6 +186,8 @@ class Word(Shape):
         self._texts: dict[Any, str] = {}
 
     def parse(self, found: Any) -> Any:
+        if type(found) is int:
+            found = str(found)
         if not isinstance(found, str):
             raise expected(f"{self.what} in double quotes", found)
         if (value := self._values.get(found)) is None:

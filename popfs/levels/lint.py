@@ -1,0 +1,133 @@
+"""Warnings about levels that can be stored but play badly.
+
+A save reports only the warnings that are new, so each one is worded from its own place and cause
+alone. Rooms that cannot be reached are mostly junk, and get no more than one warning each.
+
+A platform adds its own limits as checks, which are functions from a `Level` to warnings.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+from popfs.levels.model import (
+    BUTTONS,
+    DOORS,
+    EXITS,
+    ITEMS,
+    OPENERS,
+    OPPOSITE,
+    SIDES,
+    Cell,
+    Guard,
+    Level,
+    Place,
+)
+
+Check: TypeAlias = Callable[[Level], Iterable[str]]
+
+
+def lint(level: Level, checks: Iterable[Check] = ()) -> list[str]:
+    shared = (_start, _links, _buttons, _doors, _rooms)
+    return list(dict.fromkeys(line for check in (*shared, *checks) for line in check(level)))
+
+
+def rooms_in_play(level: Level) -> list[int]:
+    """The reachable rooms, or without a start to go by, all those in use."""
+    return sorted(level.reachable if level.start else level.in_use)
+
+
+def cells_in_play(level: Level, names: Iterable[str]) -> Iterator[tuple[Place, Cell]]:
+    wanted = frozenset(names)
+    for number in rooms_in_play(level):
+        for index, cell in enumerate(level.rooms[number].cells):
+            if cell.name in wanted:
+                yield Place.of(number, index), cell
+
+
+def guards_in_play(level: Level) -> Iterator[tuple[Place, Guard]]:
+    for number in rooms_in_play(level):
+        for guard in level.rooms[number].guards:
+            yield Place(number, guard.row, guard.column), guard
+
+
+def longest_chain(most: int) -> Check:
+    """The check for a game that cannot move more than `most` gates at once."""
+
+    def check(level: Level) -> Iterator[str]:
+        for place, _ in cells_in_play(level, BUTTONS):
+            if len(level.wiring[place]) > most:
+                yield f"{place}: this button works over {most} gates, which the game mishandles"
+
+    return check
+
+
+def _is_wall(level: Level, place: Place) -> bool:
+    cell = level.cell(place)
+    return cell is not None and cell.name == "wall"
+
+
+def _start(level: Level) -> Iterator[str]:
+    if level.start and _is_wall(level, level.start.place):
+        yield f"{level.start.place}: the prince starts inside a wall"
+    for place, guard in guards_in_play(level):
+        if guard.kind != "dynamic" and _is_wall(level, place):
+            yield f"{place}: the guard stands inside a wall"
+
+
+def _links(level: Level) -> Iterator[str]:
+    for number in rooms_in_play(level):
+        for side in SIDES:
+            other, back = level.rooms[number].links[side], OPPOSITE[side]
+            if other is None:
+                continue
+            link = f"room {number}: the {side} link"
+            if other == number:
+                yield f"{link} leads to the room itself, which can hang the game"
+            elif other not in level.rooms:
+                yield f"{link} leads to room {other}, which does not exist"
+            elif level.rooms[other].links[back] != number:
+                yield f"{link} to room {other} is one-way; that room's {back} link does not return"
+
+
+def _buttons(level: Level) -> Iterator[str]:
+    for place, cell in cells_in_play(level, BUTTONS):
+        if not level.wiring[place]:
+            yield f"{place}: this button's event {cell.modifier} reaches no gate or exit"
+
+
+def _doors(level: Level) -> Iterator[str]:
+    opened = {door for place, _ in cells_in_play(level, OPENERS) for door in level.wiring[place]}
+    for place, cell in cells_in_play(level, DOORS):
+        if cell.name == "gate":
+            if place not in opened and cell.detail != "open":
+                yield f"{place}: no button opens this gate"
+        # The door in the first room is the one that the prince came in by.
+        elif not (level.start and place.room == level.start.room):
+            halves = _exit_at(level, place)
+            if place == halves[0] and opened.isdisjoint(halves):
+                yield f"{place}: no button opens this exit"
+
+
+def _exit_at(level: Level, place: Place) -> list[Place]:
+    """All the cells of the exit that `place` is in, from the left."""
+    halves = [place]
+    for step in (-1, 1):
+        other = place._replace(column=place.column + step)
+        while (cell := level.cell(other)) and cell.name in EXITS:
+            halves.append(other)
+            other = other._replace(column=other.column + step)
+    return sorted(halves)
+
+
+def _rooms(level: Level) -> Iterator[str]:
+    if level.start is None:
+        return
+    count = len(level.rooms) if level.room_count is None else level.room_count
+    for number, room in level.rooms.items():
+        if number in level.reachable:
+            if number > count:
+                yield f'room {number}: it can be reached, but "rooms_in_use" stops short of it'
+        elif number <= count and (
+            not room.is_blank or any(cell.name in DOORS | ITEMS | BUTTONS for cell in room.cells)
+        ):
+            yield f"room {number}: it has content, but no links lead to it from the start"

@@ -1,0 +1,32 @@
+"""The pieces that platforms build a `popfs.levels.codec.LevelCodec` from.
+
+Each knows where its bytes lie, how they look in the JSON, and how they go back.
+"""
+
+from popfs.levels.parts.base import FACING, Draft, Part, Rooms, Value, grid
+from popfs.levels.parts.blocks import Blocks
+from popfs.levels.parts.events import Events
+from popfs.levels.parts.guards import Guards, Trait
+from popfs.levels.parts.plain import Fields, Grid, Spare
+from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
+from popfs.levels.parts.tiles import Tiles
+
+__all__ = [
+    "FACING",
+    "Blocks",
+    "Draft",
+    "Events",
+    "Fields",
+    "Grid",
+    "Guards",
+    "Links",
+    "Part",
+    "RoomCount",
+    "Rooms",
+    "Spare",
+    "StartPoint",
+    "Tiles",
+    "Trait",
+    "Value",
+    "grid",
+]

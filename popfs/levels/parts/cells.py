@@ -1,0 +1,75 @@
+"""What tiles and blocks share: a table of cells, a table of modifiers, and spare bits."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+
+from popfs.jsontext import Key, Map, Mistake, Word, quote, suggest, whole_number
+from popfs.levels.model import BUTTONS, CELLS, COLUMNS, Cell
+from popfs.levels.parts.base import Part, Rooms, Value, cells_of
+
+
+class Modifiers:
+    """The text after a tile's colon. `names` gives some values a name, by the kind of tile."""
+
+    def __init__(self, names: Mapping[str, Mapping[str, int]]) -> None:
+        self.names = names
+        self._words = {(k, value): word for k in names for word, value in names[k].items()}
+
+    def word(self, kind: str, value: int) -> str:
+        return self._words.get((kind, value), "")
+
+    def show(self, kind: str, value: int) -> str:
+        word = self.word(kind, value) or (str(value) if value or kind in BUTTONS else "")
+        return f":{word}" if word else ""
+
+    def read(self, kind: str, text: str) -> int:
+        names = self.names.get(kind, {})
+        value = names.get(text, whole_number(text))
+        if value is None:
+            advice = suggest(text, names) or "; use a number from 0 to 255"
+            raise Mistake(f"{quote(text)} is not a modifier of {kind}{advice}")
+        if value > 255:
+            raise Mistake(f"the modifier {value} is out of range; use 0 to 255")
+        return value
+
+
+class CellPart(Part):
+    """A byte a cell, of which the low `bits` choose the tile. The rest go under "extra"."""
+
+    def __init__(self, offset: int, rooms: Rooms, bits: int) -> None:
+        self.offset = offset
+        self.rooms = rooms
+        self.bits = bits
+        self.mask = (1 << bits) - 1
+        self._highest = 255 >> bits
+        if self._highest:
+            digits = Word("digits", self._read_digits, _spaced, "[0-9 ]*")
+            help = "The unused high bits of each room's tiles, a digit a tile."
+            self.extra_keys = {
+                "tile_bits": Key(Map(digits, rooms.numbers, "room"), help, optional=True)
+            }
+
+    @abstractmethod
+    def read(self, data: bytes) -> list[Cell]:
+        """The cells of all rooms."""
+
+    def _read_digits(self, digits: str) -> bytes:
+        if len(digits) != CELLS or digits.strip("0123456789"[: self._highest + 1]):
+            raise Mistake(f"expected {CELLS} digits from 0 to {self._highest}")
+        return bytes(map(int, digits))
+
+    def show_spare_bits(self, codes: bytes, level: Value) -> None:
+        if self._highest:
+            digits = bytes([code >> self.bits for code in codes])
+            level["extra"]["tile_bits"] = {n: digits[cells_of(n)] for n in self.rooms.numbers}
+
+    def spare_bits(self, stored: bytes, level: Value, room: int) -> list[int]:
+        """The bits of a room's cells in their place, from the text or else from `stored`."""
+        if digits := level["extra"].get("tile_bits", {}).get(room):
+            return [digit << self.bits for digit in digits]
+        return [code & ~self.mask for code in stored]
+
+
+def _spaced(digits: bytes) -> str:
+    text = digits.hex()[1::2]
+    return " ".join(text[start : start + COLUMNS] for start in range(0, CELLS, COLUMNS))

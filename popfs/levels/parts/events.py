@@ -1,0 +1,123 @@
+"""The 256 door events. Most levels use a few dozen, and the rest is junk."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+
+from popfs.jsontext import Bool, Hex, Int, Key, Map, Object, overlay, with_holes
+from popfs.levels.model import CELLS, COLUMNS, DOORS, Event, Level, Place
+from popfs.levels.parts.base import POSITION, Draft, Part, Rooms, Value, location_of
+
+COUNT = 256
+
+
+def listed(level: Level) -> list[int]:
+    """The events that look meant. Junk tends to be one long chain that no button fires.
+
+    An event must name a real place, and be fired by a button, or end a chain, or point at a door
+    and go on to another that is listed.
+    """
+    cells = [level.cell(event.target) for event in level.events]
+    meant: set[int] = set()
+    for button in level.wiring:
+        number: int | None = level.rooms[button.room].cell(button.row, button.column).modifier
+        while number is not None and number < COUNT and cells[number] and number not in meant:
+            meant.add(number)
+            number = level.events[number].next
+    for number in reversed(range(COUNT)):
+        cell, following = cells[number], level.events[number].next
+        if cell and (following is None or (cell.name in DOORS and following in meant)):
+            meant.add(number)
+    return sorted(meant)
+
+
+class EventTable(Part):
+    """Lists the events that look meant, and keeps the bytes of the others under "extra"."""
+
+    def __init__(self, offset: int, size: int, rooms: Rooms, keys: Mapping[str, Key]) -> None:
+        self.offset = offset
+        self.span = slice(offset, offset + size * COUNT)
+        self.rooms = rooms
+        event = Object({"room": rooms.key, **POSITION, **keys})
+        help = 'The gates and exits that buttons work. A button "raise:3" fires event 3.'
+        self.keys = {"events": Key(Map(event, range(COUNT), "event"), help)}
+        help = "The bytes of the events that are not listed. Any of their numbers is free to use."
+        self.extra_keys = {"events": Key(Hex(size * COUNT, holes=True), help, optional=True)}
+
+    @abstractmethod
+    def read(self, data: bytes) -> list[Event]: ...
+
+    @abstractmethod
+    def offsets(self, number: int) -> Sequence[int]:
+        """Where an event's bytes are, from the start of the table."""
+
+    @abstractmethod
+    def details(self, stored: bytes) -> Value:
+        """An event's keys, other than its place."""
+
+    @abstractmethod
+    def pack(self, event: Value | None) -> bytes:
+        """An event's bytes. None is one that points nowhere and ends its chain."""
+
+    def show(self, data: bytes, summary: Level, level: Value) -> None:
+        table, numbers = data[self.span], listed(summary)
+        level["events"] = {
+            number: summary.events[number].target._asdict()
+            | self.details(bytes(table[at] for at in self.offsets(number)))
+            for number in numbers
+        }
+        shown = [at for number in numbers for at in self.offsets(number)]
+        level["extra"]["events"] = with_holes(table, shown)
+
+    def store(self, level: Value, draft: Draft) -> None:
+        # Clearing first removes the events that the text no longer has.
+        for number in listed(draft.before):
+            self._write(draft.out, number, None)
+        overlay(draft.out, self.offset, level["extra"].get("events", b""))
+        for number, event in level["events"].items():
+            self._write(draft.out, number, event)
+
+    def _write(self, out: bytearray, number: int, event: Value | None) -> None:
+        for at, byte in zip(self.offsets(number), self.pack(event), strict=True):
+            out[self.offset + at] = byte
+
+
+class Events(EventTable):
+    """The first game's two tables of 256 bytes, one after the other.
+
+    first table   bit 7 ends the chain, bits 6–5 low bits of the room, bits 4–0 location
+    second table  bits 7–5 high bits of the room, bits 4–0 the timer
+    """
+
+    def __init__(self, offset: int, rooms: Rooms) -> None:
+        timer = "The running game's countdown for the button. Left out it is 0, as it should be."
+        keys = {
+            "next": Key(Bool(), "Whether the event with the next number fires too.", optional=True),
+            "timer": Key(Int(0, 31), timer, optional=True),
+        }
+        super().__init__(offset, 2, rooms, keys)
+
+    def read(self, data: bytes) -> list[Event]:
+        table, skew = data[self.span], self.rooms.shown(0)
+        return [
+            Event(
+                Place((first >> 5 & 3 | second >> 5 << 2) + skew, *divmod(first & 31, COLUMNS)),
+                None if first & 0x80 else number + 1,
+            )
+            for number, (first, second) in enumerate(zip(table, table[COUNT:], strict=False))
+        ]
+
+    def offsets(self, number: int) -> Sequence[int]:
+        return number, number + COUNT
+
+    def details(self, stored: bytes) -> Value:
+        timer = stored[1] & 31
+        return {"next": not stored[0] & 0x80} | ({"timer": timer} if timer else {})
+
+    def pack(self, event: Value | None) -> bytes:
+        if event is None:
+            return bytes((0x80 | CELLS, 0))
+        if event.get("timer") == 0:
+            del event["timer"]
+        room, last = self.rooms.stored(event["room"]), not event.get("next")
+        first = last << 7 | (room & 3) << 5 | location_of(event)
+        return bytes((first, room >> 2 << 5 | event.get("timer", 0)))

@@ -1,0 +1,104 @@
+"""Cells that name their tile directly: "floor", "potion:heal", "raise:3"."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from popfs.jsontext import Key, Mistake, Word, quote, suggest, whole_number
+from popfs.levels.model import CELLS, Cell, Level
+from popfs.levels.parts.base import Draft, Rooms, Value, cells_of, flat, grid, rows
+from popfs.levels.parts.cells import CellPart, Modifiers
+
+_FIXED = "fixed"
+_FIXED_BIT = 0x20
+
+
+class Tiles(CellPart):
+    """A table of codes, and a table with a modifier every `stride` bytes.
+
+    `tiles` holds a name and its help for each code, so its length sets the bits of a code. Where
+    bit 5 is spare, it holds a loose floor in place, which is written "loose:fixed".
+    """
+
+    def __init__(
+        self,
+        offset: int,
+        modifiers: int,
+        rooms: Rooms,
+        tiles: Sequence[tuple[str, str]],
+        modifier_names: Mapping[str, Mapping[str, int]],
+        stride: int = 1,
+    ) -> None:
+        super().__init__(offset, rooms, (len(tiles) - 1).bit_length())
+        self.span = slice(offset, offset + rooms.count * CELLS)
+        self.modifier_span = slice(modifiers, modifiers + rooms.count * CELLS * stride, stride)
+        self.names = [name for name, _ in tiles]
+        self.modifiers = Modifiers(modifier_names)
+        self._cell = lru_cache(4096)(self._summarize)
+
+        helps = {name: help for name, help in tiles if help}
+        self._suggested = list(helps)
+        for name, words in modifier_names.items():
+            helps |= {f"{name}:{word}": helps[name] for word in words}
+        fixed = self.names.index("loose") | _FIXED_BIT if _FIXED_BIT & ~self.mask else None
+        self._fixed = fixed
+        if fixed:
+            helps[f"loose:{_FIXED}"] = "Looks loose, but never falls."
+        # For each stored byte, the bits that the tile's text shows, and those that it does not.
+        masks = [self.mask | _FIXED_BIT * (b & 0x3F == fixed) for b in range(256)]
+        self._shown = bytes(byte & mask for byte, mask in enumerate(masks))
+        self._hidden = bytes(byte & ~mask for byte, mask in enumerate(masks))
+
+        known = "|".join(self._suggested)
+        pattern = f"({known}|(tile-)?[0-9]+)(:[a-z0-9+-]+)?"
+        tile = Word("a tile", self._read_tile, self._show_tile, pattern, helps)
+        self.room_keys = {"tiles": Key(grid(tile, "tiles"), "Three rows of ten tiles.")}
+
+    def _read_tile(self, text: str) -> tuple[int, int]:
+        name, colon, modifier = text.partition(":")
+        number = whole_number(name.removeprefix("tile-"))
+        code = self.names.index(name) if name in self.names else number
+        if code is None:
+            advice = suggest(name, self._suggested)
+            if "#" in name:
+                advice = "; this platform has no block numbers"
+            raise Mistake(f"unknown tile {quote(name)}{advice}")
+        if code > self.mask:
+            raise Mistake(f"tile {code} is out of range; use a name, or 0 to {self.mask}")
+        name = self.names[code]
+        if self._fixed == code | _FIXED_BIT and modifier.partition("+")[0] == _FIXED:
+            code, (_, colon, modifier) = code | _FIXED_BIT, modifier.partition("+")
+        return code, self.modifiers.read(name, modifier) if colon else 0
+
+    def _show_tile(self, tile: tuple[int, int]) -> str:
+        code, modifier = tile
+        name = self.names[code & self.mask]
+        if code == self._fixed:
+            return f"{name}:{_FIXED}" + (f"+{modifier}" if modifier else "")
+        return name + self.modifiers.show(name, modifier)
+
+    def _summarize(self, code: int, modifier: int) -> Cell:
+        name = self.names[code & self.mask]
+        detail = _FIXED if code == self._fixed else self.modifiers.word(name, modifier)
+        return Cell(name, modifier, code & self.mask, detail)
+
+    def read(self, data: bytes) -> list[Cell]:
+        return [*map(self._cell, data[self.span].translate(self._shown), data[self.modifier_span])]
+
+    def show(self, data: bytes, summary: Level, level: Value) -> None:
+        codes = data[self.span]
+        tiles = list(zip(codes.translate(self._shown), data[self.modifier_span], strict=True))
+        for number, room in level["rooms"].items():
+            room["tiles"] = rows(tiles[cells_of(number)])
+        self.show_spare_bits(codes.translate(self._hidden), level)
+
+    def store(self, level: Value, draft: Draft) -> None:
+        start, stride = self.modifier_span.start, self.modifier_span.step
+        for number, room in level["rooms"].items():
+            span, tiles = cells_of(number, self.offset), flat(room["tiles"])
+            spare = self.spare_bits(draft.stored[span].translate(self._hidden), level, number)
+            draft.out[span] = map(self._merge, (code for code, _ in tiles), spare)
+            draft.out[cells_of(number, start, stride)] = [modifier for _, modifier in tiles]
+
+    def _merge(self, code: int, spare: int) -> int:
+        # Half of the stock floors have bit 5 as junk. One that is made loose must still fall.
+        return code | (spare & ~_FIXED_BIT if code | _FIXED_BIT == self._fixed else spare)
