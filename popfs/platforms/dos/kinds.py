@@ -2,12 +2,10 @@
 
 from enum import Enum, auto
 
-from popfs import limits
 from popfs.platforms.dos_common import picture, sound
+from popfs.platforms.dos_common.plv import LEVEL_SIZES
 
-FIRST_LEVEL = 2000
-LEVEL_IDS = range(FIRST_LEVEL, FIRST_LEVEL + 16)
-LEVEL_SIZES = (2304, 2305)
+LEVEL_IDS = range(2000, 2016)
 FM_BANK, GUARD_COLORS, LEVEL_TINTS = 1, 10, 20
 """IDs in PRINCE.DAT."""
 PALETTE_SIZE = 100
@@ -28,7 +26,7 @@ class Kind(Enum):
     UNKNOWN = auto()
 
 
-def _are_colors(data: bytes) -> bool:
+def are_colors(data: bytes) -> bool:
     return not data.translate(None, _SIX_BITS)
 
 
@@ -38,8 +36,7 @@ def _is_picture(data: bytes) -> bool:
         header is not None
         and header.layout == picture.PACKED_PIXELS
         and header.depth <= 4
-        and max(header.width, header.height) <= limits.PICTURE_SIDE
-        and header.width * header.height <= limits.PICTURE_PIXELS
+        and picture.is_within_limits(header)
     )
 
 
@@ -47,11 +44,11 @@ def kind_of(id_: int, data: bytes) -> Kind:
     size = len(data)
     if size <= 2:
         return Kind.UNKNOWN if any(data) else Kind.PLACEHOLDER
-    if id_ in LEVEL_IDS and size in LEVEL_SIZES:
+    if id_ in LEVEL_IDS and size in LEVEL_SIZES[1]:
         return Kind.LEVEL
-    if size == PALETTE_SIZE and data[3] == 16 and _are_colors(data[VGA_COLORS]):
+    if size == PALETTE_SIZE and data[3] == 16 and are_colors(data[VGA_COLORS]):
         return Kind.PALETTE
-    if id_ in (GUARD_COLORS, LEVEL_TINTS) and size % BANK_BYTES == 0 and _are_colors(data):
+    if id_ in (GUARD_COLORS, LEVEL_TINTS) and size % BANK_BYTES == 0 and are_colors(data):
         return Kind.COLOR_BANKS
     if data[0] & ~sound.LOOP_FLAG <= sound.MIDI:
         if sound.is_midi(data):

@@ -1,19 +1,21 @@
 """The tree of a PoP1 DAT file."""
 
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 
-from popfs.media.picture import Picture
-from popfs.media.png_view import png_view
 from popfs.platforms.base import Game, Problem
+from popfs.platforms.dos import palettes
 from popfs.platforms.dos.by_name import by_name
 from popfs.platforms.dos.coloring import Coloring
 from popfs.platforms.dos.kinds import FM_BANK, Kind, kind_of
-from popfs.platforms.dos_common import picture, sound, sound_views
+from popfs.platforms.dos.levels import LEVELS
+from popfs.platforms.dos_common import picture
 from popfs.platforms.dos_common.archive import Archive, Resource
-from popfs.platforms.dos_common.dat import Dat
+from popfs.platforms.dos_common.dat import Dat, present
+from popfs.platforms.dos_common.levels import level_folders
 from popfs.platforms.dos_common.site import Site, stem_of
-from popfs.tree import Edit, Folder, View
+from popfs.platforms.dos_common.sound_views import Sounds
+from popfs.tree import Folder, View
 
 _MT32_SETUP = 65535
 
@@ -24,6 +26,7 @@ def open_dat(site: Site, archive: Archive) -> Game:
         "pop1-dat",
         "Prince of Persia DAT file (DOS)",
         site.root(dat.folders),
+        {**LEVELS.codec.schemas, **palettes.SCHEMAS},
         details=dat.details,
         problems=dat.problems,
         repair=dat.repair,
@@ -46,82 +49,58 @@ class _Pop1Dat(Dat):
 
     @cached_property
     def coloring(self) -> Coloring:
-        palettes = {r.id: r.data for r in reversed(self.by_kind[Kind.PALETTE])}
-        return Coloring(palettes, self.site.neighbours)
+        by_id = {r.id: r.data for r in reversed(self.by_kind[Kind.PALETTE])}
+        return Coloring(by_id, self.site.neighbours)
 
     @cached_property
-    def fm_songs(self) -> list[Resource]:
-        """The MIDI pieces that are meant for the FM chip."""
-        if stem_of(self.site.file).startswith("MT32"):
-            return []
-        return [resource for resource in self.by_kind[Kind.MIDI] if resource.id != _MT32_SETUP]
-
-    @cached_property
-    def fm_bank(self) -> bytes | None:
-        if not self.fm_songs:
-            return None
-        data = self.site.neighbours.resources("PRINCE.DAT").get(FM_BANK, b"")
-        return data if sound_views.is_fm_bank(data) else None
-
-    def folders(self) -> dict[str, Folder]:
-        kinds = self.by_kind
-        folders = {
-            "raw": self.raw_folder(),
-            "png": self.folder(".png", (kinds[Kind.PICTURE], self._png)),
-            "wav": self.folder(".wav", (kinds[Kind.WAVE], self._wave)),
-            "mid": self.folder(
-                ".mid",
-                (kinds[Kind.MIDI], lambda r: sound_views.midi_view(self.slot(r))),
-                (kinds[Kind.TUNE], lambda r: sound_views.tune_midi_view(self.slot(r), 1)),
-            ),
-            "by-name": by_name(
-                self.site,
-                {r.id: kind for kind in kinds for r in kinds[kind] if r.copy == 1},
-                has_fm=self.fm_bank is not None,
-            ),
-        }
-        return {name: folder for name, folder in folders.items() if folder}
-
-    def _png(self, resource: Resource) -> View:
-        header, slot = _header(resource), self.slot(resource)
-
-        def store(new: Picture) -> Edit:
-            return slot.save(picture.encode(new, header.depth, header.is_color))
-
-        return png_view(
-            (resource.data,),
-            header.width,
-            header.height,
-            self.coloring.palette(resource.id, header),
-            partial(picture.decode, resource.data),
-            store,
-            resource=slot.raw_path,
-            resizable=True,
-            unchanged=self.unchanged,
+    def sounds(self) -> Sounds:
+        songs = self.by_kind[Kind.MIDI]
+        is_for_mt32 = stem_of(self.site.file).startswith("MT32")
+        return Sounds(
+            self,
+            waves=self.by_kind[Kind.WAVE],
+            tunes=self.by_kind[Kind.TUNE],
+            songs=songs,
+            fm_songs=[song for song in songs if song.id != _MT32_SETUP and not is_for_mt32],
+            bank_file="PRINCE.DAT",
+            read_bank=lambda: self.site.neighbours.resources("PRINCE.DAT").get(FM_BANK, b""),
         )
 
-    def _wave(self, resource: Resource) -> View:
-        header = sound.wave_header(resource.data)
-        assert header is not None
-        return sound_views.wave_view(self.slot(resource), header)
+    def folders(self) -> dict[str, Folder]:
+        kinds, depth = self.by_kind, self.site.depth("palettes")
+        first_kinds = {r.id: kind for kind, found in kinds.items() for r in found if r.copy == 1}
+        return present(
+            {
+                "raw": self.raw_folder(),
+                **level_folders(self.site, LEVELS, LEVELS.numbered(self, kinds[Kind.LEVEL])),
+                "png": self.folder(".png", (kinds[Kind.PICTURE], self._png)),
+                **self.sounds.folders(),
+                "palettes": self.folder(
+                    ".json",
+                    (kinds[Kind.PALETTE], lambda r: palettes.palette_view(self.slot(r), depth)),
+                    (kinds[Kind.COLOR_BANKS], lambda r: palettes.banks_view(self.slot(r), depth)),
+                ),
+                "by-name": by_name(self.site, first_kinds, has_fm=self.sounds.bank is not None),
+            }
+        )
+
+    def _png(self, resource: Resource) -> View:
+        header = _header(resource)
+        return self.png(resource, header, self.coloring.palette(resource.id, header))
 
     def problems(self) -> list[Problem]:
-        found = super().problems()
+        found = [*super().problems(), *self.sounds.problems()]
         for resource in self.by_kind[Kind.UNKNOWN]:
-            if self.coloring.owner(resource.id) is not None:
-                message = "it is numbered as a picture but is none, so it shows only in raw/"
+            is_picture = self.coloring.owner(resource.id) is not None
+            if is_picture or LEVELS.number_of(resource.id) in LEVELS.numbers:
+                what = "picture" if is_picture else "level"
+                message = f"it is numbered as a {what} but is none, so it shows only in raw/"
                 found.append(Problem("warning", self.raw_path(resource), message))
         pictures = self.by_kind[Kind.PICTURE]
         reasons = {self.coloring.fallback_reason(r.id, _header(r)) for r in pictures}
         for reason in sorted(filter(None, reasons)):
             message = f"pictures are shown in the 16 colours of EGA, because {reason}"
             found.append(Problem("note", self.site.path("png", ""), message))
-        if self.fm_songs and self.fm_bank is None:
-            message = (
-                "the music has no WAV files, because its FM instruments are in PRINCE.DAT, "
-                "which is not beside this file"
-            )
-            found.append(Problem("note", self.site.path("mid", ""), message))
         return found
 
     def details(self) -> dict[str, object]:

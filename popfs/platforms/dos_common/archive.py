@@ -42,8 +42,12 @@ class Resource(NamedTuple):
         return self.offset + 1 + len(self.data)
 
     @property
+    def suffix(self) -> str:
+        return "" if self.copy == 1 else f".{self.copy}"
+
+    @property
     def stem(self) -> str:
-        return f"res{self.id}" if self.copy == 1 else f"res{self.id}.{self.copy}"
+        return f"res{self.id}{self.suffix}"
 
 
 class Archive:

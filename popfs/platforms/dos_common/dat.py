@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from popfs.errors import Invalid
+from popfs.media.picture import Palette, Picture
+from popfs.media.png_view import png_view
 from popfs.platforms.base import Problem
+from popfs.platforms.dos_common import picture
 from popfs.platforms.dos_common.archive import LARGEST, Archive, Resource
 from popfs.platforms.dos_common.site import Site, harmless
 from popfs.tree import Edit, Folder, Node, View, raw_view
@@ -27,6 +30,10 @@ def tag_name(stored: bytes) -> str:
         chr(byte).lower() if re.fullmatch(b"[A-Z0-9_]", bytes((byte,))) else f"%{byte:02X}"
         for byte in letters
     )
+
+
+def present(folders: dict[str, Folder | None]) -> dict[str, Folder]:
+    return {name: folder for name, folder in folders.items() if folder}
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +87,24 @@ class Dat:
             return {r.stem + extension: view(r) for resources, view in groups for r in resources}
 
         return Folder(entries) if any(resources for resources, _ in groups) else None
+
+    def png(self, resource: Resource, header: picture.Header, palette: Palette) -> View:
+        """The view of a picture of packed pixels. A save keeps its depth."""
+
+        def store(new: Picture) -> Edit:
+            return self._store(resource, picture.encode(new, header.depth, header.is_color))
+
+        return png_view(
+            (resource.data,),
+            header.width,
+            header.height,
+            palette,
+            partial(picture.decode, resource.data),
+            store,
+            resource=self.raw_path(resource),
+            resizable=True,
+            unchanged=self.unchanged,
+        )
 
     def raw_folder(self) -> Folder:
         if self.archive.version == 1:

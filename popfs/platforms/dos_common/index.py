@@ -84,3 +84,12 @@ def read_index(data: bytes) -> Index | None:
     if _is_one_table(index, offset):
         return Index(1, offset, size, [Table(b"", 0, count)])
     return None
+
+
+def why_no_index(data: bytes) -> str:
+    """For a file that was expected to be a DAT file."""
+    if len(data) < HEADER.size:
+        return "the file is too short to be a DAT file"
+    if sum(HEADER.unpack_from(data)) > len(data):
+        return "its index would lie past its end, so it is cut off or is no DAT file"
+    return "its index is not that of a DAT file"

@@ -71,6 +71,11 @@ def read_header(data: bytes) -> Header | None:
     return None
 
 
+def is_within_limits(header: Header) -> bool:
+    is_narrow = max(header.width, header.height) <= limits.PICTURE_SIDE
+    return is_narrow and header.width * header.height <= limits.PICTURE_PIXELS
+
+
 def _row_bytes(width: int, depth: int) -> int:
     return (width * depth + 7) // 8
 

@@ -53,11 +53,17 @@ class Neighbours:
             self._archives[name] = Archive.open(self.shelf.read(name))
         return self._archives[name]
 
-    def resources(self, base: str) -> Mapping[int, bytes]:
-        """The resources of the PoP1 file called `base`, such as "PRINCE.DAT", or none."""
+    def read(self, base: str) -> bytes:
+        """The file called `base`, such as "PRINCE.DAT", or nothing if it cannot be had."""
         try:
-            name = self.by_base_name.get(base)
-            archive = self.open(name) if name else None
+            return self.shelf.read(self.by_base_name[base]) if base in self.by_base_name else b""
+        except PopfsError:
+            return b""
+
+    def resources(self, base: str) -> Mapping[int, bytes]:
+        """The resources of the PoP1 file called `base`, or none."""
+        try:
+            archive = self.open(self.by_base_name[base]) if base in self.by_base_name else None
         except PopfsError:
             return {}
         return archive.by_id if archive and archive.version == 1 else {}
@@ -92,6 +98,10 @@ class Site:
 
     def path(self, view: str, name: str) -> str:
         return "/".join(filter(None, (view, self._stem_under(view), name)))
+
+    def depth(self, view: str) -> int:
+        """The number of folders above a file of this view."""
+        return 2 if self._stem_under(view) else 1
 
     def root(self, folders: Callable[[], Mapping[str, Folder]]) -> Folder:
         """The file's own tree, from its folders by view."""

@@ -1,25 +1,92 @@
 """Sound resources as files in wav/ and mid/."""
 
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from popfs.media import midi, speaker, wav
+from popfs.platforms.base import Problem
 from popfs.platforms.dos_common import sound
-from popfs.platforms.dos_common.dat import Slot
+from popfs.platforms.dos_common.archive import Resource
+from popfs.platforms.dos_common.dat import Dat, Slot
 from popfs.platforms.dos_common.sound import WaveHeader
-from popfs.tree import Edit, View
+from popfs.tree import Edit, Folder, View
 
 _PLAYABLE_RATES = range(2000, 22051)
-_BANK_RECORD = 16
+_INSTRUMENT_BYTES = 16
 
 
-def wave_view(slot: Slot, header: WaveHeader) -> View:
-    return View(
-        (slot.data,),
-        lambda: wav.write_wav(sound.decode_wave(slot.data), header.rate, bits=8),
-        wav.wav_size(header.length, bits=8),
-        partial(_save_wave, slot, header),
-        slot.raw_path,
-    )
+@dataclass
+class Sounds:
+    """The sounds of one DAT file."""
+
+    dat: Dat
+    waves: Sequence[Resource]
+    tunes: Sequence[Resource]
+    songs: Sequence[Resource]
+    fm_songs: Sequence[Resource]
+    """Those of the songs that are meant for the FM chip."""
+    bank_file: str
+    read_bank: Callable[[], bytes]
+
+    @cached_property
+    def bank(self) -> bytes | None:
+        """A count, and at least that many instruments."""
+        data = self.read_bank() if self.fm_songs else b""
+        return data if data and 0 < data[0] * _INSTRUMENT_BYTES < len(data) else None
+
+    def folders(self) -> dict[str, Folder | None]:
+        return {
+            "wav": self.dat.folder(
+                ".wav",
+                (self.waves, self._wave),
+            ),
+            "mid": self.dat.folder(".mid", (self.songs, self._song), (self.tunes, self._tune_midi)),
+        }
+
+    def problems(self) -> list[Problem]:
+        if self.bank or not self.fm_songs:
+            return []
+        message = (
+            "the music has no WAV files, because its FM instruments are missing: "
+            f"they come from the {self.bank_file} beside this file"
+        )
+        return [Problem("note", self.dat.site.path("mid", ""), message)]
+
+    def _wave(self, resource: Resource) -> View:
+        header, slot = sound.wave_header(resource.data), self.dat.slot(resource)
+        assert header is not None
+        return View(
+            (slot.data,),
+            lambda: wav.write_wav(sound.decode_wave(slot.data), header.rate, bits=8),
+            wav.wav_size(header.length, bits=8),
+            partial(_save_wave, slot, header),
+            slot.raw_path,
+        )
+
+    def _song(self, resource: Resource) -> View:
+        slot = self.dat.slot(resource)
+
+        def decode() -> bytes:
+            midi.read_midi(slot.data[1:])
+            return slot.data[1:]
+
+        def encode(data: bytes) -> Edit:
+            midi.check_midi(data)
+            return slot.save(slot.data[:1] + data)
+
+        return View((slot.data,), decode, len(slot.data) - 1, encode, slot.raw_path)
+
+    def _notes(self, resource: Resource) -> speaker.Tune:
+        tune = sound.decode_tune(resource.data, self.dat.archive.version)
+        return [(frequency, ticks / tune.rate) for frequency, ticks in tune.notes]
+
+    def _tune_midi(self, resource: Resource) -> View:
+        return View(
+            (resource.data,),
+            lambda: speaker.speaker_midi(self._notes(resource)),
+            resource=self.dat.raw_path(resource),
+        )
 
 
 def _save_wave(slot: Slot, old: WaveHeader, data: bytes) -> Edit:
@@ -36,33 +103,3 @@ def _save_wave(slot: Slot, old: WaveHeader, data: bytes) -> Edit:
         header = header._replace(loop_start=0, loop_end=0)
         warnings += ("the loop points belonged to the old sound, and now span all of this one",)
     return slot.save(sound.encode_wave(samples, header), warnings)
-
-
-def midi_view(slot: Slot) -> View:
-    def decode() -> bytes:
-        midi.read_midi(slot.data[1:])
-        return slot.data[1:]
-
-    def encode(data: bytes) -> Edit:
-        midi.check_midi(data)
-        return slot.save(slot.data[:1] + data)
-
-    return View((slot.data,), decode, len(slot.data) - 1, encode, slot.raw_path)
-
-
-def _notes(data: bytes, version: int) -> speaker.Tune:
-    tune = sound.decode_tune(data, version)
-    return [(frequency, ticks / tune.rate) for frequency, ticks in tune.notes]
-
-
-def tune_midi_view(slot: Slot, version: int) -> View:
-    return View(
-        (slot.data,),
-        lambda: speaker.speaker_midi(_notes(slot.data, version)),
-        resource=slot.raw_path,
-    )
-
-
-def is_fm_bank(data: bytes) -> bool:
-    """A count, and at least that many instruments."""
-    return len(data) > 1 and 0 < data[0] * _BANK_RECORD < len(data)

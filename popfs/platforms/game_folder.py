@@ -1,0 +1,160 @@
+"""A folder that holds a DOS game, or a mod of one, as a single tree.
+
+Each file lays out its own tree, with its stem after the view, and the trees are merged. So a save
+rewrites just the file that it belongs to, and a file that does not open costs only itself.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from popfs import limits
+from popfs.errors import Invalid, PopfsError
+from popfs.platforms import pop2
+from popfs.platforms.base import Game, Problem, Shelf, find_name
+from popfs.platforms.dos import tree as pop1_tree
+from popfs.platforms.dos.levels import LEVELS as POP1_LEVELS
+from popfs.platforms.dos.saves import open_save
+from popfs.platforms.dos_common.archive import Archive
+from popfs.platforms.dos_common.index import why_no_index
+from popfs.platforms.dos_common.level_file import is_resource_name, open_bare_level
+from popfs.platforms.dos_common.site import DATA_FOLDER, Neighbours, Site, base_name, stem_of
+from popfs.tree import Folder, Node
+
+_MOST_DATS = 256
+_SETTINGS = ("CONFIG.DAT", "SETUP.DAT")
+"""These are no archives."""
+_SAVES = ("PRINCE.SAV", "PRINCE.HOF")
+_LEVELS = "LEVELS"
+_TITLES = {1: "Prince of Persia", 2: "Prince of Persia 2"}
+
+
+def open_folder(shelf: Shelf) -> Game:
+    found = _Members(Neighbours(shelf))
+    archives = found.open_archives()
+    is_pop2 = sum(archive.version == 2 for archive in archives.values()) * 2 > len(archives)
+    if not is_pop2:
+        found.add_unpacked_levels(archives)
+    found.add_dats(archives)
+    found.add_saves(is_pop2)
+    games = found.games
+    if not games:
+        detail = f" ({found.problems[0]})" if found.problems else ""
+        raise Invalid(f"the folder holds no DOS game that opens: no DAT files or levels{detail}")
+    version = 2 if is_pop2 else 1
+    return Game(
+        f"pop{version}-folder",
+        f"{_TITLES[version]} game folder (DOS)",
+        _merged([game.root for game in games.values()]),
+        {name: schema for game in games.values() for name, schema in game.schemas.items()},
+        details=lambda: {"files": sorted(games)},
+        problems=lambda: found.problems + [p for game in games.values() for p in game.problems()],
+        repair=lambda: [edit for game in games.values() for edit in game.repair()],
+    )
+
+
+def _merged(folders: Sequence[Folder]) -> Folder:
+    """Of two files with one path, the first counts."""
+
+    def entries() -> Mapping[str, Node]:
+        by_name: dict[str, list[Node]] = {}
+        for folder in folders:
+            for name, node in folder.entries().items():
+                by_name.setdefault(name, []).append(node)
+        return {
+            name: _merged([node for node in nodes if isinstance(node, Folder)])
+            if isinstance(nodes[0], Folder)
+            else nodes[0]
+            for name, nodes in sorted(by_name.items())
+        }
+
+    return folders[0] if len(folders) == 1 else Folder(entries)
+
+
+def _opener(archive: Archive) -> Callable[[Site, Archive], Game]:
+    if archive.version == 1:
+        return pop1_tree.open_dat
+    from popfs.platforms.pop2.tree import open_dat
+
+    return open_dat
+
+
+def _has_levels(archive: Archive) -> bool:
+    if archive.version == 2:
+        return any(table.tag == bytes(4) for table in archive.index.tables)
+    return any(map(POP1_LEVELS.holds, archive.resources))
+
+
+@dataclass
+class _Members:
+    """The files of the folder that open, and what is wrong with the others."""
+
+    neighbours: Neighbours
+    games: dict[str, Game] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    def open_archives(self) -> dict[str, Archive]:
+        neighbours, archives = self.neighbours, {}
+        names = [name for name in neighbours.names if base_name(name).endswith(".DAT")]
+        limits.enforce(len(names), _MOST_DATS, "DAT files")
+        for name in names:
+            if (first := neighbours.by_base_name[base_name(name)]) != name:
+                self.problems.append(Problem("warning", name, f"{first} is shown in its place"))
+                continue
+            try:
+                if archive := neighbours.open(name):
+                    archives[name] = archive
+                elif base_name(name) not in _SETTINGS:
+                    raise Invalid(why_no_index(neighbours.shelf.read(name)))
+            except PopfsError as error:
+                self.problems.append(Problem("error", name, f"left out: {error.cause}"))
+        return archives
+
+    def add_dats(self, archives: Mapping[str, Archive]) -> None:
+        """levels/01.json is the game's own. Another file's levels go under its stem."""
+        stock = [name for name in archives if stem_of(name) == _LEVELS]
+        stock += (n for n, a in archives.items() if (stem_of(n), a.version) == ("PRINCE", 2))
+        others = (name for name, archive in archives.items() if _has_levels(archive))
+        main = None if self.games else next(iter(stock), None) or next(others, None)
+        for name, archive in archives.items():
+            site = Site(name, self.neighbours, stem_of(name), has_main_levels=name == main)
+            self.games[name] = _opener(archive)(site, archive)
+
+    def _unpacked_levels(self) -> Iterator[str]:
+        shelf = self.neighbours.shelf
+        data = find_name(shelf.folders(), DATA_FOLDER)
+        for parent in ("", data) if data else ("",):
+            if folder := find_name(shelf.folders(parent), _LEVELS):
+                path = f"{parent}/{folder}" if parent else folder
+                yield from (f"{path}/{name}" for name in shelf.files(path))
+        yield from shelf.files()
+
+    def add_unpacked_levels(self, archives: Mapping[str, Archive]) -> None:
+        """SDLPoP reads these only where there is no LEVELS.DAT."""
+        names: dict[str, str] = {}
+        for name in self._unpacked_levels():
+            if is_resource_name(name, POP1_LEVELS):
+                names.setdefault(base_name(name), name)
+        packed = next((name for name in archives if stem_of(name) == _LEVELS), None)
+        if packed and names:
+            message = "its levels are shown, and not the unpacked ones that SDLPoP also passes over"
+            self.problems.append(Problem("note", packed, message))
+            return
+        for name in names.values():
+            self._add(name, _LEVELS, lambda site, data: open_bare_level(site, data, POP1_LEVELS))
+
+    def add_saves(self, is_pop2: bool) -> None:
+        for base in _SAVES:
+            name = self.neighbours.by_base_name.get(base)
+            if name and (is_pop2 or pop2.is_save(name, self.neighbours.read(base))):
+                self.problems.append(Problem("note", name, "left out: popfs reads only PoP1's"))
+            elif name:
+                self._add(name, "", open_save)
+
+    def _add(self, name: str, stem: str, opener: Callable[[Site, bytes], Game | None]) -> None:
+        try:
+            data = self.neighbours.shelf.read(name)
+            if (game := opener(Site(name, self.neighbours, stem), data)) is None:
+                raise Invalid(f"its {len(data):,} bytes are not what the name promises")
+            self.games[name] = game
+        except PopfsError as error:
+            self.problems.append(Problem("error", name, f"left out: {error.cause}"))
