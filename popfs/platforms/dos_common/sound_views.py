@@ -40,6 +40,8 @@ class Sounds:
             "wav": self.dat.folder(
                 ".wav",
                 (self.waves, self._wave),
+                (self.tunes, self._tune_wave),
+                (self.fm_songs if self.bank else (), self._song_wave),
             ),
             "mid": self.dat.folder(".mid", (self.songs, self._song), (self.tunes, self._tune_midi)),
         }
@@ -76,6 +78,22 @@ class Sounds:
             return slot.save(slot.data[:1] + data)
 
         return View((slot.data,), decode, len(slot.data) - 1, encode, slot.raw_path)
+
+    def _song_wave(self, resource: Resource) -> View:
+        from popfs.media.synth import opl_stream, sound_view
+
+        assert self.bank is not None
+        stream = partial(opl_stream, resource.data[1:], self.bank)
+        return sound_view((resource.data, self.bank), stream, resource=self.dat.raw_path(resource))
+
+    def _tune_wave(self, resource: Resource) -> View:
+        from popfs.media.synth import sound_view, speaker_stream
+
+        return sound_view(
+            (resource.data,),
+            lambda: speaker_stream(self._notes(resource)),
+            resource=self.dat.raw_path(resource),
+        )
 
     def _notes(self, resource: Resource) -> speaker.Tune:
         tune = sound.decode_tune(resource.data, self.dat.archive.version)
