@@ -13,6 +13,7 @@ _STEEPEST_RISE = 64
 
 def _mono(wav: Wav) -> NDArray[np.float32]:
     """The mean of the channels, with full scale at 1."""
+    values: NDArray[np.floating]
     if wav.is_float:
         stored = np.frombuffer(wav.samples, f"<f{wav.width}")
         if not np.isfinite(stored).all():
