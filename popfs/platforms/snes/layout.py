@@ -1,0 +1,140 @@
+"""The tree of an SNES ROM.
+
+    raw/main/41.bin, raw/sprites/0000.bin, raw/sound/03.bin     the three resource tables
+    unpacked/main/41.bin, levels/01.json, maps/01.png           the 27 levels
+    png/, palettes/                                             graphics
+    wav/samples/, wav/effects/, wav/music/, mid/, text/         sound
+
+Each folder imports its codecs when it is first listed, which keeps mounting quick.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from popfs.platforms.base import Game, Problem, Space
+from popfs.platforms.snes import space
+from popfs.platforms.snes.catalog import MAIN, TABLES, Kind, Resource, Table
+from popfs.platforms.snes.header import CHECKSUM, REGION_AT, REGIONS, checksum_field, title_of
+from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.store import store, store_raw, with_checksum
+from popfs.tree import Edit, Folder, Node, View, folder_of
+
+
+def _module(name: str) -> Any:
+    return import_module(f"{__package__}.{name}")
+
+
+def _raw_entries(rom: Rom, table: Table) -> dict[str, Node]:
+    return {
+        f"{resource.stem}.bin": View(
+            (rom.window(resource), rom.fixed_size(resource)),
+            partial(rom.stored, resource),
+            encode=partial(store_raw, rom, resource),
+            resource=resource.path,
+            delimited=False,
+        )
+        for resource in rom.resources(table)
+    }
+
+
+def _palette_entries(rom: Rom) -> dict[str, Node]:
+    from popfs.platforms.snes.colors import PALETTE
+
+    def view(resource: Resource) -> View:
+        return View(
+            (rom.stored(resource),),
+            lambda: PALETTE.write(rom.decodable(resource)),
+            encode=lambda text: store(rom, resource, PALETTE.read(text, rom.stored(resource))[0]),
+            resource=resource.path,
+        )
+
+    return {f"{one.stem}.json": view(one) for one in rom.resources(MAIN, Kind.PALETTE)}
+
+
+def _root(rom: Rom) -> Folder:
+    def folder(module: str, function: str) -> Folder:
+        return Folder(lambda: getattr(_module(module), function)(rom))
+
+    raw = {table.name: Folder(partial(_raw_entries, rom, table)) for table in TABLES}
+    sound = {
+        "effects": folder("song_views", "effect_entries"),
+        "music": folder("song_views", "music_entries"),
+        "samples": folder("sample_views", "sample_entries"),
+    }
+    return folder_of(
+        {
+            "levels": folder("level_views", "json_entries"),
+            "maps": folder("painter", "map_entries"),
+            "mid": folder("song_views", "midi_entries"),
+            "palettes": Folder(partial(_palette_entries, rom)),
+            "png": folder("picture_views", "picture_entries"),
+            "raw": folder_of(raw),
+            "text": folder("song_views", "text_entries"),
+            "unpacked": folder_of({MAIN.name: folder("level_views", "unpacked_entries")}),
+            "wav": folder_of(sound),
+        }
+    )
+
+
+def _is_checksum_right(rom: Rom) -> bool:
+    return rom.data[CHECKSUM] == checksum_field(rom.data)
+
+
+def _problems(rom: Rom) -> list[Problem]:
+    problems = [
+        Problem("error", resource.path, "its pointer leads out of the ROM, so it has no files")
+        for table, count in rom.counts.items()
+        for resource in map(partial(Resource, table), range(count))
+        if resource not in rom.addresses
+    ]
+    if not _is_checksum_right(rom):
+        advice = "which is usual in mods; any save or `popfs check --repair` mends it"
+        problems.append(Problem("warning", "header", f"the checksum is stale, {advice}"))
+    return problems
+
+
+def _repair(rom: Rom) -> list[Edit]:
+    if _is_checksum_right(rom):
+        return []
+    return [Edit(rom.name, with_checksum(rom, bytearray(rom.data)), ("mended the checksum",))]
+
+
+def _region(rom: Rom) -> str:
+    return dict(enumerate(REGIONS)).get(rom.data[REGION_AT], "unknown region")
+
+
+def _details(rom: Rom) -> Mapping[str, object]:
+    total, free = space.level_space(rom)
+    return {
+        "title": title_of(rom.data),
+        "region": _region(rom),
+        "copier_header": bool(rom.copier_header),
+        "checksum_ok": _is_checksum_right(rom),
+        "resources": {table.name: count for table, count in rom.counts.items()},
+        "level_bytes": total,
+        "free_bytes": {
+            "levels": free,
+            **{table.name: sum(map(len, space.free_runs(rom, table))) for table in TABLES},
+        },
+    }
+
+
+def open_rom(name: str, file: bytes) -> Game:
+    rom = Rom(name, file)
+    schemas: dict[str, Callable[[], bytes]] = {
+        "snes-level.json": lambda: _module("level_json").CODEC.document.schema(),
+        "snes-palette.json": lambda: _module("colors").PALETTE.document.schema(),
+    }
+    return Game(
+        "snes-rom",
+        f"Prince of Persia SNES ROM ({_region(rom)})",
+        _root(rom),
+        schemas,
+        details=partial(_details, rom),
+        space=lambda: Space(*space.level_space(rom)),
+        problems=partial(_problems, rom),
+        audit=lambda: _module("audit").audit(rom),
+        repair=partial(_repair, rom),
+    )

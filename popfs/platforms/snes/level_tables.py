@@ -1,0 +1,27 @@
+"""What the game's code holds about each level: tables of 27 entries, outside the resources."""
+
+from popfs.platforms.snes.catalog import LEVELS, Resource
+from popfs.platforms.snes.reader import word
+from popfs.platforms.snes.rom import Rom
+
+_ENVIRONMENTS_AT = 0x36EE
+_ART_SETS_AT = 0xED08
+_FLAMES_AT = 0xC54E
+_FIRST_FLAMES = 0xC584
+_BORROWED_ART = {9: 6}
+_BORROWED_FLAMES = {8: 7, 9: 6}
+
+
+def environment_of(rom: Rom, level: Resource) -> int:
+    return rom.data[_ENVIRONMENTS_AT + LEVELS.index(level)]
+
+
+def environment_entries(level: Resource, environment: int) -> dict[int, bytes]:
+    """The three entries, by address, that must change together to give a level an environment."""
+    index = LEVELS.index(level)
+    flames = _FIRST_FLAMES + 8 * _BORROWED_FLAMES.get(environment, environment)
+    return {
+        _ENVIRONMENTS_AT + index: bytes([environment]),
+        _ART_SETS_AT + index: bytes([_BORROWED_ART.get(environment, environment)]),
+        _FLAMES_AT + 2 * index: word(flames),
+    }

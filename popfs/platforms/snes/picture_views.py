@@ -1,0 +1,168 @@
+"""The files of `png/`. A size needs no more than a sprite's first three bytes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from popfs.media.picture import Palette, Picture
+from popfs.media.png_view import png_view
+from popfs.media.sheet import Sheet
+from popfs.platforms.snes import columns, sprites, tiled_pictures
+from popfs.platforms.snes.catalog import (
+    ENDING_FONT,
+    ENVIRONMENTS,
+    MAIN,
+    PLAIN_TILES,
+    SPRITES,
+    Kind,
+    Resource,
+    environment_part,
+)
+from popfs.platforms.snes.colors import TWO_COLORS, known_rows, palette_for
+from popfs.platforms.snes.planar import SIDE, read_plain_tiles, write_plain_tiles
+from popfs.platforms.snes.reader import Reader
+from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.store import store
+from popfs.platforms.snes.tiled import Tiled, read_tiled, shape_of, write_tiled
+from popfs.tree import Edit, Folder, Node, View, folder_of
+
+_LAYER_NAMES = {Kind.BACKGROUND: "background", Kind.BACK: "back", Kind.FRONT: "front"}
+
+
+def _view(
+    rom: Rom,
+    resource: Resource,
+    size: tuple[int, int],
+    decode: Callable[[], Picture],
+    save: Callable[[Picture], Edit],
+    palette: Palette | None = None,
+    part: str = "",
+) -> View:
+    return png_view(
+        (rom.window(resource),),
+        *size,
+        palette or palette_for(rom, resource),
+        decode,
+        save,
+        resource=resource.path,
+        part=part,
+        resizable=resource.kind is Kind.SPRITE,
+        unchanged=Edit(rom.name, rom.file),
+    )
+
+
+def _plain_tiles(rom: Rom, resource: Resource) -> View:
+    count, planes = PLAIN_TILES[resource.number]
+    sheet = Sheet(SIDE, SIDE, count)
+    return _view(
+        rom,
+        resource,
+        (sheet.width, sheet.height),
+        lambda: sheet.join(read_plain_tiles(rom.decodable(resource), planes)),
+        lambda picture: store(rom, resource, write_plain_tiles(sheet.split(picture), planes)),
+    )
+
+
+def _sprite(rom: Rom, resource: Resource) -> View | None:
+    """None for a sprite without tiles, which no PNG can show."""
+    window = rom.window(resource)
+    has_header = len(window) >= sprites.HEADER_SIZE
+    size = sprites.tile_area(window) if has_header else (sprites.UNIT, sprites.UNIT)
+
+    def save(picture: Picture) -> Edit:
+        sprite = sprites.repainted(sprites.read_sprite(window), picture)
+        return store(rom, resource, sprites.write_sprite(sprite))
+
+    if not all(size):
+        return None
+    return _view(rom, resource, size, lambda: sprites.read_sprite(window).picture, save)
+
+
+def _column_sprite(rom: Rom, resource: Resource) -> View:
+    def read() -> columns.Columns:
+        return columns.read_columns(Reader(rom.window(resource)), columns.ROW_BYTES[resource.kind])
+
+    def save(picture: Picture) -> Edit:
+        return store(rom, resource, columns.write_columns(columns.repainted(read(), picture)))
+
+    return _view(rom, resource, (columns.WIDTH, columns.HEIGHT), lambda: read().picture, save)
+
+
+def tiled_in(rom: Rom, resource: Resource) -> Tiled:
+    return read_tiled(Reader(rom.window(resource)), shape_of(resource))
+
+
+def _tiled(rom: Rom, resource: Resource) -> View:
+    def decode() -> Picture:
+        return tiled_pictures.picture_of(tiled_in(rom, resource))
+
+    def save(picture: Picture) -> Edit:
+        old = tiled_in(rom, resource)
+        new = tiled_pictures.with_picture(old, picture)
+        warnings = []
+        if len(new.tiles) > len(old.tiles):
+            warnings.append(
+                f"the screen grew from {len(old.tiles)} to {len(new.tiles)} tiles; "
+                "how much video memory the game leaves for it is not known"
+            )
+        return store(rom, resource, write_tiled(new), warnings)
+
+    def encode(data: bytes) -> Edit:
+        from popfs.platforms.snes.tile_palettes import fit_tiles
+
+        old = decode()
+        picture, warnings = fit_tiles(data, palette_for(rom, resource), old, known_rows(resource))
+        edit = Edit(rom.name, rom.file) if picture == old else save(picture)
+        return replace(edit, warnings=(*warnings, *edit.warnings))
+
+    part = "colors" if shape_of(resource).has_masks else ""
+    view = _view(rom, resource, shape_of(resource).size, decode, save, part=part)
+    return replace(view, encode=encode)
+
+
+def _in_front_mask(rom: Rom, resource: Resource) -> View:
+    def decode() -> Picture:
+        return tiled_pictures.mask_of(tiled_in(rom, resource))
+
+    def save(mask: Picture) -> Edit:
+        tiled = tiled_pictures.with_mask(tiled_in(rom, resource), mask)
+        return store(rom, resource, write_tiled(tiled))
+
+    return _view(rom, resource, shape_of(resource).size, decode, save, TWO_COLORS, "mask")
+
+
+def _environment(rom: Rom, environment: int) -> dict[str, Node]:
+    entries: dict[str, Node] = {}
+    for kind, name in _LAYER_NAMES.items():
+        if (resource := environment_part(environment, kind)) in rom.addresses:
+            entries[f"{name}.png"] = _tiled(rom, resource)
+            if shape_of(resource).has_masks:
+                entries[f"{name}.mask.png"] = _in_front_mask(rom, resource)
+    return entries
+
+
+def _sprites(rom: Rom) -> dict[str, Node]:
+    views = {
+        f"{resource.stem}.png": (_sprite if resource.kind is Kind.SPRITE else _column_sprite)(
+            rom, resource
+        )
+        for resource in rom.resources(SPRITES)
+    }
+    return {name: view for name, view in views.items() if view}
+
+
+def _of_kind(rom: Rom, kind: Kind, view: Callable[[Rom, Resource], View]) -> Folder:
+    return Folder(lambda: {f"{one.stem}.png": view(rom, one) for one in rom.resources(MAIN, kind)})
+
+
+def picture_entries(rom: Rom) -> dict[str, Node]:
+    environments = {str(n): Folder(partial(_environment, rom, n)) for n in range(ENVIRONMENTS)}
+    entries: dict[str, Node] = {
+        "environments": folder_of(environments),
+        "screens": _of_kind(rom, Kind.SCREEN, _tiled),
+        "sprites": Folder(partial(_sprites, rom)),
+        "tiles": _of_kind(rom, Kind.TILES, _plain_tiles),
+    }
+    if ENDING_FONT in rom.addresses:
+        entries["ending-font.png"] = _tiled(rom, ENDING_FONT)
+    return entries

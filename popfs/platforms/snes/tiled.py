@@ -1,0 +1,137 @@
+"""Layers and screens: maps of entries that name tiles.
+
+layer   block mapping, the stored blocks' maps, tile mapping, the stored tiles, and in a back
+        layer a mask for each stored tile (1 for none, or 0 and eight rows)
+screen  one map, a word that counts the tiles, the tiles
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from popfs.errors import verify
+from popfs.media.sheet import COLUMNS as SHEET_COLUMNS
+from popfs.platforms.snes.catalog import BIG_SCREENS, Kind, Resource
+from popfs.platforms.snes.guesses import Guess, relying_on
+from popfs.platforms.snes.map_packing import (
+    Dialect,
+    read_entries,
+    read_mapping,
+    write_entries,
+    write_mapping,
+)
+from popfs.platforms.snes.planar import SIDE
+from popfs.platforms.snes.reader import Reader, word
+from popfs.platforms.snes.tile_packing import read_tiles, write_tiles
+
+T = TypeVar("T", bound=Hashable)
+
+NO_MASK = bytes(SIDE)
+_BLOCK_BITS = 8
+
+
+@dataclass(frozen=True)
+class Shape:
+    columns: int
+    rows: int
+    """The size of a block in tiles. A screen is one block."""
+    planes: int
+    tile_bits: int
+    dialect: Dialect
+    first_palette: int = 0
+    """What the game adds to an entry's palette number."""
+    is_layer: bool = True
+    has_masks: bool = False
+
+    @property
+    def sheet_columns(self) -> int:
+        return SHEET_COLUMNS if self.is_layer else 1
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and height of a picture of all the blocks."""
+        return self.columns * SIDE * self.sheet_columns, self.rows * SIDE * self.sheet_columns
+
+
+LAYERS = {
+    Kind.BACKGROUND: Shape(3, 8, 2, 9, Dialect("big", 1, copies=True)),
+    Kind.BACK: Shape(6, 8, 4, 8, Dialect("big", 2, copies=True), first_palette=6, has_masks=True),
+    Kind.FRONT: Shape(3, 8, 4, 8, Dialect("big", 1, copies=True), first_palette=2),
+}
+SCREEN = Shape(32, 28, 4, 10, Dialect("little", 2, copies=False), is_layer=False)
+BIG_SCREEN = Shape(64, 56, 4, 10, SCREEN.dialect, is_layer=False)
+
+
+def shape_of(resource: Resource) -> Shape:
+    return LAYERS.get(resource.kind) or (BIG_SCREEN if resource.number in BIG_SCREENS else SCREEN)
+
+
+class Tile(NamedTuple):
+    planes: bytes
+    mask: bytes = NO_MASK
+    """The pixels that are drawn in front of the figures."""
+
+
+@dataclass(frozen=True)
+class Tiled:
+    """Blocks and tiles by the numbers that the game uses, however few of them are stored."""
+
+    shape: Shape
+    blocks: tuple[tuple[int, ...], ...]
+    tiles: tuple[Tile, ...]
+
+
+def _read_mask(reader: Reader) -> bytes:
+    with relying_on(Guess.LAYER_MASKS):
+        mode = reader.byte()
+        if mode > 1:
+            raise reader.fault("an in-front mask has an unknown mode")
+        return NO_MASK if mode else reader.take(SIDE)
+
+
+def _read_screen(reader: Reader, shape: Shape) -> Tiled:
+    entries = read_entries(reader, shape.columns * shape.rows, shape.dialect)
+    with relying_on(Guess.MAP_ENTRIES):
+        count = reader.word()
+        if count > 1 << shape.tile_bits:
+            raise reader.fault("the screen has more tiles than a map can name")
+    return Tiled(shape, (entries,), tuple(map(Tile, read_tiles(reader, count, shape.planes))))
+
+
+def read_tiled(reader: Reader, shape: Shape) -> Tiled:
+    if not shape.is_layer:
+        return _read_screen(reader, shape)
+    count, block_numbers = read_mapping(reader, _BLOCK_BITS)
+    blocks = [read_entries(reader, shape.columns * shape.rows, shape.dialect) for _ in range(count)]
+    count, tile_numbers = read_mapping(reader, shape.tile_bits)
+    tiles = [
+        Tile(planes, _read_mask(reader) if shape.has_masks else NO_MASK)
+        for planes in read_tiles(reader, count, shape.planes)
+    ]
+    return Tiled(
+        shape, tuple(blocks[n] for n in block_numbers), tuple(tiles[n] for n in tile_numbers)
+    )
+
+
+def _distinct(items: Sequence[T], bits: int) -> tuple[list[T], bytes]:
+    """The items to store, and the mapping list that gives all of `items` from them."""
+    numbers: dict[T, int] = {}
+    mapping = write_mapping([numbers.setdefault(item, len(numbers)) for item in items], bits)
+    return list(numbers), mapping
+
+
+def write_tiled(tiled: Tiled) -> bytes:
+    shape = tiled.shape
+    if shape.is_layer:
+        blocks, before_blocks = _distinct(tiled.blocks, _BLOCK_BITS)
+        tiles, before_tiles = _distinct(tiled.tiles, shape.tile_bits)
+    else:
+        blocks, before_blocks = list(tiled.blocks), b""
+        tiles, before_tiles = list(tiled.tiles), word(len(tiled.tiles))
+    parts = [before_blocks, *(write_entries(block, shape.dialect) for block in blocks)]
+    parts += before_tiles, write_tiles([tile.planes for tile in tiles], shape.planes)
+    if shape.has_masks:
+        parts += [b"\1" if tile.mask == NO_MASK else b"\0" + tile.mask for tile in tiles]
+    data = b"".join(parts)
+    verify(read_tiled(Reader(data), shape) == tiled, "the packed picture")
+    return data
