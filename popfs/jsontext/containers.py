@@ -29,6 +29,9 @@ class Key:
     optional: bool = False
     """An optional key may be missing from the text, and is then missing from the dict."""
 
+    usual: int | None = None
+    """A number that goes without saying: it is not written, and is what a missing key means."""
+
 
 class Object(Shape):
     """A dict with known keys, written in their order. `inline` overrules the choice of layout."""
@@ -39,7 +42,7 @@ class Object(Shape):
         self.keys = keys
         self.inline = all(key.shape.simple for key in keys.values()) if inline is None else inline
         self._names = {fold(name): name for name in keys}
-        self._labels = [(name, f"{string(name)}: ", key.shape) for name, key in keys.items()]
+        self._labels = [(name, f"{string(name)}: ", key) for name, key in keys.items()]
 
     def parse(self, found: Any) -> dict[str, Any]:
         if not isinstance(found, Members):
@@ -59,16 +62,18 @@ class Object(Shape):
             except Mistake as mistake:
                 raise mistake.under(name) from None
         for name, key in self.keys.items():
-            if name not in members and not key.optional:
+            if key.usual is not None:
+                members.setdefault(name, key.usual)
+            elif name not in members and not key.optional:
                 raise Mistake(f"the key {string(name)} is missing; add it")
         return members
 
     def text(self, value: Mapping[str, Any], indent: str) -> str:
         inner = indent + INDENT
         items = [
-            label + shape.text(value[name], inner)
-            for name, label, shape in self._labels
-            if name in value
+            label + key.shape.text(value[name], inner)
+            for name, label, key in self._labels
+            if name in value and (key.usual is None or value[name] != key.usual)
         ]
         return f"{{{', '.join(items)}}}" if self.inline else lines("{}", items, indent)
 
@@ -79,7 +84,9 @@ class Object(Shape):
                 name: ({"description": key.help} if key.help else {}) | key.shape.schema()
                 for name, key in self.keys.items()
             },
-            "required": [name for name, key in self.keys.items() if not key.optional],
+            "required": [
+                name for name, key in self.keys.items() if not key.optional and key.usual is None
+            ],
             "additionalProperties": False,
         }
 

@@ -82,7 +82,8 @@ class LevelCodec:
         room = {name: key for part in self._parts for name, key in part.room_keys.items()}
         extra = {name: key for part in self._parts for name, key in part.extra_keys.items()}
         keys = {name: key for part in self._parts for name, key in part.keys.items()}
-        rooms = Map(Object(room, inline=False), self.rooms.numbers, "room")
+        guards = {name: room.pop(name) for name in list(room) if "guard" in name}
+        rooms = Map(Object(room | guards, inline=False), self.rooms.numbers, "room")
         # What fits on a line goes above the rooms, where it will be found.
         first = {name: key for name, key in keys.items() if key.shape.simple or name == "start"}
         keys = first | {"rooms": Key(rooms, "Every room, used or not.")} | keys
@@ -100,9 +101,15 @@ class LevelCodec:
             sizes = " or ".join(f"{size:,}" for size in self.sizes)
             raise Invalid(f"{TITLES[self.name]} has {sizes} bytes, not {len(data):,}")
         cells = self.cells.read(data)
+        tables = [part for part in self._parts if isinstance(part, GuardPart)]
         rooms = {
-            n: Room(n, self.links.read(data, n), cells[cells_of(n)], self.guards.read(data, n))
-            for n in self.rooms.numbers
+            number: Room(
+                number,
+                self.links.read(data, number),
+                cells[cells_of(number)],
+                [guard for table in tables for guard in table.read(data, number)],
+            )
+            for number in self.rooms.numbers
         }
         count = data[self.room_count.offset] if self.room_count else None
         level = Level(rooms, self.start.read(data), self.events.read(data), count)
@@ -139,7 +146,6 @@ class LevelCodec:
             draft.warnings.append(
                 f"event {number} is stored, but will not be listed until a button fires it"
             )
-        del level["extra"]
         verify(_holds(level, again), "the level")
         return data, draft.warnings
 
@@ -149,8 +155,9 @@ class LevelCodec:
         store: Callable[[bytes], Edit] | None,
         resource: str,
         unpack: Callable[[Source], bytes] | None = None,
+        depth: int = 1,
     ) -> View:
-        """The file levels/NN.json.
+        """The file levels/NN.json, which lies `depth` folders below the root.
 
         `source` is the level's bytes, or anything that `unpack` makes them from. `store` puts a
         level's bytes into the host file, which it must leave as it is if they are the stored ones.
@@ -169,7 +176,7 @@ class LevelCodec:
 
         return View(
             (self.name, source),
-            lambda: self.text(load()),
+            lambda: self.text(load(), depth),
             encode=encode if store else None,
             resource=resource,
             lint=lambda: self.lint(load()),
@@ -181,7 +188,10 @@ def _holds(wanted: Any, found: Any) -> bool:
     if wanted == found:
         return True
     if isinstance(wanted, dict) and isinstance(found, dict):
-        return all(key in found and _holds(item, found[key]) for key, item in wanted.items())
+        return all(
+            key == "extra" or (key in found and _holds(item, found[key]))
+            for key, item in wanted.items()
+        )
     if isinstance(wanted, list) and isinstance(found, list) and len(wanted) == len(found):
         return all(map(_holds, wanted, found))
     return False

@@ -91,7 +91,11 @@ def _links(level: Level) -> Iterator[str]:
 
 def _buttons(level: Level) -> Iterator[str]:
     for place, cell in cells_in_play(level, BUTTONS):
-        if not level.wiring[place]:
+        if level.wiring[place]:
+            continue
+        # In the second game, a button may work a dart gun in place of a gate.
+        targets = map(level.cell, level.targets(cell.modifier))
+        if not any(target and target.name == "dart-gun" for target in targets):
             yield f"{place}: this button's event {cell.modifier} reaches no gate or exit"
 
 

@@ -15,12 +15,13 @@ Game(..., schemas=DOS.schemas)
   2287     -  17 or 18 bytes that the game ignores
 """
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 
 from popfs.levels.codec import LevelCodec
 from popfs.levels.lint import cells_in_play, guards_in_play
-from popfs.levels.model import Level
+from popfs.levels.model import CELLS, Cell, Level, Room, links
 from popfs.levels.parts import (
     FACING,
     Events,
@@ -33,7 +34,7 @@ from popfs.levels.parts import (
     Tiles,
     Trait,
 )
-from popfs.levels.parts.base import BYTE
+from popfs.levels.parts.base import BYTE, Value, rows
 
 ROOMS = Rooms(24)
 
@@ -127,3 +128,32 @@ MAC = _codec("mac-level", (2304,), guards=2136)
 _DOS = _codec("pop1-level", (2304, 2305), guards=2119)
 _TAIL = Spare("tail", 2287, range(17, 19), "Ignored by the game. The potions level has one less.")
 DOS = replace(_DOS, more=[*_DOS.more, _TAIL])
+
+
+def build(codec: LevelCodec, level: Level) -> bytes:
+    """A new level for `DOS` or `MAC`, from a summary that holds only the rooms that it uses."""
+
+    def tile(cell: Cell) -> str:
+        if cell.detail == "window":
+            return f"{cell.name}:3"
+        return f"{cell.name}:{cell.detail or cell.modifier}"
+
+    def room(number: int) -> Value:
+        made = level.rooms.get(number) or Room(number, links(0, 0, 0, 0), [Cell("empty")] * CELLS)
+        guards = [guard._asdict() for guard in made.guards]
+        guard = (
+            {key: value for key, value in guards[0].items() if key != "kind"} if guards else None
+        )
+        return {"links": made.links, "tiles": rows([*map(tile, made.cells)]), "guard": guard}
+
+    text = {
+        "format": codec.document.format,
+        "start": level.start and level.start._asdict(),
+        "rooms_in_use": len(level.rooms),
+        "rooms": {number: room(number) for number in ROOMS.numbers},
+        "events": {
+            number: event.target._asdict() | {"next": event.next is not None}
+            for number, event in enumerate(level.events)
+        },
+    }
+    return codec.parse(json.dumps(text).encode(), bytes(max(codec.sizes)))[0]

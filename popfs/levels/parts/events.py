@@ -92,7 +92,7 @@ class Events(EventTable):
         timer = "The running game's countdown for the button. Left out it is 0, as it should be."
         keys = {
             "next": Key(Bool(), "Whether the event with the next number fires too.", optional=True),
-            "timer": Key(Int(0, 31), timer, optional=True),
+            "timer": Key(Int(0, 31), timer, usual=0),
         }
         super().__init__(offset, 2, rooms, keys)
 
@@ -110,14 +110,11 @@ class Events(EventTable):
         return number, number + COUNT
 
     def details(self, stored: bytes) -> Value:
-        timer = stored[1] & 31
-        return {"next": not stored[0] & 0x80} | ({"timer": timer} if timer else {})
+        return {"next": not stored[0] & 0x80, "timer": stored[1] & 31}
 
     def pack(self, event: Value | None) -> bytes:
         if event is None:
             return bytes((0x80 | CELLS, 0))
-        if event.get("timer") == 0:
-            del event["timer"]
         room, last = self.rooms.stored(event["room"]), not event.get("next")
         first = last << 7 | (room & 3) << 5 | location_of(event)
-        return bytes((first, room >> 2 << 5 | event.get("timer", 0)))
+        return bytes((first, room >> 2 << 5 | event["timer"]))
