@@ -26,8 +26,8 @@ def without(files, *names):
     return MemoryImage({name: data for name, data in files.items() if name not in names})
 
 
-def colors_in(game, path):
-    return {color for _, color in game.picture(path).convert("RGB").getcolors()}
+def colors_in(game, path, box=None):
+    return {color for _, color in game.picture(path).crop(box).convert("RGB").getcolors()}
 
 
 def bank(files, id_, entry):
@@ -72,8 +72,8 @@ def test_missing_figures_and_items_become_markers(files):
     whole, bare = without(files), without(files, "KID.DAT", "PRINCE.DAT")
     for room, ink in ("01", inks.GREEN), ("03", inks.RED), ("15", inks.YELLOW):
         path, art = f"maps/01/{room}.png", (40, 44, 360, 236)
-        assert ink not in whole.picture(path).crop(art).tobytes()
-        assert ink in bare.picture(path).crop(art).tobytes()
+        assert inks.COLORS[ink] not in colors_in(whole, path, art)
+        assert inks.COLORS[ink] in colors_in(bare, path, art)
 
 
 def test_missing_or_broken_scenery_gives_the_schematic(files):
