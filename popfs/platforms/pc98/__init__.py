@@ -38,4 +38,6 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
 
 
 def demo_files() -> dict[str, bytes]:
-    return {}
+    from popfs.platforms.pc98 import demo
+
+    return demo.files()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from popfs.platforms.pc98 import inferred
 
+LEVEL_BYTES = 0x1400
 COUNT = 128
 HALF_SIDE = 4
 HALF_TILES = HALF_SIDE * HALF_SIDE

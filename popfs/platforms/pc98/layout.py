@@ -1,9 +1,9 @@
 """The tree of a game disk. Modules for pictures, JSON and sound load when their folder is used."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from popfs.errors import Invalid
 from popfs.platforms.base import Game
@@ -25,15 +25,26 @@ _VIEWS: dict[str, dict[Kind, str]] = {
         Kind.FONT: "art_views.font_views",
         Kind.LARGE_FONT: "art_views.font_views",
     },
+    "levels": {Kind.LEVEL: "level_views.level_views"},
+    "maps": {Kind.LEVEL: "level_views.map_views"},
+    "mid": {Kind.SONG: "songs.midi_views"},
+    "text": {Kind.SONG: "songs.text_views"},
+    "wav": {Kind.SONG: "songs.sound_views"},
+    "palettes": {Kind.PALETTE: "json_views.palette_views"},
+    "replays": {Kind.REPLAY: "json_views.replay_views"},
 }
 """For each folder and kind of file, the function that gives the file's nodes there."""
 
-_SCHEMAS: dict[Kind, tuple[str, str]] = {}
+_SCHEMAS = {
+    "pc98-level.json": "levels.schema",
+    "pc98-palette.json": "json_views.palette_schema",
+    "pc98-replay.json": "json_views.replay_schema",
+}
 
 
-def _load(function: str) -> Callable[..., dict[str, Node]]:
+def _call(function: str, *arguments: object) -> Any:
     module, name = function.split(".")
-    return getattr(import_module(f"{__package__}.{module}"), name)  # type: ignore[no-any-return]
+    return getattr(import_module(f"{__package__}.{module}"), name)(*arguments)
 
 
 def _raw_entries(disk: GameDisk) -> dict[str, Node]:
@@ -46,7 +57,7 @@ def _raw_entries(disk: GameDisk) -> dict[str, Node]:
 def _entries(files: list[File], views: dict[Kind, str]) -> dict[str, Node]:
     entries: dict[str, Node] = {}
     for file in files:
-        entries |= _load(views[file.kind])(file)
+        entries |= _call(views[file.kind], file)
     return dict(sorted(entries.items()))
 
 
@@ -84,6 +95,7 @@ def open_disk(name: str, data: bytes, kind: str) -> Game | None:
         "pc98-game-disk",
         f"Prince of Persia for the PC-98, game disk ({kind})",
         Folder(partial(_root, disk)),
+        schemas={file: partial(_call, function) for file, function in _SCHEMAS.items()},
         details=partial(_details, disk),
         space=disk.space,
         problems=lambda: (

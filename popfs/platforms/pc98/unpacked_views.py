@@ -3,12 +3,12 @@
 from functools import partial
 
 from popfs.errors import Invalid
-from popfs.platforms.pc98 import levels, packing, tiles
+from popfs.platforms.pc98 import blocks, packing, tiles
 from popfs.platforms.pc98.catalog import Kind
 from popfs.platforms.pc98.game_disk import File
 from popfs.tree import Edit, Node, View
 
-_FIXED_SIZES = {Kind.LEVEL: levels.FILE_BYTES, Kind.TILES: tiles.FILE_BYTES}
+_FIXED_SIZES = {Kind.LEVEL: blocks.LEVEL_BYTES, Kind.TILES: tiles.FILE_BYTES}
 
 
 def unpacked_views(file: File) -> dict[str, Node]:

@@ -121,7 +121,7 @@ def test_a_sprite_keeps_the_colour_under_its_clear_pixels():
 
 
 def test_sprites_that_share_data_part_and_junk_stays():
-    data = bytes.fromhex("0300 5e12 0000 0e00 0000 0000 0000 0101 00 80000080")
+    data = bytes.fromhex("0300 5e12 0000 0e00 0000 0200 0000 0101 00 80000080")
     image = image_of({"FIRE.DAT": data})
     image.write("png/FIRE/000.png", painted(image, "png/FIRE/000.png", {(0, 0): 5}))
     assert [image.picture(f"png/FIRE/00{n}.png").getpixel((0, 0)) for n in (0, 1)] == [5, 1]

@@ -1,0 +1,116 @@
+"""The shared levels, built from blocks that are cut out of the shared scenery."""
+
+import json
+from typing import TypeVar
+
+from popfs.artwork import tiles as artwork
+from popfs.artwork.levels import LEVELS
+from popfs.levels.maps.canvas import Canvas, rows_of
+from popfs.levels.model import COLUMNS, ROWS, Cell, Level
+from popfs.media.picture import Picture
+from popfs.platforms.pc98 import blocks, inferred, tiles
+from popfs.platforms.pc98.blocks import Block
+from popfs.platforms.pc98.demo.art import doubled
+from popfs.platforms.pc98.levels import CODEC, GUARDS, ROOMS
+
+T = TypeVar("T")
+
+_WIDTH = 32
+_TAKEN = ("sword", *(name for name in blocks.OBJECTS if name.startswith("potion")))
+
+_BLOCKS: list[tuple[str, str, str, str]] = [
+    # The name in a level, the artwork, the object and the flags.
+    ("empty", "empty", "none", ""),
+    ("floor", "floor", "none", "floor"),
+    ("wall", "wall", "none", "wall"),
+    ("torch", "torch", "none", "floor torch"),
+    ("empty:window", "window", "none", ""),
+    ("pillar", "pillar", "none", "floor"),
+    ("debris", "debris", "none", "floor"),
+    ("exit-left", "exit-left", "exit", "floor"),
+    ("exit-right", "exit-right", "none", "floor"),
+    *((name, name, name, "floor") for name in ("gate", "raise", "drop")),
+    # The game draws these things as sprites, so their blocks show a bare floor.
+    *((name, "floor", name, "floor") for name in ("spikes", "chomper", "skeleton")),
+    # What falls or is taken must be followed by the block that it leaves behind.
+    ("loose", "loose", "loose", ""),
+    ("", "empty", "none", ""),
+    *(
+        row
+        for name in _TAKEN
+        for row in ((name, "floor", name, "floor"), ("", "floor", "none", "floor"))
+    ),
+]
+_NUMBERS = {name: number for number, (name, *_) in enumerate(_BLOCKS)}
+_IN_FRONT = ("pillar", "gate")
+
+
+def _number(item: T, known: list[T]) -> int:
+    if item not in known:
+        known.append(item)
+    return known.index(item)
+
+
+class Scenery:
+    """The tiles, and the table of blocks that every level begins with."""
+
+    def __init__(self) -> None:
+        self.tiles = [bytes(tiles.SIDE**2)]
+        self._halves = [bytes(blocks.HALF_TILES)]
+        table = [self._block(art, thing, flags) for _, art, thing, flags in _BLOCKS]
+        self.tiles += self.tiles[:1] * (tiles.COUNT - len(self.tiles))
+        self._halves += self._halves[:1] * (blocks.COUNT - len(self._halves))
+        self.table = blocks.write(self._halves, table + table[:1] * (blocks.COUNT - len(table)))
+
+    def _block(self, art: str, thing: str, flags: str) -> Block:
+        back = Canvas(_WIDTH, artwork.HEIGHT)
+        back.paste(artwork.backdrop(_WIDTH), 0, 0)
+        front = Canvas(_WIDTH, artwork.HEIGHT)
+        (front if art in _IN_FRONT else back).overlay(artwork.tile(art, _WIDTH), 0, 0)
+        behind = doubled(back.picture())
+        behind = Picture(behind.width, behind.height, behind.pixels.translate(tiles.COLORS))
+        attribute = blocks.attribute(blocks.OBJECTS.index(thing), flags.split())
+        return Block(self._layer(behind), self._layer(doubled(front.picture())), attribute)
+
+    def _layer(self, picture: Picture) -> tuple[int, int]:
+        rows, side = rows_of(picture), tiles.SIDE
+        numbers = bytes(
+            _number(b"".join(row[x : x + side] for row in rows[y : y + side]), self.tiles)
+            for y in range(0, picture.height, side)
+            for x in range(0, picture.width, side)
+        )
+        upper, lower = numbers[: blocks.HALF_TILES], numbers[blocks.HALF_TILES :]
+        return _number(upper, self._halves), _number(lower, self._halves)
+
+
+def _cell(cell: Cell) -> str:
+    number = _NUMBERS.get(f"{cell.name}:{cell.detail}") or _NUMBERS[cell.name]
+    return f"#{number}:{cell.modifier}"
+
+
+def _level(level: Level, scenery: Scenery) -> bytes:
+    blank = scenery.table.ljust(GUARDS, b"\0") + bytes([inferred.FIRST_NO_GUARD]) * ROOMS.count
+    rooms = {
+        number: {
+            "links": room.links,
+            "tiles": [
+                [_cell(room.cell(row, column)) for column in range(COLUMNS)] for row in range(ROWS)
+            ],
+            "guard": next(
+                ({"row": g.row, "column": g.column, "facing": g.facing} for g in room.guards), None
+            ),
+        }
+        for number, room in level.rooms.items()
+    }
+    document = {
+        "format": CODEC.document.format,
+        "start": level.start and level.start._asdict(),
+        "rooms_in_use": len(rooms),
+        "rooms": rooms,
+        "events": {number: event.target._asdict() for number, event in enumerate(level.events)},
+    }
+    return CODEC.parse(json.dumps(document).encode(), blank.ljust(blocks.LEVEL_BYTES, b"\0"))[0]
+
+
+def levels(scenery: Scenery) -> dict[str, bytes]:
+    return {f"LEV{n:02}.MAP": _level(level, scenery) for n, level in enumerate(LEVELS, 1)}
