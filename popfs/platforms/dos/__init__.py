@@ -1,8 +1,9 @@
 """Prince of Persia for DOS: DAT files, levels on their own, saved games and the hall of fame."""
 
+from popfs.errors import Invalid
 from popfs.platforms.base import Game, Shelf
 from popfs.platforms.dos_common import plv
-from popfs.platforms.dos_common.index import read_index
+from popfs.platforms.dos_common.index import read_index, why_no_index
 
 _SAVE_SIZES = (8, 176)
 
@@ -11,6 +12,8 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
     index = read_index(data)
     is_plv = data.startswith(plv.MAGIC)
     if not (index or is_plv or len(data) in (*plv.LEVEL_SIZES[1], *_SAVE_SIZES)):
+        if name.upper().endswith(".DAT"):
+            raise Invalid(f"not a Prince of Persia file that popfs knows: {why_no_index(data)}")
         return None
 
     from popfs.platforms.dos.levels import LEVELS
@@ -32,4 +35,6 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
 
 
 def demo_files() -> dict[str, bytes]:
-    return {}
+    from popfs.platforms.dos import demo
+
+    return demo.demo_files()

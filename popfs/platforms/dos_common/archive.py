@@ -77,7 +77,8 @@ class Archive:
             if table.start < free or room < 0:
                 self.damage.append(f"table {number + 1} of the index is out of place")
                 continue
-            if table.length > room:
+            # Records beyond the count may be real, and moving their data would lose them.
+            if table.length != room:
                 self.damage.append(f"the index counts {table.length} resources where {room} fit")
             start = index.offset + table.start + COUNT.size
             records[number] = self.data[start : start + min(table.length, room) * self._record.size]

@@ -50,7 +50,11 @@ class Neighbours:
 
     def open(self, name: str) -> Archive | None:
         if name not in self._archives:
-            self._archives[name] = Archive.open(self.shelf.read(name))
+            try:
+                self._archives[name] = Archive.open(self.shelf.read(name))
+            except PopfsError:
+                self._archives[name] = None
+                raise
         return self._archives[name]
 
     def read(self, base: str) -> bytes:
