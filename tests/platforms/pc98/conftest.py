@@ -1,5 +1,6 @@
 import pytest
 
+from popfs.platforms.pc98 import demo_files
 from tests.support import MemoryImage
 
 
@@ -11,3 +12,18 @@ def synthetic(samples):
 @pytest.fixture
 def sample(synthetic):
     return MemoryImage.load(synthetic / "game.fdi")
+
+
+@pytest.fixture(scope="session")
+def demo_disks():
+    return demo_files()
+
+
+@pytest.fixture
+def demo(demo_disks):
+    return MemoryImage.of(demo_disks["game.fdi"])
+
+
+@pytest.fixture
+def user(demo_disks):
+    return MemoryImage.of(demo_disks["user.fdi"])

@@ -1,6 +1,7 @@
 """Disks and containers for the tests, written from the formats' descriptions."""
 
 import io
+import json
 import struct
 
 from PIL import Image
@@ -103,3 +104,10 @@ CONTAINERS = {
     "nfd-r0": nfd_r0,
     "nfd-r1": nfd_r1,
 }
+
+
+def edit_json(image, path, change):
+    """Save `path` after `change` has altered its parsed JSON, and return the warnings."""
+    document = json.loads(image.read(path))
+    change(document)
+    return image.write(path, json.dumps(document, indent=1))

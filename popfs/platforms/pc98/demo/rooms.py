@@ -16,6 +16,7 @@ from popfs.platforms.pc98.levels import CODEC, GUARDS, ROOMS
 T = TypeVar("T")
 
 _WIDTH = 32
+_FLOOR_HEIGHT = 8
 _TAKEN = ("sword", *(name for name in blocks.OBJECTS if name.startswith("potion")))
 
 _BLOCKS: list[tuple[str, str, str, str]] = [
@@ -42,7 +43,8 @@ _BLOCKS: list[tuple[str, str, str, str]] = [
     ),
 ]
 _NUMBERS = {name: number for number, (name, *_) in enumerate(_BLOCKS)}
-_IN_FRONT = ("pillar", "gate")
+_IN_FRONT = {"pillar": 0, "gate": -8}
+"""What goes in the front layer, and how far it moves to stand in the middle of its cell."""
 
 
 def _number(item: T, known: list[T]) -> int:
@@ -66,7 +68,12 @@ class Scenery:
         back = Canvas(_WIDTH, artwork.HEIGHT)
         back.paste(artwork.backdrop(_WIDTH), 0, 0)
         front = Canvas(_WIDTH, artwork.HEIGHT)
-        (front if art in _IN_FRONT else back).overlay(artwork.tile(art, _WIDTH), 0, 0)
+        if art in _IN_FRONT:
+            back.overlay(artwork.tile("floor", _WIDTH), 0, 0)
+            front.overlay(artwork.tile(art, _WIDTH), _IN_FRONT[art], 0)
+            front.fill(0, artwork.HEIGHT - _FLOOR_HEIGHT, _WIDTH, _FLOOR_HEIGHT, 0)
+        else:
+            back.overlay(artwork.tile(art, _WIDTH), 0, 0)
         behind = doubled(back.picture())
         behind = Picture(behind.width, behind.height, behind.pixels.translate(tiles.COLORS))
         attribute = blocks.attribute(blocks.OBJECTS.index(thing), flags.split())
