@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from popfs.errors import Invalid
 from popfs.media.wav import Wav
 
-_STEEPEST_RISE = 64
-"""The resampler's memory grows with this ratio, and no recording is so much slower than a game."""
+_LARGEST_RATIO = 256
+"""The resampler's time and memory grow with the ratio of the two rates."""
 
 
 def _mono(wav: Wav) -> NDArray[np.float32]:
@@ -31,8 +31,8 @@ def _mono(wav: Wav) -> NDArray[np.float32]:
 
 
 def convert(wav: Wav, rate: int, bits: int, frames: int) -> tuple[bytes, tuple[str, ...]]:
-    if rate > wav.rate * _STEEPEST_RISE:
-        raise Invalid(f"{wav.rate:,} samples a second are too few to convert to {rate:,}")
+    if max(rate, wav.rate) > min(rate, wav.rate) * _LARGEST_RATIO:
+        raise Invalid(f"{wav.rate:,} Hz is too far from {rate:,} Hz to convert")
     sound = _mono(wav)
     warnings = []
     if wav.rate != rate:

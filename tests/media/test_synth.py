@@ -1,9 +1,11 @@
 import io
+import mmap
 import random
 import subprocess
 import sys
 import wave
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -275,3 +277,16 @@ def test_random_instruments_and_scores_render_without_clipping():
             snes(phrase, rng.randbytes(11), sample),
         ):
             assert np.abs(Heard(stream).sound).max() < 0.9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory from /proc")
+def test_the_chips_raw_output_is_not_kept():
+    def resident():
+        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+
+    stream = pc98("A700")
+    stream.read(0, 100_000)
+    before = resident()
+    stream.read(len(stream) - 1, 1)
+    # Ten seconds of it are 160 MB.
+    assert resident() - before < 40_000_000

@@ -91,6 +91,8 @@ def test_refusals_name_the_cause():
     data = wav16(sine(440, 8000, 56000), 8000)
     with pytest.raises(TooLarge, match=r"lasts 7\.00 s, and the longest that fits is 5\.95 s"):
         import_wav(data, 11000, max_frames=65535)
+    with pytest.raises(Invalid, match="too far"):
+        import_wav(data, 2)
     with pytest.raises(Invalid, match="pipe"):
         read_wav(data[:4] + b"\xff" * 4 + data[8:])
     with pytest.raises(Invalid, match="compressed"):

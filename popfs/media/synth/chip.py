@@ -1,6 +1,7 @@
 """Running a Yamaha chip through timed writes to its registers."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -30,20 +31,19 @@ def run(
     rate = chip.sample_rate // oversampling
     length = rate // _PIECES_A_SECOND
     resampler = soxr.ResampleStream(rate, RATE, 1)
-    write, start = next(writes, None), 0
-    while True:
-        parts, now, end = [], start, start + length
-        while now < end:
-            if write and round(write.seconds * rate) <= now:
+    # ymfm-py 0.2.0 never frees what `generate` returns, so the chip fills a buffer of ours.
+    outputs = np.zeros((length, oversampling * chip.outputs), np.int32)
+    write = next(writes, None)
+    for start in count(0, length):
+        filled = 0
+        while filled < length:
+            due = round(write.seconds * rate) - start if write else length
+            if write and due <= filled:
                 chip.write(0, write.register)
                 chip.write(1, write.value)
                 write = next(writes, None)
                 # The chip looks at its keys once a sample, and would miss an off before an on.
-                count = 1
-            else:
-                count = min(round(write.seconds * rate) if write else end, end) - now
-            parts.append(chip.generate(count * oversampling))
-            now += count
-        outputs = np.frombuffer(b"".join(parts), np.int32).reshape(length, -1)
+                due = filled + 1
+            chip.generate_into(outputs[filled:due].reshape(-1).data)
+            filled = due
         yield resampler.resample_chunk(mix(outputs))[:, None]
-        start = end

@@ -74,9 +74,9 @@ class OplInstrument(NamedTuple):
 
 def read_fm_bank(data: bytes) -> list[OplInstrument]:
     """DOS's bank: a count, then the instruments. Raises `Invalid` for anything else."""
-    if not data or not data[0] or len(data) != 1 + data[0] * _OPL_BYTES:
-        raise Invalid("the FM instrument bank does not have the size that its count gives")
-    records = (data[start : start + _OPL_BYTES] for start in range(1, len(data), _OPL_BYTES))
+    if not data or not 0 < data[0] * _OPL_BYTES < len(data):
+        raise Invalid("the FM bank does not hold the instruments that it counts")
+    records = (data[1 + number * _OPL_BYTES :][:_OPL_BYTES] for number in range(data[0]))
     return [OplInstrument(record[2] & 0xF, record[3:8], record[8:13]) for record in records]
 
 
