@@ -150,7 +150,7 @@ def _explain_token(text: str, offset: int, complaint: str, before: str) -> tuple
     while start and offset - start < 20 and text[start - 1] in "0123456789":
         start -= 1
     token = _match(_TOKEN, text, start)
-    if token[:1].isdigit() and (start < offset or "value" in complaint):
+    if start < offset < start + len(token):
         return f"{quote(token)} is not a JSON number; write plain decimal digits", start
     if "value" in complaint and fold(token) in _LITERALS:
         return f"JSON spells {token} as {_LITERALS[fold(token)]}", offset
