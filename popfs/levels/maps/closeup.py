@@ -109,7 +109,10 @@ class Closeup:
         is_button = wire.place in self._level.wiring
         y = top + painter.top + wire.place.row * painter.cell_height
         y += painter.cell_height // 2 if is_button else 2 * scale
+        height = (inks.TAG_HEIGHT + 2) * scale
         for event, opens in wire.tags[:_MOST_TAGS]:
             x = middle - inks.tag_width(str(event), scale) // 2
-            inks.tag(canvas, x, y, str(event), inks.BLACK, inks.GREEN if opens else inks.RED, scale)
-            y += _LINE * scale
+            width = inks.tag_width(str(event), scale) + 2 * scale
+            canvas.fill(x - scale, y, width, height, inks.GREEN if opens else inks.RED)
+            inks.tag(canvas, x, y + scale, str(event), inks.WHITE, inks.BLACK, scale)
+            y += height + scale

@@ -62,7 +62,7 @@ _POTION_INKS = {
     "heal": inks.RED,
     "life": inks.RED,
     "hurt": inks.BLUE,
-    "poison": inks.BLUE,
+    "kill": inks.BLUE,
     "open": inks.BLUE,
     "empty": inks.GRAY,
 }
@@ -71,6 +71,8 @@ _PLAIN = {
     "drop": ("drop", inks.RED),
     "loose": ("loose", inks.YELLOW),
     "skeleton": ("skeleton", inks.WHITE),
+    "entrance": ("exit", inks.GRAY),
+    "teleport": ("exit", inks.BLUE),
     **dict.fromkeys(OPENERS, ("raise", inks.GREEN)),
     **dict.fromkeys(EXITS, ("exit", inks.GREEN)),
 }

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from popfs.levels.model import Level
 
 STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
-TWISTED = "Reached by links that do not fit above"
+TWISTED = "Reached by a twisted link or a teleport"
 UNREACHED = "Not reached from the start"
 
 _NARROWEST_SHELF = 4
@@ -50,11 +50,11 @@ def arrange(level: Level) -> list[Shelf]:
         island = _grow(level, waiting[0], allowed)
         (reached if is_reached else unreached).append(island)
         waiting = [room for room in waiting if room not in island.places]
-    room = max(_NARROWEST_SHELF, *(island.width for island in reached + unreached))
+    width = max(_NARROWEST_SHELF, *(island.width for island in reached + unreached))
     return [
-        *_shelve("", reached[:1], room),
-        *_shelve(TWISTED, reached[1:], room),
-        *_shelve(UNREACHED if reached else "", unreached, room),
+        *_shelve("", reached[:1], width),
+        *_shelve(TWISTED, reached[1:], width),
+        *_shelve(UNREACHED if reached else "", unreached, width),
     ]
 
 
@@ -73,11 +73,11 @@ def _grow(level: Level, first: int, allowed: set[int]) -> Island:
     return Island({room: (x - left, y - top) for room, (x, y) in places.items()})
 
 
-def _shelve(heading: str, islands: Sequence[Island], room: int) -> Iterator[Shelf]:
-    """Fill shelves that are `room` rooms wide. Only the first has the heading."""
+def _shelve(heading: str, islands: Sequence[Island], width: int) -> Iterator[Shelf]:
+    """Fill shelves that are `width` rooms wide. Only the first has the heading."""
     row: list[Island] = []
     for island in islands:
-        if sum(other.width for other in row) + island.width > room:
+        if sum(other.width for other in row) + island.width > width:
             yield Shelf(heading, row)
             heading, row = "", []
         row.append(island)

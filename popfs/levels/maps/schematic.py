@@ -138,8 +138,6 @@ _TILES: dict[str, tuple[_Part, ...]] = {
     **dict.fromkeys(("lattice-left", "lattice-right"), (partial(_lattice, depth=36),)),
     **dict.fromkeys(("pillar", "lattice-pillar"), (_pillar, _floor)),
     **dict.fromkeys(("torch", "blue-flame"), (_torch, _floor)),
-    **dict.fromkeys(("carpet", "magic-carpet"), (_carpet, _floor)),
-    **dict.fromkeys(("bridge", "rope-bridge"), (_bridge,)),
     "wall": (_wall,),
     "gate": (_gate, _floor),
     "big-pillar-bottom": (partial(_pillar, width=16, head=False), _floor),
@@ -155,6 +153,8 @@ _TILES: dict[str, tuple[_Part, ...]] = {
     "lattice-support": (partial(_lattice, depth=36), partial(_pillar, foot=False)),
     "small-lattice": (partial(_lattice, depth=20),),
     "tunnel": (_tunnel, _floor),
+    "carpet": (_carpet, _floor),
+    "rope-bridge": (_bridge,),
 }
 
 

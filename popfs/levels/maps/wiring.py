@@ -5,7 +5,7 @@ A tag is the button's event number, the same that follows "raise:" in the level'
 
 from dataclasses import dataclass
 
-from popfs.levels.model import DOORS, OPENERS, Cell, Level, Place
+from popfs.levels.model import DOORS, EXITS, OPENERS, Cell, Level, Place
 
 _MOST_NAMED = 8
 
@@ -34,6 +34,9 @@ def _button(level: Level, place: Place, cell: Cell) -> Wire:
     opens = cell.name in OPENERS
     doors = _listing([_named(level, door, place.room) for door in level.wiring[place]])
     sentence = f"{_named(level, place, place.room)} {'opens' if opens else 'closes'} {doors}"
+    targets = ((at, level.cell(at)) for at in level.targets(cell.modifier))
+    if guns := [at for at, target in targets if target and target.name == "dart-gun"]:
+        sentence += f" and fires {_listing([_named(level, gun, place.room) for gun in guns])}"
     return Wire(place, [(cell.modifier, opens)], sentence)
 
 
@@ -41,7 +44,8 @@ def _door(level: Level, place: Place, cell: Cell) -> Wire | None:
     # Unused rooms hold junk that looks like buttons.
     rooms = {place.room, *level.in_use}
     buttons = [at for at, doors in level.wiring.items() if at.room in rooms and place in doors]
-    if not buttons and cell.name == "exit-right":
+    is_way_in = cell.name in EXITS and level.start and level.start.room == place.room
+    if not buttons and (is_way_in or cell.name == "exit-right"):
         return None
     cells = [_cell(level, button) for button in buttons]
     tags = dict.fromkeys((button.modifier, button.name in OPENERS) for button in cells)

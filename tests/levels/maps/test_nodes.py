@@ -9,6 +9,7 @@ from popfs.errors import Invalid
 from popfs.levels.maps import Painter, Painting, font, inks, map_nodes, schematic
 from popfs.levels.maps.canvas import Canvas
 from popfs.levels.maps.closeup import Closeup
+from popfs.levels.maps.wiring import wires
 from popfs.levels.model import BUTTONS, DOORS, ITEMS, TRAPS, Cell, Event, Guard, Place
 from popfs.media.picture import Picture
 from tests.levels.maps.building import level_of, picture, tree_of
@@ -145,7 +146,14 @@ def test_a_room_says_which_button_works_which_gate():
     image = picture(tree_of(WIRED), "01/02.png")
     assert shows(image, "gate (1,3) is worked by raise:0 (1,2) in room 1", inks.WHITE)
     gate = image.crop((40 + 96, 44 + 63, 40 + 128, 44 + 126))
-    assert shows(gate, "0", inks.BLACK) and shows(gate, "1", inks.BLACK)
+    assert shows(gate, "0", inks.WHITE) and shows(gate, "1", inks.WHITE)
+
+
+def test_dart_guns_are_listed_and_the_way_in_is_not():
+    cells = {(1, 1, 2): Cell("plate"), (2, 0, 9): Cell("dart-gun"), (1, 1, 5): Cell("exit-left")}
+    level = level_of(PAIR, cells=cells, events=[Event(Place(2, 0, 9), None)])
+    (wire,) = wires(level, 1)
+    assert wire.sentence == "plate:0 (1,2) opens nothing and fires dart-gun (0,9) in room 2"
 
 
 def test_the_schematic_tells_kinds_of_tile_apart_and_names_unknown_ones():

@@ -23,6 +23,8 @@ _GUARD_COLORS, _LEVEL_TINTS = 10, 20
 _GUARD_COLOR_COUNT = 7
 _REPLACEMENTS = 1000
 """Scenery picture 1200 + n stands in for 200 + n."""
+_MOST_PIXELS = 64 * 80
+"""A piece is drawn hundreds of times, so a huge one could take minutes."""
 
 # The map's colours: the markers' inks, the colours that the game gives its stencils, then banks.
 _STENCIL_COLORS = ((192, 152, 80), (252, 84, 84), (84, 252, 84), (84, 84, 252))
@@ -120,15 +122,10 @@ class Art:
         try:
             replacement = pictures == self.scenery and self._picture(stem, id_ + _REPLACEMENTS)
             picture = replacement or self._picture(stem, id_)
+            if picture and len(picture.pixels) > _MOST_PIXELS:
+                raise Invalid(f"picture {id_} measures {picture.width}×{picture.height} pixels")
         except PopfsError:
             if pictures in (self.scenery, self.walls):
                 raise
             return None
-        return picture and _within_reason(picture)
-
-
-def _within_reason(picture: Picture) -> Picture:
-    """A piece is drawn hundreds of times, so a huge one could take minutes."""
-    if picture.width > 128 or picture.height > 128:
-        raise Invalid(f"a piece of scenery measures {picture.width}×{picture.height} pixels")
-    return picture
+        return picture
