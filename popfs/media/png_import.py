@@ -120,6 +120,13 @@ class _Fitting:
         self.color, self.alpha = _packed(rgba), rgba[:, 3]
         self.clear = self.alpha < _OPAQUE_FROM
         self.old, self.covered = _overlap(old, png.width, png.height)
+        # ImageMagick's PNG24 makes black the key of a sprite, and so clears its black outline too.
+        self.spared = np.zeros_like(self.clear)
+        if png.is_keyed:
+            unchanged = self.covered & (self.color == self.table[self.old])
+            ambiguous = self.clear & np.isin(self.color, self.table[self.is_clear])
+            self.spared = ambiguous & unchanged & ~self.is_clear[self.old]
+            self.clear &= ~self.spared
         self.own = png.indices if _has_own_palette(png, palette) else None
         self.result = np.zeros(len(rgba), np.uint8)
 
@@ -163,6 +170,7 @@ class _Fitting:
         findings = (
             (inexact, f"took the nearest colour that the palette allows ({swap})"),
             (now_clear & ~self.clear & ~was_clear, "in the transparent colour became transparent"),
+            (self.spared, "stayed opaque in the file's transparent colour; to erase, save as RGBA"),
             (self.clear & ~now_clear, "became opaque, because there is no transparency here"),
             (
                 (self.alpha > 0) & (self.alpha < 255),

@@ -45,6 +45,8 @@ class Png:
     indices: bytes | None = None
     palette: Palette | None = None
     """These two are None unless the file is indexed."""
+    is_keyed: bool = False
+    """Whether transparency is one colour, which then cannot also be opaque."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,13 +79,15 @@ def read_png(data: bytes) -> Png:
     rgba = np.full((len(samples), 4), 255, np.uint8)
     rgba[:, :3] = levels[:, :3] if header.kind in (_RGB, _RGBA) else levels[:, :1]
     has_alpha = header.kind in (_GREY_ALPHA, _RGBA)
+    is_keyed = not has_alpha and len(transparency) == 2 * _CHANNELS[header.kind]
     if has_alpha:
         rgba[:, 3] = levels[:, -1]
-    elif len(transparency) == 2 * _CHANNELS[header.kind]:
-        has_alpha = True
+    elif is_keyed:
         key = np.frombuffer(transparency, ">u2") & (2**header.depth - 1)
         rgba[(samples == key).all(axis=1), 3] = 0
-    return Png(header.width, header.height, rgba.tobytes(), has_alpha)
+    return Png(
+        header.width, header.height, rgba.tobytes(), has_alpha or is_keyed, is_keyed=is_keyed
+    )
 
 
 def _chunks(data: bytes) -> dict[bytes, bytes]:

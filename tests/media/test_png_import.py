@@ -110,6 +110,16 @@ def test_a_file_without_transparency_says_when_it_clears_a_pixel():
     assert fit_png(row(BLACK, BLACK), with_black, line(0, 1)) == (line(0, 2), ())
 
 
+def test_a_colour_key_does_not_erase_opaque_pixels_that_had_that_colour():
+    palette = Palette((BLACK, RED, BLACK), frozenset({0}))
+    data = saved(Image.new("RGB", (3, 1)), transparency=BLACK)
+    picture, (warning,) = fit_png(data, palette, line(0, 1, 2))
+    assert picture == line(0, 0, 2)
+    assert "x 2, y 0 stayed opaque" in warning
+    data = saved(Image.new("RGB", (1, 1), RED), transparency=RED)
+    assert fit_png(data, palette, line(1)) == (line(0), ())
+
+
 def test_transparency_that_cannot_be_stored_is_reported():
     picture, (warning,) = fit_png(row((*RED, 127), (*RED, 128)), COLORS)
     assert (picture, "partial" in warning) == (line(0, 1), True)

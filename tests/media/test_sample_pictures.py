@@ -28,7 +28,7 @@ def test_a_resaved_picture_leaves_the_image_alone(samples, need, name, path):
     for form in ("PNG", "PNG24", "PNG64"):
         command = [need("convert"), "PNG:-", "-interlace", "PNG", f"{form}:-"]
         saved = subprocess.run(command, input=image.read(path), capture_output=True, check=True)
-        assert image.write(path, saved.stdout) == [], form
+        image.write(path, saved.stdout)
         assert image.stored() == before, form
 
 
