@@ -54,9 +54,9 @@ def _sprite(stored: bytes) -> Verdicts:
     yield Guess.SPRITE_BOX, not any(b"".join([*margins, pixels[pitch * sprite.height :]]))
 
 
-def _column_sprite(kind: Kind, stored: bytes) -> Verdicts:
+def _column_sprite(kind: Kind, stored: bytes, address: int) -> Verdicts:
     sprite = columns.read_columns(Reader(stored), columns.ROW_BYTES[kind])
-    yield Guess.COLUMN_ADDRESSES, sprite.base == 0
+    yield Guess.COLUMN_ADDRESSES, sprite.suits(address)
     if kind is Kind.BACKGROUND_SPRITE:
         yield Guess.COLUMN_MASKS, all(pixel & 1 for pixel in set(sprite.planes.pixels) - {0})
 
@@ -72,7 +72,7 @@ def _content(rom: Rom, resource: Resource, stored: bytes) -> Verdicts:
     if kind is Kind.SPRITE:
         yield from _sprite(stored)
     elif kind in columns.ROW_BYTES:
-        yield from _column_sprite(kind, stored)
+        yield from _column_sprite(kind, stored, rom.addresses[resource])
     elif kind is Kind.SAMPLES:
         yield Guess.SAMPLE_BANKS, all(map(_is_well_formed, brr.read_bank(Reader(stored))))
     elif kind is Kind.LEVEL:

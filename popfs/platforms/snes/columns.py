@@ -6,13 +6,16 @@
 A row of a mask is one byte. A row of a background sprite is a mask byte and four planes.
 """
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 
-from popfs.errors import verify
+from popfs.errors import NoRoom, verify
 from popfs.media.picture import Picture
 from popfs.platforms.snes.catalog import Kind
-from popfs.platforms.snes.guesses import Guess, WrongGuess, relying_on
+from popfs.platforms.snes.guesses import Guess, relying_on
+from popfs.platforms.snes.header import BANK, in_bank
 from popfs.platforms.snes.planar import SIDE, assemble, cut, to_pixels, to_planes
 from popfs.platforms.snes.reader import Reader, word
 
@@ -28,8 +31,22 @@ _SKIP = 0x80
 class Columns:
     row_bytes: int
     columns: tuple[bytes, ...]
-    base: int | None = 0
-    """What the stored addresses add to the columns' offsets. None if they follow no such rule."""
+    bases: frozenset[int] = frozenset()
+    """What the stored addresses add to the columns' offsets: one number, unless all are empty."""
+
+    @property
+    def addressing(self) -> Callable[[int], int] | None:
+        """The base that this sprite needs at each address. None if its rule is unknown."""
+        base = min(self.bases, default=0)
+        if len(self.bases) > 1:
+            return None
+        if base >= BANK:
+            return in_bank
+        return (lambda _: base) if abs(base) < _HEADER_SIZE else None
+
+    def suits(self, address: int) -> bool:
+        """Whether the stored addresses are right for a sprite that starts at `address`."""
+        return self.addressing is not None and self.bases <= {self.addressing(address)}
 
     @property
     def planes(self) -> Picture:
@@ -69,41 +86,30 @@ def read_columns(reader: Reader, row_bytes: int) -> Columns:
             columns.append(
                 _read_column(reader, row_bytes) if address else bytes(HEIGHT * row_bytes)
             )
-    base = min(bases, default=0)
-    is_relative = len(bases) <= 1 and abs(base) < _HEADER_SIZE
-    return Columns(row_bytes, tuple(columns), base if is_relative else None)
+    return Columns(row_bytes, tuple(columns), frozenset(bases))
 
 
 def _write_column(column: bytes, row_bytes: int) -> bytes:
     rows = [column[start : start + row_bytes] for start in range(0, len(column), row_bytes)]
-    runs = [(drawn, list(run)) for drawn, run in groupby(rows, key=any)]
-    pieces: list[bytes] = []
-    literal = b""
-    for index, (drawn, run) in enumerate(runs):
+    stored = bytes(map(any, rows))
+    if row_bytes == 1:
         # Between drawn rows a skip costs two count bytes, more than one empty row of a mask.
-        if drawn or (len(run) * row_bytes < 2 and 0 < index < len(runs) - 1):
-            literal += b"".join(run)
-            continue
-        if literal:
-            pieces += bytes([len(literal) // row_bytes]), literal
-        pieces.append(bytes([_SKIP + len(run)]))
-        literal = b""
-    if literal:
-        pieces += bytes([len(literal) // row_bytes]), literal
-    return b"".join(pieces)
+        stored = re.sub(b"(?<=\1)\0(?=\1)", b"\1", stored)
+    data = b""
+    for is_stored, run in groupby(range(HEIGHT), key=stored.__getitem__):
+        chosen = [rows[row] for row in run]
+        data += bytes([len(chosen), *b"".join(chosen)] if is_stored else [_SKIP + len(chosen)])
+    return data
 
 
-def write_columns(sprite: Columns) -> bytes:
-    if sprite.base is None:
-        raise WrongGuess(
-            Guess.COLUMN_ADDRESSES,
-            "this sprite's column addresses follow a rule that popfs does not know, "
-            "so the game could not read what popfs would write",
-        )
+def write_columns(sprite: Columns, base: int = 0) -> bytes:
     header = body = b""
     for column in sprite.columns:
-        header += word(sprite.base + _HEADER_SIZE + len(body) if any(column) else 0)
-        body += _write_column(column, sprite.row_bytes) if any(column) else b""
+        address = base + _HEADER_SIZE + len(body) if any(column) else 0
+        if address > 0xFFFF:
+            raise NoRoom("a column of this sprite would start beyond the end of its bank")
+        header += word(address)
+        body += _write_column(column, sprite.row_bytes) if address else b""
     data = header + body
     verify(read_columns(Reader(data), sprite.row_bytes).columns == sprite.columns, "the sprite")
     return data
@@ -118,4 +124,4 @@ def repainted(old: Columns, picture: Picture) -> Columns:
             for color, was in zip(pixels, old.planes.pixels, strict=True)
         )
     columns = cut(Picture(WIDTH, HEIGHT, pixels), SIDE, HEIGHT)
-    return Columns(old.row_bytes, tuple(to_planes(c, old.row_bytes) for c in columns), old.base)
+    return Columns(old.row_bytes, tuple(to_planes(c, old.row_bytes) for c in columns))

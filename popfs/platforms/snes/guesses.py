@@ -41,7 +41,7 @@ class Guess(Enum):
     SPRITE_PACKING = "A flags byte serves two tiles, and a clear mask bit means data."
     SPRITE_BOX = "A sprite's stated size counts from the top left of its tiles."
     COLUMN_ROWS = "Background sprites and masks store their columns in order, counted in rows."
-    COLUMN_ADDRESSES = "Column addresses count from the start of their sprite."
+    COLUMN_ADDRESSES = "Column addresses count from the start of their sprite or of its bank."
     COLUMN_MASKS = "A set mask bit of a background sprite covers what is behind it."
     SAMPLE_BANKS = "A sample is whole BRR blocks, and its last block alone has the end flag."
     SONGS = "A song's offsets count from after its length word."

@@ -39,9 +39,13 @@ def read_pointer(pointer: bytes, rom_size: int) -> int | None:
     return address if high >= 0x80 and address < rom_size else None
 
 
+def in_bank(address: int) -> int:
+    """The 16-bit address at which the console sees a file offset."""
+    return BANK + address % BANK
+
+
 def write_pointer(address: int) -> bytes:
-    bank, offset = divmod(address, BANK)
-    return (BANK + offset).to_bytes(2, "little") + bytes([bank])
+    return in_bank(address).to_bytes(2, "little") + bytes([address // BANK])
 
 
 def checksum_field(rom: bytes | bytearray) -> bytes:

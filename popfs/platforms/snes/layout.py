@@ -9,13 +9,13 @@ Each folder imports its codecs when it is first listed, which keeps mounting qui
 """
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
 from popfs.platforms.base import Game, Problem, Space
 from popfs.platforms.snes import space
-from popfs.platforms.snes.catalog import MAIN, TABLES, Kind, Resource, Table
+from popfs.platforms.snes.catalog import EFFECTS, MAIN, TABLES, Kind, Resource, Table
 from popfs.platforms.snes.header import CHECKSUM, REGION_AT, REGIONS, checksum_field, title_of
 from popfs.platforms.snes.rom import Rom
 from popfs.platforms.snes.store import store, store_raw, with_checksum
@@ -54,12 +54,12 @@ def _palette_entries(rom: Rom) -> dict[str, Node]:
 
 
 def _root(rom: Rom) -> Folder:
-    def folder(module: str, function: str) -> Folder:
-        return Folder(lambda: getattr(_module(module), function)(rom))
+    def folder(module: str, function: str, resource: str = "") -> Folder:
+        return Folder(lambda: getattr(_module(module), function)(rom), resource=resource)
 
     raw = {table.name: Folder(partial(_raw_entries, rom, table)) for table in TABLES}
     sound = {
-        "effects": folder("song_views", "effect_entries"),
+        "effects": folder("song_views", "effect_entries", EFFECTS.path),
         "music": folder("song_views", "music_entries"),
         "samples": folder("sample_views", "sample_entries"),
     }
@@ -133,7 +133,7 @@ def open_rom(name: str, file: bytes) -> Game:
         _root(rom),
         schemas,
         details=partial(_details, rom),
-        space=lambda: Space(*space.level_space(rom)),
+        space=cache(lambda: Space(*space.level_space(rom))),
         problems=partial(_problems, rom),
         audit=lambda: _module("audit").audit(rom),
         repair=partial(_repair, rom),

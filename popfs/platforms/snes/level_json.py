@@ -93,7 +93,7 @@ def _limits(level: Level) -> Iterator[str]:
             if len(teleports[cell.modifier]) == 1:
                 yield f"{place}: no other teleport has the modifier {cell.modifier}"
         elif cell.modifier:
-            yield f"{place}: a modifier starts this {cell.name} in the middle of its animation"
+            yield f"{place}: the modifier of {cell.name} is a frame of animation, and should be 0"
 
 
 _GUARD_TRAITS = {

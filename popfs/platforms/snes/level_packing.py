@@ -8,6 +8,7 @@
 5, n, position      the same, and the position is a word
 """
 
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from popfs.errors import verify
@@ -76,6 +77,8 @@ def _longest_copies(part: bytes, reach: int) -> list[tuple[int, int]]:
     return copies
 
 
+# One edit after another changes few of the parts.
+@lru_cache(maxsize=32)
 def _pack_part(part: bytes) -> bytes:
     """The shortest encoding, by finding that of every tail from the last to the first."""
     size = len(part)
@@ -110,11 +113,11 @@ def _pack_part(part: bytes) -> bytes:
     return bytes(packed)
 
 
-def split_level(level: bytes) -> list[bytes]:
+def _parts(level: bytes) -> list[bytes]:
     return [level[start:end] for start, end in pairwise(accumulate(PART_SIZES, initial=0))]
 
 
 def pack_level(level: bytes) -> bytes:
-    packed = b"".join(_pack_part(part) for part in split_level(level))
+    packed = b"".join(_pack_part(part) for part in _parts(level))
     verify(read_level(Reader(packed)) == level, "the packed level")
     return packed

@@ -9,7 +9,7 @@ from popfs.platforms.snes.level_json import CODEC
 from popfs.platforms.snes.level_packing import LEVEL_SIZE, pack_level, read_level
 from popfs.platforms.snes.level_tables import environment_entries, environment_of
 from popfs.platforms.snes.reader import Reader
-from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.rom import LONGEST, Rom
 from popfs.platforms.snes.store import store
 from popfs.tree import Edit, Node, View
 
@@ -20,7 +20,7 @@ def levels_in(rom: Rom) -> dict[str, Resource]:
 
 @lru_cache(maxsize=32)
 def _unpack(window: bytes) -> bytes:
-    return read_level(Reader(window))
+    return read_level(Reader(window[:LONGEST]))
 
 
 def unpacked(rom: Rom, resource: Resource) -> bytes:

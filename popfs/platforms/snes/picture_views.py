@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
 from popfs.media.sheet import Sheet
@@ -78,26 +79,51 @@ def _sprite(rom: Rom, resource: Resource) -> View | None:
     return _view(rom, resource, size, lambda: sprites.read_sprite(window).picture, save)
 
 
+def _columns_in(rom: Rom, resource: Resource) -> columns.Columns:
+    return columns.read_columns(Reader(rom.window(resource)), columns.ROW_BYTES[resource.kind])
+
+
+def _addressing(rom: Rom, resource: Resource) -> Callable[[int], int]:
+    """How this ROM writes column addresses. A blank sprite goes by the first that is not blank."""
+    for model in (resource, *rom.resources(SPRITES, *columns.ROW_BYTES)):
+        if rom.length(model) is not None and (sprite := _columns_in(rom, model)).bases:
+            if addressing := sprite.addressing:
+                return addressing
+            raise Invalid(
+                "the column addresses in this ROM's sprite follow a rule that popfs does not "
+                "know, so the game could not read what popfs would write"
+            )
+    return lambda address: 0
+
+
 def _column_sprite(rom: Rom, resource: Resource) -> View:
-    def read() -> columns.Columns:
-        return columns.read_columns(Reader(rom.window(resource)), columns.ROW_BYTES[resource.kind])
-
     def save(picture: Picture) -> Edit:
-        return store(rom, resource, columns.write_columns(columns.repainted(read(), picture)))
+        sprite = columns.repainted(_columns_in(rom, resource), picture)
+        base = _addressing(rom, resource)
+        return store(rom, resource, lambda address: columns.write_columns(sprite, base(address)))
 
-    return _view(rom, resource, (columns.WIDTH, columns.HEIGHT), lambda: read().picture, save)
+    def lint() -> list[str]:
+        """Bytes that are copied into `raw/` may come from another place in the bank."""
+        sprite = _columns_in(rom, resource)
+        if sprite.addressing is None or sprite.suits(rom.addresses[resource]):
+            return []
+        return ["its column addresses point to another place; copy the PNG file, not the raw one"]
+
+    size = columns.WIDTH, columns.HEIGHT
+    view = _view(rom, resource, size, lambda: _columns_in(rom, resource).picture, save)
+    return replace(view, lint=lint)
 
 
-def tiled_in(rom: Rom, resource: Resource) -> Tiled:
+def _tiled_in(rom: Rom, resource: Resource) -> Tiled:
     return read_tiled(Reader(rom.window(resource)), shape_of(resource))
 
 
 def _tiled(rom: Rom, resource: Resource) -> View:
     def decode() -> Picture:
-        return tiled_pictures.picture_of(tiled_in(rom, resource))
+        return tiled_pictures.picture_of(_tiled_in(rom, resource))
 
     def save(picture: Picture) -> Edit:
-        old = tiled_in(rom, resource)
+        old = _tiled_in(rom, resource)
         new = tiled_pictures.with_picture(old, picture)
         warnings = []
         if len(new.tiles) > len(old.tiles):
@@ -122,10 +148,10 @@ def _tiled(rom: Rom, resource: Resource) -> View:
 
 def _in_front_mask(rom: Rom, resource: Resource) -> View:
     def decode() -> Picture:
-        return tiled_pictures.mask_of(tiled_in(rom, resource))
+        return tiled_pictures.mask_of(_tiled_in(rom, resource))
 
     def save(mask: Picture) -> Edit:
-        tiled = tiled_pictures.with_mask(tiled_in(rom, resource), mask)
+        tiled = tiled_pictures.with_mask(_tiled_in(rom, resource), mask)
         return store(rom, resource, write_tiled(tiled))
 
     return _view(rom, resource, shape_of(resource).size, decode, save, TWO_COLORS, "mask")

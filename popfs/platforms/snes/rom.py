@@ -30,7 +30,7 @@ from popfs.platforms.snes.reader import Reader
 
 _PALETTE_ROWS = {SPRITE_PALETTES: 27, SCREEN_PALETTES: 33}
 _JAPANESE_SCREEN_PALETTE_ROWS = 26
-_LONGEST = 0x10000
+LONGEST = 0x10000
 """The size of the video memory and of the sound memory, which no resource can exceed."""
 
 
@@ -132,7 +132,7 @@ class Rom:
         """How much of `data` this resource takes. Raises `Invalid` if it does not decode."""
         size = self.fixed_size(resource)
         if size is None:
-            return _decoded_length(resource, data[:_LONGEST])
+            return _decoded_length(resource, data[:LONGEST])
         if resource.kind is Kind.PALETTE and len(data) >= 2:
             # The sizes of palettes are uncertain, and a shorter one is still a palette.
             return min(size, len(data) & ~1)

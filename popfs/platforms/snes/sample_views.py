@@ -3,7 +3,6 @@
 import struct
 from functools import partial
 
-from popfs.errors import NoRoom
 from popfs.media.wav import import_wav, read_wav, wav_size, write_wav
 from popfs.platforms.snes.brr import (
     BLOCK_BYTES,
@@ -13,7 +12,14 @@ from popfs.platforms.snes.brr import (
     read_bank,
     write_bank,
 )
-from popfs.platforms.snes.catalog import EFFECT_SAMPLES, MUSIC_SAMPLES, SOUND, Kind, Resource
+from popfs.platforms.snes.catalog import (
+    EFFECT_SAMPLES,
+    EFFECTS,
+    MUSIC_SAMPLES,
+    SOUND,
+    Kind,
+    Resource,
+)
 from popfs.platforms.snes.guesses import SAMPLE_RATE, SOUND_DRIVER_BYTES
 from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import Rom
@@ -22,6 +28,7 @@ from popfs.tree import Edit, Folder, Node, View
 
 _BANKS = {"effects": EFFECT_SAMPLES, "music": MUSIC_SAMPLES}
 _SOUND_MEMORY = 0x10000
+_MOST_CHUNKS = 100
 _FIRST_LOOP_START = 52
 """Where a WAV file's sampler chunk has it, counted from the chunk's tag."""
 
@@ -29,20 +36,17 @@ _FIRST_LOOP_START = 52
 def _stated_loop(wav: bytes) -> int | None:
     """The frame at which a whole WAV file says that its loop starts."""
     start = 12
-    while start + _FIRST_LOOP_START + 4 <= len(wav):
+    for _ in range(_MOST_CHUNKS):
         length = int.from_bytes(wav[start + 4 : start + 8], "little")
-        if wav.startswith(b"smpl", start) and length >= _FIRST_LOOP_START:
+        if wav.startswith(b"smpl", start) and length > _FIRST_LOOP_START:
             return int.from_bytes(wav[start + _FIRST_LOOP_START :][:4], "little")
-        if not length:
-            break
         start += 8 + length + length % 2
     return None
 
 
-def _imported(data: bytes, old: Sample) -> tuple[Sample, list[str]]:
+def _imported(data: bytes, old: Sample, most: int) -> tuple[Sample, list[str]]:
     """Most editors drop loop points, so a file without one keeps the old sample's."""
     wav = read_wav(data)
-    most = (_SOUND_MEMORY - SOUND_DRIVER_BYTES) // BLOCK_BYTES * BLOCK_FRAMES
     frames, converted = import_wav(wav, SAMPLE_RATE, bits=16, max_frames=most)
     stated = _stated_loop(data)
     loop = old.loop_start if stated is None else round(stated * SAMPLE_RATE / wav.rate)
@@ -63,22 +67,22 @@ def _imported(data: bytes, old: Sample) -> tuple[Sample, list[str]]:
     return encode_brr(pcm, loop), warnings
 
 
-def _check_sound_memory(rom: Rom, bank: Resource, size: int) -> list[str]:
-    growth = size - len(rom.stored(bank))
-    if growth <= 0:
-        return []
-    song = max((rom.length(song) or 0 for song in rom.resources(SOUND, Kind.SONG)), default=0)
-    total = growth + song + sum(len(rom.stored(each)) for each in _BANKS.values())
-    if (excess := total + SOUND_DRIVER_BYTES - _SOUND_MEMORY) > 0:
-        raise NoRoom(f"the samples would be {excess:,} bytes too many for the 64 KiB sound memory")
-    return [f"the samples grew by {growth:,} bytes; how much sound memory is spare is not known"]
+def _most_frames(rom: Rom, old: Sample) -> int:
+    """Both banks, the effects, a song and the driver share the sound memory."""
+    songs = [rom.length(song) or 0 for song in rom.resources(SOUND, Kind.SONG) if song != EFFECTS]
+    resident = sum(rom.length(resource) or 0 for resource in (*_BANKS.values(), EFFECTS))
+    spare = _SOUND_MEMORY - SOUND_DRIVER_BYTES - resident - max(songs, default=0)
+    # Encoding may add a block of silence at either end.
+    return old.frames + max(spare // BLOCK_BYTES - 2, 0) * BLOCK_FRAMES
 
 
 def _save(rom: Rom, bank: Resource, number: int, data: bytes) -> Edit:
     samples = read_bank(Reader(rom.window(bank)))
-    samples[number], warnings = _imported(data, samples[number])
-    stored = write_bank(samples)
-    return store(rom, bank, stored, warnings + _check_sound_memory(rom, bank, len(stored)))
+    old = samples[number]
+    samples[number], warnings = _imported(data, old, _most_frames(rom, old))
+    if (growth := len(samples[number].blocks) - len(old.blocks)) > 0:
+        warnings.append(f"it grew by {growth:,} bytes; how much sound memory is spare is not known")
+    return store(rom, bank, write_bank(samples), warnings)
 
 
 def _wav(sample: Sample) -> bytes:
@@ -96,6 +100,7 @@ def _bank_entries(rom: Rom, bank: Resource) -> dict[str, Node]:
             f"{number:02}",
         )
         for number, sample in enumerate(read_bank(Reader(rom.decodable(bank))))
+        if sample.frames
     }
 
 

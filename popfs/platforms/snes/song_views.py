@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from popfs import limits
 from popfs.media import synth
 from popfs.media.score import Score, score_midi, score_text, score_warnings, split_effects
 from popfs.platforms.snes.brr import read_bank
@@ -19,6 +20,8 @@ from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import Rom
 from popfs.platforms.snes.songs import Song, read_song
 from popfs.tree import Node, View
+
+_MOST_EFFECTS = 256
 
 
 def _song(rom: Rom, resource: Resource) -> Song:
@@ -73,6 +76,8 @@ def music_entries(rom: Rom) -> dict[str, Node]:
 
 def effect_entries(rom: Rom) -> dict[str, Node]:
     effects, bank = _song(rom, EFFECTS), rom.window(EFFECT_SAMPLES)
+    scores = split_effects(effects.score)
+    limits.enforce(len(scores), _MOST_EFFECTS, "sound effects")
     return {
         f"{number:02}.wav": synth.sound_view(
             (rom.window(EFFECTS), bank),
@@ -80,5 +85,5 @@ def effect_entries(rom: Rom) -> dict[str, Node]:
             resource=EFFECTS.path,
             part=f"{number:02}",
         )
-        for number, score in enumerate(split_effects(effects.score))
+        for number, score in enumerate(scores)
     }

@@ -1,6 +1,6 @@
 """Putting a resource's new bytes into the ROM, and proving that nothing else changed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from popfs.errors import Invalid, NoRoom, verify
@@ -155,25 +155,33 @@ def with_checksum(rom: Rom, image: bytearray) -> bytes:
 def store(
     rom: Rom,
     resource: Resource,
-    data: bytes,
+    content: bytes | Callable[[int], bytes],
     warnings: Sequence[str] = (),
     code: Mapping[int, bytes] = {},
 ) -> Edit:
-    """Give `resource` these bytes, and make the changes in `code` to tables in the game's code."""
-    is_same = data == rom.stored(resource)
+    """Give `resource` new bytes, and make the changes in `code` to tables in the game's code.
+
+    Bytes that depend on their own address are given as a function of it, and have one length.
+    """
+    data = content(0) if callable(content) else content
+    is_same = content == rom.stored(resource)
     if is_same and not code:
         return Edit(rom.name, rom.file, tuple(warnings))
     plan = _Plan() if is_same else _plan(rom, resource, data)
+    if callable(content):
+        address, _ = plan.placed[resource]
+        data = content(address)
+        plan.placed[resource] = address, data
     image = bytearray(rom.data)
     for freed in filter(None, plan.freed):
         image[freed.start : freed.stop] = space.blank_for(rom, freed)
     writes = list(code.items())
-    for placed, (address, content) in plan.placed.items():
-        writes.append((address, content))
+    for placed, (address, piece) in plan.placed.items():
+        writes.append((address, piece))
         if address != rom.addresses[placed]:
             writes.append((placed.slot, write_pointer(address)))
-    for address, content in writes:
-        image[address : address + len(content)] = content
+    for address, piece in writes:
+        image[address : address + len(piece)] = piece
     file = with_checksum(rom, image)
     _verify(rom, Rom(rom.name, file), resource, data, code)
     return Edit(rom.name, file, (*warnings, *_unexplained(rom, resource, data)))

@@ -126,10 +126,3 @@ def test_a_background_sprite_keeps_its_mask_where_it_is_not_repainted():
     pixels[2:4] = 0, 2
     new = columns.repainted(old, Picture(48, 64, bytes(pixels)))
     assert new.columns[0][:5] == bytes.fromhex("90 40 10 00 00")
-
-
-def test_column_addresses_of_an_unknown_kind_are_read_but_not_written():
-    sprite = columns.read_columns(reader("3492" + "0000" * 5 + "01 ff bf"), 1)
-    assert sum(sprite.picture.pixels) == 8
-    with pytest.raises(Invalid, match="column addresses"):
-        columns.write_columns(sprite)

@@ -1,3 +1,4 @@
+import itertools
 import random
 from functools import cache
 
@@ -59,7 +60,7 @@ def shortest(part):
         options = [0] if start == len(part) else []
         for end in range(start + 1, min(len(part), start + 256) + 1):
             piece = part[start:end]
-            steps = {(b - a) % 256 for a, b in zip(piece, piece[1:], strict=False)}
+            steps = {(b - a) % 256 for a, b in itertools.pairwise(piece)}
             if len(piece) < 128:
                 options.append(1 + len(piece) + cost(end))
             if steps in ({0}, {1}, {255}):
