@@ -21,16 +21,8 @@ _MT32_SETUP = 65535
 
 
 def open_dat(site: Site, archive: Archive) -> Game:
-    dat = _Pop1Dat(site, archive)
-    return Game(
-        "pop1-dat",
-        "Prince of Persia DAT file (DOS)",
-        site.root(dat.folders),
-        {**LEVELS.codec.schemas, **palettes.SCHEMAS},
-        details=dat.details,
-        problems=dat.problems,
-        repair=dat.repair,
-    )
+    schemas = LEVELS.codec.schemas | palettes.SCHEMAS
+    return _Pop1Dat(site, archive).game("pop1-dat", LEVELS.title, schemas)
 
 
 def _header(resource: Resource) -> picture.Header:

@@ -1,14 +1,15 @@
 """What the trees of both DAT versions have in common: raw/, saving a resource, and checking."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
-from popfs.platforms.base import Problem
+from popfs.platforms.base import Game, Problem
 from popfs.platforms.dos_common import picture
 from popfs.platforms.dos_common.archive import LARGEST, Archive, Resource
 from popfs.platforms.dos_common.site import Site, harmless
@@ -52,7 +53,7 @@ class Slot:
         return raw_view(self.raw_path, self.data, self.store)
 
 
-class Dat:
+class Dat(ABC):
     """A DAT file at its site."""
 
     def __init__(self, site: Site, archive: Archive) -> None:
@@ -60,6 +61,21 @@ class Dat:
         self.archive = archive
         self.unchanged = Edit(site.file, archive.data)
         self.tags = [tag_name(table.tag) for table in archive.index.tables]
+
+    @abstractmethod
+    def folders(self) -> dict[str, Folder]:
+        """The views that the file has something for."""
+
+    def game(self, kind: str, title: str, schemas: Mapping[str, Callable[[], bytes]]) -> Game:
+        return Game(
+            kind,
+            f"{title} DAT file (DOS)",
+            self.site.root(self.folders),
+            schemas,
+            details=self.details,
+            problems=self.problems,
+            repair=self.repair,
+        )
 
     @cached_property
     def by_tag(self) -> dict[str, list[Resource]]:

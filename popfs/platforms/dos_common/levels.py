@@ -1,7 +1,7 @@
 """levels/ and maps/, whichever game and whatever file the levels are in."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -60,8 +60,7 @@ def level_folders(
     """Each level comes with its number, and with a suffix such as ".2" if that is a repeat."""
 
     def text(slot: Slot) -> View:
-        view = format_.codec.view(slot.data, slot.store, slot.raw_path)
-        return replace(view, decode=partial(format_.codec.text, slot.data, site.depth("levels")))
+        return format_.codec.view(slot.data, slot.store, slot.raw_path, depth=site.depth("levels"))
 
     def texts() -> dict[str, Node]:
         return {f"{number:02}{suffix}.json": text(slot) for number, suffix, slot in levels}

@@ -23,16 +23,8 @@ _PLACEHOLDER_BYTES = 3
 
 
 def open_dat(site: Site, archive: Archive) -> Game:
-    dat = _Pop2Dat(site, archive)
-    return Game(
-        "pop2-dat",
-        "Prince of Persia 2 DAT file (DOS)",
-        site.root(dat.folders),
-        {**LEVELS.codec.schemas, **palettes.SCHEMAS},
-        details=dat.details,
-        problems=dat.problems,
-        repair=dat.repair,
-    )
+    schemas = LEVELS.codec.schemas | palettes.SCHEMAS
+    return _Pop2Dat(site, archive).game("pop2-dat", LEVELS.title, schemas)
 
 
 def _keep_drawn_zeros(stored: bytes, new: Picture) -> frozenset[int]:
