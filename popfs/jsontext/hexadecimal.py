@@ -13,6 +13,7 @@ Holey: TypeAlias = Sequence[int | None]
 
 _HOLE = ".."
 _LINE = 32
+_NOT_HEX = re.compile("[^0-9a-f.]")
 _PAIRS: dict[int | None, str] = {byte: f"{byte:02x}" for byte in range(256)} | {None: _HOLE}
 _BYTES = {pair: byte for byte, pair in _PAIRS.items()}
 
@@ -51,14 +52,15 @@ class Hex(Shape):
             if not isinstance(part, str):
                 raise expected('hexadecimal bytes such as "0f 09"', part)
         digits = "".join("".join(parts).lower().split())
+        if stray := _NOT_HEX.search(digits):
+            raise Mistake(f"{quote(stray[0])} is not a hexadecimal digit; use 0 to 9 and a to f")
         if len(digits) % 2 or len(digits) // 2 not in self.sizes:
             fewest, most = self.sizes[0], self.sizes[-1]
             wanted = str(most) if fewest == most else f"{fewest} to {most}"
             raise Mistake(f"expected {wanted} bytes of two digits each, not {len(digits)} digits")
-        try:
+        if "." not in digits:
             return bytes.fromhex(digits)
-        except ValueError:
-            pairs = re.findall("..", digits)
+        pairs = re.findall("..", digits)
         for pair in pairs:
             if pair not in _BYTES or (pair == _HOLE and not self.holes):
                 raise Mistake(f"{quote(pair)} is not a hexadecimal byte; use 00 to ff")

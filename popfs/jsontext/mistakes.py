@@ -1,6 +1,7 @@
 """Complaints about a document, and the words for them."""
 
 import json
+import unicodedata
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -51,7 +52,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     names = {name.lower(): name for name in known}
-    word = fold(shorten(word))
+    word = fold(unicodedata.normalize("NFKC", shorten(word)))
     near = get_close_matches(word, names, 1, cutoff=0.65)
     near = near or [name for name in names if word in name.replace("_", "-").split("-")]
     if near:

@@ -121,6 +121,8 @@ def _explain(text: str, offset: int, complaint: str) -> tuple[str, int]:
         return "JSON allows no comma after the last item; remove it", len(before) - 1
     if rest.startswith(("//", "/*", "#")):
         return "JSON has no comments; remove this one", offset
+    if rest.startswith("```"):
+        return "``` is Markdown, not JSON; remove the lines with it", offset
     if char in _CURLY_QUOTES or char == "'":
         kind = "single" if char == "'" else "curly"
         return f'{char} is a {kind} quote; JSON needs the straight double quote "', offset

@@ -29,7 +29,7 @@ from typing import Any, TypeVar
 
 from popfs.errors import Invalid, verify
 from popfs.jsontext import Document, Key, Map, Object
-from popfs.levels.lint import Check, lint
+from popfs.levels.lint import Check, lint, newly_stranded
 from popfs.levels.model import Level, Room
 from popfs.levels.parts.base import Draft, Part, Rooms, Value, cells_of
 from popfs.levels.parts.cells import CellPart
@@ -139,15 +139,15 @@ class LevelCodec:
         again = self._value(data)
         if missing := [str(number) for number in again["rooms"] if number not in level["rooms"]]:
             draft.warnings.append(f"rooms that are left out stay as stored: {', '.join(missing)}")
-        events = self.events.read(data)
+        after = self.summary(data)
         for number in sorted(level["events"].keys() - again["events"].keys()):
             event = level["events"].pop(number)
-            verify(_holds(events[number].target._asdict(), event), f"event {number}")
+            verify(_holds(after.events[number].target._asdict(), event), f"event {number}")
             draft.warnings.append(
                 f"event {number} is stored, but will not be listed until a button fires it"
             )
         verify(_holds(level, again), "the level")
-        return data, draft.warnings
+        return data, [*draft.warnings, *newly_stranded(draft.before, after)]
 
     def view(
         self,

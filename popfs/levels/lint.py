@@ -21,9 +21,13 @@ from popfs.levels.model import (
     Guard,
     Level,
     Place,
+    Room,
 )
 
 Check: TypeAlias = Callable[[Level], Iterable[str]]
+
+_CONTENT = DOORS | ITEMS | BUTTONS
+_STRANDED = "room {}: it has content, but no links lead to it from the start"
 
 
 def lint(level: Level, checks: Iterable[Check] = ()) -> list[str]:
@@ -48,6 +52,12 @@ def guards_in_play(level: Level) -> Iterator[tuple[Place, Guard]]:
     for number in rooms_in_play(level):
         for guard in level.rooms[number].guards:
             yield Place(number, guard.row, guard.column), guard
+
+
+def has_start(level: Level) -> Iterator[str]:
+    """The check for a game that needs a start in every level."""
+    if level.start is None:
+        yield "the start names no place in the level"
 
 
 def longest_chain(most: int) -> Check:
@@ -124,14 +134,31 @@ def _exit_at(level: Level, place: Place) -> list[Place]:
 
 
 def _rooms(level: Level) -> Iterator[str]:
-    if level.start is None:
-        return
-    count = len(level.rooms) if level.room_count is None else level.room_count
-    for number, room in level.rooms.items():
-        if number in level.reachable:
-            if number > count:
-                yield f'room {number}: it can be reached, but "rooms_in_use" stops short of it'
-        elif number <= count and (
-            not room.is_blank or any(cell.name in DOORS | ITEMS | BUTTONS for cell in room.cells)
-        ):
-            yield f"room {number}: it has content, but no links lead to it from the start"
+    for number in level.reachable:
+        if not _is_counted(level, number):
+            yield f'room {number}: it can be reached, but "rooms_in_use" stops short of it'
+    for number in _stranded(level):
+        if _is_counted(level, number):
+            yield _STRANDED.format(number)
+
+
+def newly_stranded(before: Level, after: Level) -> list[str]:
+    """Warnings about rooms beyond the count in use, where only a change tells work from junk."""
+    return [
+        _STRANDED.format(number)
+        for number in _stranded(after)
+        if not _is_counted(after, number) and not _has_content(before.rooms[number])
+    ]
+
+
+def _is_counted(level: Level, room: int) -> bool:
+    return level.room_count is None or room <= level.room_count
+
+
+def _has_content(room: Room) -> bool:
+    return not room.is_blank or any(cell.name in _CONTENT for cell in room.cells)
+
+
+def _stranded(level: Level) -> list[int]:
+    rooms = level.rooms.values() if level.start else ()
+    return [r.number for r in rooms if r.number not in level.reachable and _has_content(r)]

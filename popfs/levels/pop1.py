@@ -20,7 +20,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from popfs.levels.codec import LevelCodec
-from popfs.levels.lint import cells_in_play, guards_in_play
+from popfs.levels.lint import cells_in_play, guards_in_play, has_start
 from popfs.levels.model import CELLS, Cell, Level, Room, links
 from popfs.levels.parts import (
     FACING,
@@ -80,8 +80,6 @@ HIGHEST_COLOR = 7
 
 
 def _limits(level: Level) -> Iterator[str]:
-    if level.start is None:
-        yield "the start names no place in the level"
     for place, guard in guards_in_play(level):
         if guard.skill > HIGHEST_SKILL:
             yield f"{place}: guard skill {guard.skill} is beyond the game's 0 to {HIGHEST_SKILL}"
@@ -119,7 +117,7 @@ def _codec(name: str, sizes: tuple[int, ...], guards: int) -> LevelCodec:
             Spare("editor_data", 2049, 63, "Ignored by the game. Some editors keep data here."),
             Spare("after_start", 2115, guards - 2115, "Ignored by the game."),
         ],
-        checks=[_limits],
+        checks=[has_start, _limits],
     )
 
 

@@ -19,7 +19,7 @@ from popfs.jsontext import Bool, Hex, Key, Mistake, Number, Shape
 from popfs.jsontext.values import Schema
 from popfs.levels import pop1
 from popfs.levels.codec import LevelCodec
-from popfs.levels.lint import guards_in_play
+from popfs.levels.lint import guards_in_play, has_start
 from popfs.levels.model import CELLS, Event, Level, Place
 from popfs.levels.parts import (
     Draft,
@@ -168,8 +168,6 @@ class _Events(EventTable):
 
 
 def _limits(level: Level) -> Iterator[str]:
-    if level.start is None:
-        yield "the start names no place in the level"
     for place, guard in guards_in_play(level):
         static = sum(other.kind != "dynamic" for other in level.rooms[place.room].guards)
         if guard.kind == "dynamic" and static >= MOST_GUARDS:
@@ -203,5 +201,5 @@ POP2 = LevelCodec(
         Spare("after_start", 6243, 3, "No known meaning."),
         Spare("checkpoints", 9959, 18, "Nine checkpoints of two bytes each."),
     ],
-    checks=[_limits],
+    checks=[has_start, _limits],
 )

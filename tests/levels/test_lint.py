@@ -2,7 +2,7 @@ import pytest
 
 from popfs.levels.lint import lint, longest_chain
 from popfs.levels.pop1 import DOS
-from tests.levels.editing import edit, put, two_rooms
+from tests.levels.editing import edit, put, save, two_rooms
 
 LEVEL = two_rooms()
 
@@ -54,6 +54,12 @@ def test_each_fault_has_one_warning(steps, wanted):
 
 def test_a_warning_keeps_its_words_when_something_else_changes():
     assert set(warnings(link(2, up=2))) < set(warnings(link(2, up=2), guard(skill=99), count(1)))
+
+
+def test_a_room_beyond_the_count_is_junk_unless_this_save_built_it():
+    data, found = save(DOS, LEVEL, put(9, 0, 0, "sword"))
+    assert found == ["room 9: it has content, but no links lead to it from the start"]
+    assert DOS.lint(data) == save(DOS, data, put(9, 0, 1, "floor"))[1] == []
 
 
 def test_a_platform_adds_its_own_limit():

@@ -1,11 +1,12 @@
 import json
 import struct
+from pathlib import Path
 
 import jsonschema
 import pytest
 
 from popfs.errors import Invalid
-from popfs.levels.pop1 import DOS
+from popfs.levels.pop1 import DOS, MAC
 from tests.levels.editing import changes, edit, put, two_rooms
 
 LEVEL = two_rooms()
@@ -29,7 +30,7 @@ def test_every_real_level_rebuilds_over_another(samples, stock):
     assert len(stock + mods) == 64
     for level in stock + mods:
         for other in (stock[3], stock[15]):
-            assert DOS.parse(DOS.text(level), other) == (level, [])
+            assert DOS.parse(DOS.text(level), other)[0] == level
 
 
 def test_the_first_level_reads_as_players_know_it(stock):
@@ -147,3 +148,17 @@ def test_a_removed_event_stays_removed():
     data = edit(DOS, LEVEL, lambda level: level["events"].pop("0"))
     assert list(changes(LEVEL, data)) == [1440]
     assert list(json.loads(DOS.text(data))["events"]) == ["1"]
+
+
+def test_the_example_in_the_manual_is_a_sound_level():
+    manual = (Path(__file__).parents[2] / "docs/levels.md").read_text()
+    example = manual.split("```json\n")[1].split("```")[0]
+    data, _ = DOS.parse(example.encode(), LEVEL)
+    assert DOS.lint(data) == []
+    assert DOS.text(data).decode().splitlines()[:15] == [*example.splitlines()[:14], "    },"]
+
+
+def test_a_level_converts_to_the_mac_with_a_new_format_and_no_extra():
+    level = json.loads(DOS.text(LEVEL)) | {"format": "mac-level/1", "extra": {}}
+    data, _ = MAC.parse(json.dumps(level).encode(), bytes(2304))
+    assert MAC.summary(data).rooms == DOS.summary(LEVEL).rooms

@@ -53,7 +53,7 @@ def test_the_samples_rebuild_and_pass_lint(samples):
     archive = (samples / "pop2-by-pr/PRINCE.DAT").read_bytes()
     for index in range(7):
         level = archive[7 + index * (SIZE + 1) :][:SIZE]
-        assert POP2.parse(POP2.text(level), LEVEL) == (level, [])
+        assert POP2.parse(POP2.text(level), LEVEL)[0] == level
         assert POP2.lint(level) == []
 
 
