@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from popfs.errors import PopfsError
+from popfs.errors import Invalid, PopfsError
 from popfs.media.picture import Palette
 from popfs.platforms.base import Space
 from popfs.platforms.pc98 import catalog, damage, names, packing, palette
@@ -34,6 +34,8 @@ class File:
         stored = content
         if self.kind in catalog.PACKED:
             stored = self.stored if self._holds(content) else packing.pack(content)
+        if catalog.kind_of(self.name, stored) is not self.kind:
+            raise Invalid(f"{self.name} would no longer be recognised as {self.kind.value}")
         return self.disk.edit(self.disk.system.write(self.name, stored), *warnings)
 
     def _holds(self, content: bytes) -> bool:

@@ -21,9 +21,12 @@ def spans(data: bytes, offsets: Sequence[int], end: Callable[[bytes, int], int])
 def splice(data: bytes, items: Sequence[range], index: int, item: bytes) -> tuple[bytes, list[int]]:
     """The data with one item replaced, and every item's new offset. The table is left as it is."""
     old = items[index]
-    others = (span for number, span in enumerate(items) if number != index)
-    if any(span.start < old.stop and old.start < span.stop for span in others):
-        old = range(len(data), len(data))  # Its bytes are another item's too, so they stay.
+    others = [span for number, span in enumerate(items) if number != index]
+    # Bytes that are another item's too must stay, so the new one goes behind or before them.
+    if any(span.start < old.start < span.stop for span in others):
+        old = range(len(data), len(data))
+    elif any(span.start in old for span in others):
+        old = range(old.start, old.start)
     growth = len(item) - len(old)
     offsets = [span.start + growth * (old.stop <= span.start <= len(data)) for span in items]
     offsets[index] = old.start

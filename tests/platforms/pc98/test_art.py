@@ -125,10 +125,24 @@ def test_sprites_that_share_data_part_and_junk_stays():
     image = image_of({"FIRE.DAT": data})
     image.write("png/FIRE/000.png", painted(image, "png/FIRE/000.png", {(0, 0): 5}))
     assert [image.picture(f"png/FIRE/00{n}.png").getpixel((0, 0)) for n in (0, 1)] == [5, 1]
-    assert image.read("raw/FIRE.DAT")[2:6] == bytes.fromhex("5512 0100")
+    assert image.read("raw/FIRE.DAT")[2:6] == bytes.fromhex("5e12 0000")
     with pytest.raises(Invalid, match="outside"):
         image.read("png/FIRE/002.png")
     assert image.names("png/FIRE") == ["000.png", "001.png"]
+
+
+def test_a_first_picture_that_holds_the_second_can_be_saved():
+    image = image_of({"ENDING6.DAT": b"\4\0\x09\0" + picture_of(8, 1, "03 01 00 01 00 06 16")})
+    second = image.read("png/ENDING6/001.png")
+    image.write("png/ENDING6/000.png", painted(image, "png/ENDING6/000.png", {(0, 0): 5}))
+    assert image.picture("png/ENDING6/000.png").getpixel((0, 0)) == 5
+    assert image.read("png/ENDING6/001.png") == second
+
+
+def test_a_file_known_by_its_content_stays_recognisable():
+    image = image_of({"NEW.DAT": packing.pack(packing.padded(sprites.build([DOT])))})
+    with pytest.raises(Invalid, match="no longer be recognised as packed sprites"):
+        image.write("unpacked/NEW.DAT", bytes(8))
 
 
 def test_a_sprite_takes_a_new_size_and_gives_the_room_back():
