@@ -44,6 +44,8 @@ class Snapshot:
         self.name = name
         self.edits = edits
         """The host files that differ from `stored`."""
+        self.token = object()
+        """Stands for this state among a view's sources, without keeping it in memory."""
         self.shelf: Shelf = _EditedShelf(stored, edits)
         if name is None:
             self.game = platforms.open_folder(self.shelf)

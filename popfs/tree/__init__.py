@@ -12,6 +12,7 @@ from popfs.tree.nodes import (
     View,
     folder_of,
     raw_view,
+    read_piece,
 )
 from popfs.tree.tree import Tree, join, split
 
@@ -29,5 +30,6 @@ __all__ = [
     "folder_of",
     "join",
     "raw_view",
+    "read_piece",
     "split",
 ]

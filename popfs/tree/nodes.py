@@ -23,6 +23,12 @@ class Stream(Protocol):
 Content: TypeAlias = bytes | Stream
 
 
+def read_piece(content: Content, offset: int, length: int) -> bytes:
+    if isinstance(content, bytes):
+        return content[offset : offset + length]
+    return content.read(offset, length)
+
+
 @dataclass(frozen=True, slots=True)
 class Edit:
     """The whole new content of one host file. Unchanged content means nothing to store."""

@@ -1,11 +1,12 @@
 """Paths, sizes and content of one state of an image. Paths use "/", and the root is ""."""
 
+import posixpath
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from popfs.errors import Invalid, NotFound, PopfsError, at, verify
 from popfs.tree.cache import Cache, Facts
-from popfs.tree.nodes import Content, Folder, Node, View
+from popfs.tree.nodes import Content, Folder, Link, Node, View, read_piece
 
 T = TypeVar("T")
 
@@ -51,6 +52,13 @@ class Tree:
             return self.node(path)
         except PopfsError:
             return None
+
+    def resolve(self, path: str) -> str:
+        """A path as a user may type it, made plain and with a link followed."""
+        plain = posixpath.normpath(f"./{path}")
+        if isinstance(link := self.find(plain), Link):
+            return posixpath.normpath(join(split(plain)[0], link.target))
+        return "" if plain == "." else plain
 
     def view(self, path: str) -> View:
         node = self.node(path)
@@ -132,7 +140,7 @@ class Tree:
 
     def read(self, path: str) -> bytes:
         content = self.content(path)
-        return content if isinstance(content, bytes) else content.read(0, len(content))
+        return read_piece(content, 0, len(content))
 
     def _attempt(self, path: str, view: View, work: Callable[[], T]) -> T:
         try:

@@ -1,0 +1,62 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+DEMO ?= demo
+FUZZ_SECONDS ?= 30
+PIP := -m pip --disable-pip-version-check install --quiet
+
+.PHONY: demo test lint bench fuzz install uninstall packages clean
+
+demo: $(VENV)/ready
+	@sh .ci/demo.sh "$(BIN)/popfs" "$(DEMO)"
+
+test: lint
+	@sh .ci/packages.sh test || echo "The tests that need those programs will skip."
+	$(BIN)/pytest --numprocesses auto $(PYTEST_ARGS)
+
+lint: $(VENV)/ready-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/ready-test
+	$(BIN)/python -m tests.bench
+
+fuzz: $(VENV)/ready-test
+	$(BIN)/python $(PIP) --editable '.[fuzz]'
+	$(BIN)/python -m tests.fuzz --seconds $(FUZZ_SECONDS)
+
+install: packages
+	$(PYTHON) -m venv "$(PREFIX)/lib/popfs"
+	"$(PREFIX)/lib/popfs/bin/python" $(PIP) .
+	mkdir -p "$(PREFIX)/bin" "$(PREFIX)/share/systemd/user" \
+		"$(PREFIX)/share/bash-completion/completions"
+	ln -sf ../lib/popfs/bin/popfs "$(PREFIX)/bin/popfs"
+	cp systemd/popfs@.service "$(PREFIX)/share/systemd/user/"
+	"$(PREFIX)/bin/popfs" completion bash > "$(PREFIX)/share/bash-completion/completions/popfs"
+	@case ":$$PATH:" in \
+		*":$(PREFIX)/bin:"*) echo "Installed $(PREFIX)/bin/popfs" ;; \
+		*) echo "Installed $(PREFIX)/bin/popfs. Log in again, or add that folder to your PATH." ;; \
+	esac
+
+uninstall:
+	rm -rf "$(PREFIX)/lib/popfs"
+	rm -f "$(PREFIX)/bin/popfs" "$(PREFIX)/share/systemd/user/popfs@.service" \
+		"$(PREFIX)/share/bash-completion/completions/popfs"
+
+packages:
+	@PYTHON="$(PYTHON)" sh .ci/packages.sh
+
+$(VENV)/ready: pyproject.toml | packages
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python $(PIP) --editable .
+	touch $@
+
+$(VENV)/ready-test: $(VENV)/ready
+	$(BIN)/python $(PIP) --editable '.[test]'
+	touch $@
+
+# The demo folder stays: it may hold edits, or a live mount.
+clean:
+	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,3 @@
+from popfs.cli import main
+
+main()

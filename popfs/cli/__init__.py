@@ -1,0 +1,81 @@
+"""The `popfs` command. Each command imports what it needs only when it runs."""
+
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from popfs import __version__
+from popfs.cli import mounting, reading, writing
+from popfs.cli.output import complain, example
+from popfs.errors import HostError, PopfsError
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=example("popfs mount game.fdi /mnt/pop", "vim /mnt/pop/levels/01.json"),
+)
+@click.version_option(__version__, message="popfs %(version)s")
+def popfs() -> None:
+    """Prince of Persia disks, DAT files and ROMs as folders of ordinary files."""
+
+
+@popfs.command(epilog=example('eval "$(popfs completion bash)"'))
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+def completion(shell: str) -> None:
+    """Print the script that makes a shell complete popfs commands."""
+    from click.shell_completion import get_completion_class
+
+    script = get_completion_class(shell)
+    assert script
+    click.echo(script(popfs, {}, "popfs", "_POPFS_COMPLETE").source())
+
+
+for _module in (mounting, reading, writing):
+    for _value in vars(_module).values():
+        if isinstance(_value, click.Command):
+            popfs.add_command(_value)
+
+
+def _is_from_fstab(arguments: list[str]) -> bool:
+    """mount.fuse runs `popfs SOURCE MOUNTPOINT -o OPTIONS`."""
+    return len(arguments) == 4 and arguments[2] == "-o" and arguments[0] not in popfs.commands
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line, and return its exit status. This is where errors become messages."""
+    if _is_from_fstab(arguments):
+        arguments = ["mount", *arguments]
+    try:
+        return popfs.main(arguments, "popfs", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "popfs"
+        complain("error", f"{error.format_message().rstrip('.')} (see '{command} --help')")
+        return 2
+    except click.Abort:
+        return 128 + signal.SIGINT
+    except SystemExit as stop:
+        # click has already silenced the streams, and would call this a failure.
+        if isinstance(stop.__context__, BrokenPipeError):
+            return 0
+        raise
+    except PopfsError as error:
+        complain("error", error)
+    except OSError as error:
+        complain("error", HostError(error, str(error.filename or "")))
+    except Exception as error:
+        if os.environ.get("POPFS_TRACEBACK"):
+            raise
+        complain("error", f"an internal error: {error!r}; POPFS_TRACEBACK=1 shows where")
+    return 1
+
+
+def main() -> NoReturn:
+    # NumPy's BLAS would start a thread for each core, and popfs multiplies no large matrices.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(run(sys.argv[1:]))

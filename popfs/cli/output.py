@@ -1,0 +1,71 @@
+"""Messages and progress. Every line passes through `printable`."""
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import click
+
+from popfs.text import printable
+
+T = TypeVar("T")
+
+_COLORS = {"error": "red", "warning": "yellow", "note": "cyan"}
+_QUIET_SECONDS = 0.5
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+image_argument = click.argument("image", type=click.Path(readable=False))
+folder_argument = click.argument("folder", metavar="DIR", type=click.Path(readable=False))
+
+
+def example(*lines: str) -> str:
+    """An epilog for --help."""
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def say(text: object = "") -> None:
+    click.echo(printable(text))
+
+
+def labelled(severity: str, text: object) -> str:
+    label = f"{severity}:"
+    if not os.environ.get("NO_COLOR"):
+        label = click.style(label, fg=_COLORS[severity], bold=True)
+    return f"{label} {printable(text)}"
+
+
+def complain(severity: str, text: object) -> None:
+    click.echo(f"popfs: {labelled(severity, text)}", err=True)
+
+
+def warn(text: object) -> None:
+    complain("warning", text)
+
+
+def say_json(document: object) -> None:
+    from popfs.image.about import json_text
+
+    click.echo(json_text(document), nl=False)
+
+
+def say_fields(fields: Iterable[tuple[str, object]]) -> None:
+    rows = [(f"{name.replace('_', ' ').capitalize()}:", value) for name, value in fields]
+    width = max(len(name) for name, _ in rows)
+    for name, value in rows:
+        say(f"{name:<{width}} {value}")
+
+
+def progress(steps: list[T]) -> Iterator[T]:
+    """Show a bar on a terminal, once the work has proved to be long."""
+    started = time.monotonic()
+    for done, step in enumerate(steps):
+        if time.monotonic() - started > _QUIET_SECONDS and sys.stderr.isatty():
+            with click.progressbar(length=len(steps), file=sys.stderr, show_pos=True) as bar:
+                bar.update(done)
+                for later in steps[done:]:
+                    yield later
+                    bar.update(1)
+            return
+        yield step

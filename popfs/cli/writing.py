@@ -1,0 +1,159 @@
+"""The commands that change an image without a mount, or beside one."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import click
+
+from popfs import limits
+from popfs.cli.output import (
+    example,
+    folder_argument,
+    image_argument,
+    json_option,
+    labelled,
+    progress,
+    say,
+    say_json,
+    warn,
+)
+from popfs.errors import at, on_host
+from popfs.text import counted
+
+_ORIGINS = {
+    "original": " (the original)",
+    "mount": " (as it was mounted)",
+    "other-program": " (as another program left it)",
+}
+
+
+@click.command(epilog=example("popfs put game.fdi levels/01.json 01.json"))
+@image_argument
+@click.argument("path")
+@click.argument("file", type=click.Path(readable=False, allow_dash=True))
+def put(image: str, path: str, file: str) -> None:
+    """Save FILE as PATH in IMAGE. A FILE of - is standard input."""
+    from popfs.image.api import Image
+
+    opened = Image(image)
+    with on_host(file), sys.stdin.buffer if file == "-" else open(file, "rb") as source:
+        data = source.read(limits.FILE_BYTES + 1)
+    for warning in opened.write(path, data):
+        warn(f"{path}: {warning}")
+
+
+@click.command("import", epilog=example("popfs import game.fdi work"))
+@image_argument
+@folder_argument
+def import_(image: str, folder: str) -> None:
+    """Save the edited files of DIR into IMAGE.
+
+    Takes the files changed since the last extract or import, as one save: all of them, or none.
+    """
+    from popfs.image.importing import import_folder
+    from popfs.image.live import LiveImage
+
+    result = import_folder(LiveImage(image), Path(folder), progress)
+    for warning in result.warnings:
+        warn(warning)
+    for path in result.paths:
+        say(f"Saved {path}")
+    if not result.paths:
+        say("Nothing has changed")
+
+
+@click.command(epilog=example("popfs check game.fdi"))
+@image_argument
+@click.option("--repair", is_flag=True, help="Mend checksums and lost sectors. It can be undone.")
+@json_option
+def check(image: str, repair: bool, as_json: bool) -> None:
+    """Check IMAGE's container, decode everything, and lint its levels.
+
+    Exits with 1 if the container is damaged or a resource does not decode.
+    """
+    from popfs.image import check as checking
+    from popfs.image.live import LiveImage
+
+    live = LiveImage(image)
+    mended = live.save("check --repair", checking.repair).warnings if repair else ()
+    snapshot = live.version.snapshot
+    problems = checking.check(snapshot, progress)
+    severities = [problem.severity for problem in problems]
+    errors, warnings = severities.count("error"), severities.count("warning")
+    if as_json:
+        found = [{"severity": p.severity, "place": p.place, "message": p.message} for p in problems]
+        report = {"kind": snapshot.game.kind, "ok": not errors, "problems": found}
+        say_json({**snapshot.game.audit(), **report, "repaired": mended})
+    else:
+        for line in mended:
+            say(f"repaired: {line}")
+        for problem in problems:
+            click.echo(labelled(problem.severity, problem))
+        say(f"{image}: {counted(errors, 'error')}, {counted(warnings, 'warning')}")
+    if errors:
+        raise click.exceptions.Exit(1)
+
+
+@click.command(epilog=example("popfs history game.fdi"))
+@image_argument
+@json_option
+def history(image: str, as_json: bool) -> None:
+    """List the kept states of IMAGE: one from before each save."""
+    from popfs.image.history import History
+
+    states = History(Path(os.path.realpath(image))).load().states
+    if not states:
+        with on_host(image):
+            os.stat(image)
+    if as_json:
+        say_json(
+            [
+                {
+                    "number": state.number,
+                    "time": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(state.time)),
+                    "before": state.before,
+                    "origin": state.origin,
+                    "undone": state.undone,
+                }
+                for state in states
+            ]
+        )
+        return
+    for state in states:
+        when = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(state.time))
+        say(f"{state.number:4}  {when}  before {state.before}{_ORIGINS.get(state.origin, '')}")
+    if not states:
+        say("No saves yet")
+
+
+@click.command(epilog=example("popfs undo game.fdi", "popfs undo game.fdi --to 1"))
+@image_argument
+@click.option("--to", type=int, metavar="N", help="Restore state N of 'popfs history'.")
+def undo(image: str, to: int | None) -> None:
+    """Take back the last save to IMAGE, mounted or not."""
+    from popfs.image import undo as undoing
+
+    with at(image):
+        result = undoing.undo(Path(image), to)
+    for warning in result.warnings:
+        warn(warning)
+    state = f"state {result.restored.number}, from before {result.restored.before}"
+    if result.kept_as is None:
+        say(f"The image is already in {state}")
+    else:
+        say(f"Restored {state}; 'popfs undo --to {result.kept_as}' takes this back")
+
+
+@click.command(epilog=example("popfs demo games"))
+@folder_argument
+def demo(folder: str) -> None:
+    """Write small sample games of popfs's own making into DIR."""
+    from popfs.image.demo import write_demo
+
+    written, kept = write_demo(Path(folder))
+    for path in written:
+        say(f"Wrote {path}")
+    for path in kept:
+        warn(f"{path} is already there, and was left as it is")

@@ -1,0 +1,94 @@
+"""Talking to a running mount: `status`, `sync` and `unmount`.
+
+A request is the opening of an unlisted file under `.popfs/`, and the answer is its JSON content.
+So whoever may use a mount may ask it, and no socket has to be found or guarded.
+"""
+
+import errno
+import json
+import os
+import shutil
+import subprocess
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from popfs.errors import Busy, HostError, NotFound, PopfsError
+from popfs.fuse.mounts import Mount, mount_at
+
+STATUS = ".popfs/.status"
+SYNC = ".popfs/.sync"
+_EXIT_PATIENCE = 60
+
+
+class DeadMount(PopfsError):
+    pass
+
+
+@dataclass
+class Unmounted:
+    failures: list[str] = field(default_factory=list)
+    """Saves that were not stored."""
+    rescued_to: Path | None = None
+
+
+def _find(folder: str) -> Mount:
+    if mount := mount_at(Path(os.path.realpath(folder))):
+        return mount
+    raise NotFound("popfs has nothing mounted here", folder)
+
+
+def ask(folder: str, request: str) -> Any:
+    try:
+        return json.loads((_find(folder).mountpoint / request).read_bytes())
+    except OSError as error:
+        if error.errno in (errno.ENOTCONN, errno.ECONNABORTED):
+            raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
+        raise HostError(error, folder) from error
+
+
+def _detach(mount: Mount, folder: str) -> None:
+    command = ["fusermount3", "-u"] if shutil.which("fusermount3") else ["umount"]
+    # A thumbnailer or an indexer often lets go within a moment.
+    for pause in (0, 0.05, 0.15, 0.3):
+        time.sleep(pause)
+        result = subprocess.run([*command, mount.mountpoint], capture_output=True, check=False)
+        if result.returncode == 0 or mount_at(mount.mountpoint) != mount:
+            return
+    reason = result.stderr.decode(errors="replace").strip().rpartition(": ")[2]
+    raise Busy(f"cannot unmount ({reason}); close its files and leave its folders first", folder)
+
+
+def _is_running(pid: int) -> bool:
+    with suppress(OSError):
+        state = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[0]
+        return state != b"Z" or len(os.listdir(f"/proc/{pid}/task")) > 1
+    return False
+
+
+def unmount(folder: str) -> Unmounted:
+    """Returns once every save is in the image and the process has gone."""
+    mount = _find(folder)
+    try:
+        answer = ask(folder, SYNC)
+    except DeadMount:
+        _detach(mount, folder)
+        return Unmounted()
+    try:
+        _detach(mount, folder)
+    except Busy as error:
+        # A failure is reported only once, so it must not go down with this attempt.
+        error.cause = "; ".join([error.cause, *answer["failures"]])
+        raise
+    deadline = time.monotonic() + _EXIT_PATIENCE
+    while _is_running(answer["pid"]):
+        if time.monotonic() > deadline:
+            raise Busy(f"unmounted, but process {answer['pid']} still serves it elsewhere", folder)
+        time.sleep(0.005)
+    places = [Path(place) for place in answer["rescue"] if os.path.isdir(place)]
+    result = Unmounted(answer["failures"], places[-1] if places else None)
+    if answer["leftovers"] and not places:
+        result.failures.append(f"no folder could take {', '.join(answer['leftovers'])}")
+    return result

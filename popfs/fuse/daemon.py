@@ -1,0 +1,106 @@
+"""Starting a mount, in the foreground or as a daemon that is ready when its starter returns."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NoReturn
+
+from popfs.errors import PopfsError, on_host
+from popfs.fuse.journal import Journal
+from popfs.fuse.options import MountOptions
+from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint
+from popfs.image.live import LiveImage
+
+Serve = Callable[[Callable[[], None]], None]
+_READY = b"\0"
+
+
+def mount(
+    source: str, folder: str, options: MountOptions, foreground: bool, warn: Callable[[str], None]
+) -> None:
+    journal = Journal(echo=sys.stderr if foreground else None)
+    image = LiveImage(source, journal.undecodable)
+    image.next_origin = "mount"
+    mountpoint = ensure_mountpoint(folder, image)
+    ensure_fuse()
+
+    def say(warning: object) -> None:
+        journal.record("warning", warning)
+        if not foreground:
+            warn(str(warning))
+
+    with ExitStack() as held:
+        if not options.read_only and (reason := image.why_read_only()):
+            options.read_only = True
+            say(f"mounting read-only, because {reason}")
+        if not options.read_only:
+            held.push(claim_image(image))
+            if trouble := image.history.trouble():
+                say(trouble)
+        with suppress(OSError):
+            if any(mountpoint.iterdir()):
+                say(f"{folder}: its own files are out of sight until you unmount")
+        for problem in image.version.snapshot.game.problems():
+            if problem.severity == "note":
+                journal.record("note", problem)
+            else:
+                say(problem)
+
+        def serve(ready: Callable[[], None]) -> None:
+            try:
+                from popfs.fuse import server
+            except ImportError as error:
+                cause = f"FUSE is missing: install the fuse3 package and pyfuse3 ({error})"
+                raise PopfsError(cause) from error
+            server.serve(image, mountpoint, options, journal, ready)
+
+        if foreground:
+            serve(_tell_systemd)
+        else:
+            _in_background(serve, mountpoint)
+
+
+def _tell_systemd() -> None:
+    import socket
+
+    if address := os.environ.pop("NOTIFY_SOCKET", ""):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+            channel.sendto(b"READY=1", "\0" + address[1:] if address[0] == "@" else address)
+
+
+def _in_background(serve: Serve, mountpoint: Path) -> None:
+    reading, writing = os.pipe()
+    if os.fork() == 0:
+        os.close(reading)
+        _be_daemon(serve, writing)
+    os.close(writing)
+    with open(reading, "rb") as pipe:
+        answer = pipe.read()
+    if answer != _READY:
+        raise PopfsError(os.fsdecode(answer) or "the mount's process ended before it was ready")
+    with on_host(mountpoint):
+        mountpoint.stat()
+
+
+def _be_daemon(serve: Serve, starter: int) -> NoReturn:
+    waiting = [starter]
+
+    def report(message: bytes) -> None:
+        while waiting:
+            with suppress(OSError), open(waiting.pop(), "wb") as pipe:
+                pipe.write(message)
+
+    status = 1
+    try:
+        os.setsid()
+        with open(os.devnull, "rb+") as nothing:
+            for number in (0, 1, 2):
+                os.dup2(nothing.fileno(), number)
+        serve(lambda: report(_READY))
+        status = 0
+    except Exception as error:
+        report(os.fsencode(str(error)))
+    finally:
+        os._exit(status)

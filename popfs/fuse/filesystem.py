@@ -1,0 +1,130 @@
+"""The parts of one mount, put together, and its upkeep between requests."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import trio
+
+from popfs.errors import PopfsError
+from popfs.fuse import control
+from popfs.fuse.desktop import Herald, Notifier
+from popfs.fuse.drafts import Drafts
+from popfs.fuse.journal import Journal
+from popfs.fuse.leftovers import Leftovers
+from popfs.fuse.namespace import Namespace
+from popfs.fuse.options import MountOptions
+from popfs.fuse.reading import Reader
+from popfs.fuse.renaming import Renamer
+from popfs.fuse.saving import Saver
+from popfs.image.about import describe, json_text, space_of
+from popfs.image.live import LiveImage
+
+_TICK_SECONDS = 0.25
+
+
+class Filesystem:
+    def __init__(
+        self,
+        image: LiveImage,
+        mountpoint: Path,
+        options: MountOptions,
+        journal: Journal,
+        forget_attributes: Callable[[int], None],
+    ) -> None:
+        self.image = image
+        self.mountpoint = mountpoint
+        self.options = options
+        self.journal = journal
+        self.names = Namespace(image, journal, options, forget_attributes)
+        self.reader = Reader(self.names)
+        self.saver = Saver(self.names, journal)
+        self.renamer = Renamer(self.names, self.reader, self.saver, journal)
+        self.drafts = Drafts(
+            self.names, self.reader, self.saver, journal, self.renamer.await_deletions
+        )
+        self.leftovers = Leftovers(self.names, self.saver, journal)
+        self.herald = Herald(self.names, mountpoint)
+        self.notifier = Notifier()
+        journal.notify = self.notifier.send
+        self._trouble = ""
+        self._is_kept = False
+
+    async def refresh(self) -> None:
+        """Show what other programs have done to the image."""
+        async with self.saver.lock:
+            before = self.image.version
+            trouble = ""
+            try:
+                await self.saver.on_image(self.image.refresh)
+            except PopfsError as error:
+                trouble = f"{error}; the mount shows it as it was, and refuses saves"
+            if trouble and trouble != self._trouble:
+                self.journal.record("warning", trouble)
+            if trouble and not self._is_kept and not self.options.read_only:
+                # Ours may now be the only copy of the last good state.
+                with suppress(PopfsError):
+                    await self.saver.on_image(self.image.keep_last_seen)
+                    self.journal.record("note", "'popfs undo' can bring the image back")
+            self._trouble, self._is_kept = trouble, bool(trouble)
+            if self.image.version.differs_from(before):
+                self.journal.record("note", "another program changed the image")
+
+    async def keep_up(self) -> None:
+        while True:
+            await trio.sleep(_TICK_SECONDS)
+            # A step that has begun must end, or the mount's picture of the image would be wrong.
+            with trio.CancelScope(shield=True):
+                self.names.invalidate_again()
+                await self.refresh()
+                if self.names.hidden:
+                    await self.renamer.expire()
+                await self.leftovers.warn()
+
+    async def sync(self) -> None:
+        await self.drafts.settle()
+        await self.renamer.expire(everything=True)
+        await self.refresh()
+        await self.leftovers.warn(at_once=True)
+
+    async def shut_down(self, unmounted: bool) -> None:
+        try:
+            if unmounted:
+                await self.drafts.release_closed()
+            await self.renamer.expire(everything=True)
+        finally:
+            self.leftovers.rescue()
+
+    async def answer(self, request: str) -> bytes:
+        """The content of a control file."""
+        if request == control.STATUS:
+            return json_text(await self._status()).encode()
+        await self.sync()
+        failures, self.saver.unreported = list(self.saver.unreported.values()), {}
+        answer = {
+            "failures": failures,
+            "pid": os.getpid(),
+            "leftovers": list(self.leftovers.files()),
+            "rescue": [str(place) for place in self.leftovers.places],
+        }
+        return json_text(answer).encode()
+
+    async def _status(self) -> dict[str, object]:
+        await self.drafts.settle()
+        image, snapshot = self.image, self.names.version.snapshot
+        about = await trio.to_thread.run_sync(describe, image.path, snapshot)
+        space = await trio.to_thread.run_sync(space_of, image.path, snapshot)
+        history = "" if self.options.read_only else image.history.trouble()
+        return {
+            **{key: about[key] for key in ("image", "kind", "description")},
+            "mountpoint": str(self.mountpoint),
+            "read_only": self.options.read_only,
+            "pid": os.getpid(),
+            "space": {"total": space.total, "free": space.free},
+            "trouble": [text for text in (self._trouble, history) if text],
+            "saves": list(self.journal.recent["saved"]),
+            "refusals": list(self.journal.recent["refused"]),
+            "warnings": list(self.journal.recent["warning"]),
+            "scratch": sorted(inode.path for inode in self.names.scratch),
+        }

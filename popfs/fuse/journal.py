@@ -1,0 +1,109 @@
+"""What happened on a mount: `.popfs/log`, `.popfs/rejected/`, and the lists in `popfs status`."""
+
+import threading
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
+
+from popfs import limits
+from popfs.errors import PopfsError
+from popfs.image.about import ABOUT, about_nodes
+from popfs.image.live import LiveImage
+from popfs.text import printable
+from popfs.tree import Cache, Folder, Node, Tree, View, folder_of
+
+LOG = f"{ABOUT}/log"
+_LOG_BYTES = 1 << 20
+_RECENT = 20
+
+
+def _fixed(data: bytes) -> View:
+    return View((data,), lambda: data, len(data))
+
+
+def _nested(files: Mapping[str, bytes]) -> Folder:
+    entries: dict[str, Node] = {}
+    for path, data in files.items():
+        name, inside, _ = path.partition("/")
+        below = {p.partition("/")[2]: d for p, d in files.items() if p.startswith(f"{name}/")}
+        if name not in entries:
+            entries[name] = _nested(below) if inside else _fixed(data)
+    return folder_of(entries)
+
+
+class Journal:
+    """`record`, `undecodable` and `bug` may be called from any thread."""
+
+    def __init__(self, echo: TextIO | None = None) -> None:
+        self.notify: Callable[[str, str], None] = lambda summary, body: None
+        self.time_ns = time.time_ns()
+        self.rejected: dict[str, bytes] = {}
+        self.unresolved: set[str] = set()
+        """The rejected files for which no later save has made up."""
+        self.recent: dict[str, deque[dict[str, str]]] = {
+            kind: deque(maxlen=_RECENT) for kind in ("saved", "refused", "warning")
+        }
+        self._echo = echo
+        self._log = bytearray()
+        self._said: set[str] = set()
+        self._lock = threading.Lock()
+        self._cache = Cache(capacity=_LOG_BYTES)
+        self._tree: tuple[object, Tree] | None = None
+
+    def record(self, kind: str, message: object) -> None:
+        event = {"time": time.strftime("%Y-%m-%d %H:%M:%S"), "message": printable(message)}
+        line = f"{event['time']} {kind}: {event['message']}\n"
+        with self._lock:
+            self._log += line.encode()
+            if len(self._log) > _LOG_BYTES:
+                del self._log[: self._log.index(b"\n", _LOG_BYTES // 2) + 1]
+            if kind in self.recent:
+                self.recent[kind].append(event)
+            self.time_ns, self._tree = time.time_ns(), None
+        if self._echo:
+            with suppress(OSError, ValueError):
+                print(line, end="", file=self._echo, flush=True)
+
+    def once(self, kind: str, message: object) -> None:
+        if str(message) not in self._said:
+            self._said.add(str(message))
+            self.record(kind, message)
+
+    def undecodable(self, error: PopfsError) -> None:
+        self.once("warning", f"{error}; it is left out, and its stored bytes stay under raw/")
+
+    def bug(self, error: Exception) -> None:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{Path(frame.filename).name}:{frame.lineno}"
+        self.record("error", f"an internal error, please report it: {error!r} at {place}")
+
+    def refuse(self, path: str, error: PopfsError, data: bytes) -> None:
+        if data:
+            self.keep(path, data)
+        message = str(error) if error.place.startswith(path) else f"{path}: {error}"
+        self.record("refused", message)
+        self.notify("popfs refused a save", message)
+
+    def keep(self, path: str, data: bytes) -> None:
+        self.rejected.pop(path, None)
+        self.rejected[path] = data
+        self.unresolved.add(path)
+        while sum(map(len, self.rejected.values())) > limits.FILE_BYTES:
+            oldest = next(iter(self.rejected))
+            del self.rejected[oldest]
+            self.unresolved.discard(oldest)
+            self.record("warning", f"{oldest}: dropped from rejected/ to make room")
+
+    def tree(self, image: LiveImage) -> Tree:
+        """A tree that holds only `.popfs/`."""
+        snapshot = image.version.snapshot
+        with self._lock:
+            if self._tree is None or self._tree[0] is not snapshot.token:
+                nodes = about_nodes(image.path, snapshot)
+                nodes |= {"log": _fixed(bytes(self._log)), "rejected": _nested(self.rejected)}
+                self._tree = snapshot.token, Tree(folder_of({ABOUT: folder_of(nodes)}), self._cache)
+            return self._tree[1]

@@ -1,0 +1,333 @@
+"""The pyfuse3 handlers: thin translations between the kernel's requests and the mount's parts."""
+
+import errno
+import functools
+import itertools
+import os
+import stat
+import time
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import pyfuse3
+import trio
+from pyfuse3 import EntryAttributes, FileHandleT, FileInfo, FUSEError, InodeT, RequestContext
+
+from popfs.errors import PopfsError
+from popfs.fuse import control
+from popfs.fuse.filesystem import Filesystem
+from popfs.fuse.inodes import Handle, Inode
+from popfs.fuse.namespace import is_about
+from popfs.fuse.renaming import ensure_writable
+from popfs.fuse.writers import process_of
+from popfs.image.about import space_of
+from popfs.tree import join, split
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_CACHE_SECONDS = 3600
+_RETRY_SECONDS = 0.5
+
+
+def _guarded(
+    handler: Callable[Concatenate["Operations", P], Awaitable[T]],
+) -> Callable[Concatenate["Operations", P], Coroutine[Any, Any, T]]:
+    """The one place where an error becomes an errno. Any other exception would end the mount."""
+
+    @functools.wraps(handler)
+    async def guarded(self: "Operations", /, *args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return await handler(self, *args, **kwargs)
+        except FUSEError:
+            raise
+        except PopfsError as error:
+            raise FUSEError(error.errno) from None
+        except Exception as error:
+            self.fs.journal.bug(error)
+            raise FUSEError(errno.EIO) from None
+
+    return guarded
+
+
+class Operations(pyfuse3.Operations):
+    supports_dot_lookup = False
+
+    def __init__(self, fs: Filesystem) -> None:
+        super().__init__()
+        self.fs = fs
+        self._names = fs.names
+        self._handles: dict[int, Handle] = {}
+        self._listings: dict[int, tuple[Inode, list[tuple[str, Inode]]]] = {}
+        self._handle_numbers = itertools.count(1)
+        self._retries: dict[int, tuple[Inode, float]] = {}
+        self._controls = {
+            path: fs.names.new_inode(path, stat.S_IFREG | 0o444, 0)
+            for path in (control.STATUS, control.SYNC)
+        }
+
+    def _path(self, parent: int, name: bytes) -> str:
+        return join(self._names.inodes[parent].path, os.fsdecode(name))
+
+    def _attributes(self, inode: Inode) -> EntryAttributes:
+        entry = EntryAttributes()
+        size = inode.known_size()
+        is_folder = stat.S_ISDIR(inode.mode)
+        entry.st_ino = InodeT(inode.number)
+        entry.st_mode = pyfuse3.ModeT(inode.mode)
+        entry.st_uid, entry.st_gid = inode.uid, inode.gid
+        entry.st_size = size or 0
+        entry.st_blocks = -(-(size or 0) // 512)
+        entry.st_atime_ns = entry.st_mtime_ns = entry.st_ctime_ns = inode.mtime_ns
+        # A listing gives an unknown size as 0, which the kernel must not keep.
+        lasting = (size is not None or is_folder) and not is_about(inode.path)
+        entry.attr_timeout = _CACHE_SECONDS if lasting and not inode.superseded else 0
+        entry.entry_timeout = 0 if is_about(inode.path) else _CACHE_SECONDS
+        self._names.told.add(inode)
+        return entry
+
+    def _entry(self, inode: Inode) -> EntryAttributes:
+        inode.lookups += 1
+        self._names.inodes[inode.number] = inode
+        return self._attributes(inode)
+
+    def _send_back(self, inode: Inode, pid: int) -> None:
+        """Make the kernel look a superseded inode's name up again, which it does on ESTALE.
+
+        It does so only once. If the name's next inode has been superseded by the time that the
+        retry arrives, the caller gets that one, as it would had it come a moment sooner.
+        """
+        first, deadline = self._retries.get(pid, (inode, 0.0))
+        if first is inode or first.path != inode.path or time.monotonic() > deadline:
+            if len(self._retries) > 256:
+                self._retries.clear()
+            self._retries[pid] = inode, time.monotonic() + _RETRY_SECONDS
+            raise FUSEError(errno.ESTALE)
+
+    @_guarded
+    async def lookup(self, parent: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
+        path = self._path(parent, name)
+        if path in self._controls:
+            return self._entry(self._controls[path])
+        inode = await self._names.lookup(path)
+        await self.fs.reader.measure(inode)
+        return self._entry(inode)
+
+    async def forget(self, inode_list: Sequence[tuple[InodeT, int]]) -> None:
+        for number, count in inode_list:
+            if inode := self._names.inodes.get(number):
+                inode.lookups -= count
+                self._names.release(inode)
+                if not inode.lookups:
+                    self._names.told.discard(inode)
+
+    @_guarded
+    async def getattr(self, number: int, ctx: RequestContext) -> EntryAttributes:
+        inode = self._names.inodes[number]
+        await self._names.revalidate(inode)
+        if inode.superseded and not inode.handles:
+            self._send_back(inode, ctx.pid)
+        await self.fs.reader.measure(inode)
+        return self._attributes(inode)
+
+    @_guarded
+    async def setattr(
+        self,
+        number: int,
+        attr: EntryAttributes,
+        fields: pyfuse3.SetattrFields,
+        fh: int | None,
+        ctx: RequestContext,
+    ) -> EntryAttributes:
+        inode = self._names.inodes[number]
+        await self._names.revalidate(inode)
+        by_herald = ctx.pid == self.fs.herald.pid
+        if inode.superseded and (by_herald or not inode.writers):
+            self._send_back(inode, ctx.pid)
+        if fields.update_size:
+            self._ensure_writable(inode)
+            await self.fs.drafts.truncate(inode, attr.st_size)
+        elif fields.update_mtime and not by_herald:
+            inode.mtime_ns, inode.mtime_is_set = attr.st_mtime_ns, True
+        if fields.update_mode:
+            if stat.S_ISREG(inode.mode):
+                self._ensure_writable(inode)
+            inode.mode = stat.S_IFMT(inode.mode) | stat.S_IMODE(attr.st_mode)
+        if fields.update_uid:
+            inode.uid = attr.st_uid
+        if fields.update_gid:
+            inode.gid = attr.st_gid
+        await self.fs.reader.measure(inode)
+        return self._attributes(inode)
+
+    def _ensure_writable(self, inode: Inode) -> None:
+        if inode.path in self._controls:
+            raise FUSEError(errno.EACCES)
+        ensure_writable(inode)
+
+    @_guarded
+    async def readlink(self, number: int, ctx: RequestContext) -> pyfuse3.FileNameT:
+        return pyfuse3.FileNameT(self._names.inodes[number].written or b"")
+
+    @_guarded
+    async def opendir(self, number: int, ctx: RequestContext) -> FileHandleT:
+        await self.fs.drafts.committed()
+        handle = next(self._handle_numbers)
+        self._listings[handle] = self._names.inodes[number], []
+        return FileHandleT(handle)
+
+    @_guarded
+    async def readdir(self, fh: int, start: int, token: pyfuse3.ReaddirToken) -> None:
+        folder, listing = self._listings[fh]
+        if start == 0:
+            listing[:] = [(inode.path, inode) for inode in await self._names.children(folder.path)]
+        for position in range(start, len(listing)):
+            path, inode = listing[position]
+            if inode.tree is not self._names.version.tree or inode.path != path or not inode.linked:
+                if (current := await self._names.existing(path)) is None:
+                    continue
+                inode = current
+            name = pyfuse3.FileNameT(os.fsencode(split(path)[1]))
+            if not pyfuse3.readdir_reply(token, name, self._attributes(inode), position + 1):
+                break
+            inode.lookups += 1
+
+    @_guarded
+    async def releasedir(self, fh: int) -> None:
+        del self._listings[fh]
+
+    async def _open(self, inode: Inode, flags: int, pid: int) -> FileInfo:
+        writes = flags & os.O_ACCMODE != os.O_RDONLY
+        handle = Handle(inode, process_of(pid) if writes else None, inode.generation)
+        inode.handles += 1
+        try:
+            if writes:
+                if not inode.writers and not inode.draft:
+                    inode.base = self._names.version
+                inode.writers += 1
+                if flags & os.O_TRUNC:
+                    self.fs.drafts.empty(inode)
+            else:
+                await self.fs.reader.content(inode)
+                self.fs.herald.opened(inode)
+        except BaseException:
+            inode.handles -= 1
+            raise
+        self._handles[number := next(self._handle_numbers)] = handle
+        is_cached = inode.cached_generation == inode.generation and not is_about(inode.path)
+        return FileInfo(FileHandleT(number), keep_cache=is_cached)
+
+    @_guarded
+    async def open(self, number: int, flags: int, ctx: RequestContext) -> FileInfo:
+        inode = self._names.inodes[number]
+        if flags & os.O_ACCMODE != os.O_RDONLY:
+            self._ensure_writable(inode)
+            await self.fs.drafts.committed()
+            await self.fs.refresh()
+        elif inode.path in self._controls:
+            handle = Handle(inode, answer=await self.fs.answer(inode.path))
+            inode.handles += 1
+            self._handles[number := next(self._handle_numbers)] = handle
+            return FileInfo(FileHandleT(number), direct_io=True)
+        elif self.fs.drafts.committing:
+            await self.fs.drafts.committed()
+        await self._names.revalidate(inode)
+        if inode.superseded:
+            self._send_back(inode, ctx.pid)
+        self._retries.pop(ctx.pid, None)
+        return await self._open(inode, flags, ctx.pid)
+
+    @_guarded
+    async def create(
+        self, parent: int, name: bytes, mode: int, flags: int, ctx: RequestContext
+    ) -> tuple[FileInfo, EntryAttributes]:
+        await self.fs.refresh()
+        path = self._path(parent, name)
+        inode = await self.fs.renamer.create(path, mode, bool(flags & os.O_EXCL))
+        if inode.node is None and not inode.lookups:
+            inode.uid, inode.gid = ctx.uid, ctx.gid
+        if flags & os.O_ACCMODE != os.O_RDONLY:
+            flags |= os.O_TRUNC
+        info = await self._open(inode, flags, ctx.pid)
+        return info, self._entry(inode)
+
+    @_guarded
+    async def read(self, fh: int, offset: int, size: int) -> bytes:
+        handle = self._handles[fh]
+        if handle.answer is not None:
+            return handle.answer[offset : offset + size]
+        return await self.fs.reader.read(handle.inode, offset, size)
+
+    @_guarded
+    async def write(self, fh: int, offset: int, data: bytes) -> int:
+        await self.fs.drafts.write(self._handles[fh].inode, offset, data)
+        return len(data)
+
+    @_guarded
+    async def flush(self, fh: int) -> None:
+        if (handle := self._handles[fh]).writer is not None:
+            await self.fs.drafts.flush(handle, closing=True)
+
+    @_guarded
+    async def fsync(self, fh: int, datasync: bool) -> None:
+        if (handle := self._handles[fh]).writer is not None:
+            await self.fs.drafts.flush(handle, closing=False)
+
+    @_guarded
+    async def release(self, fh: int) -> None:
+        handle = self._handles.pop(fh)
+        inode = handle.inode
+        # Only now is it certain that the kernel dropped its old pages when this handle was opened.
+        inode.cached_generation = max(inode.cached_generation, handle.generation)
+        inode.handles -= 1
+        if not inode.handles:
+            inode.content = None
+        if handle.writer is not None:
+            inode.writers -= 1
+            if not inode.writers:
+                await self.fs.drafts.release(inode)
+        self._names.release(inode)
+
+    @_guarded
+    async def symlink(
+        self, parent: int, name: bytes, target: bytes, ctx: RequestContext
+    ) -> EntryAttributes:
+        return self._entry(await self.fs.renamer.symlink(self._path(parent, name), target))
+
+    @_guarded
+    async def unlink(self, parent: int, name: bytes, ctx: RequestContext) -> None:
+        await self.fs.renamer.unlink(self._path(parent, name))
+
+    @_guarded
+    async def rename(
+        self,
+        old_parent: int,
+        old_name: bytes,
+        new_parent: int,
+        new_name: bytes,
+        flags: int,
+        ctx: RequestContext,
+    ) -> None:
+        if flags & ~pyfuse3.RENAME_NOREPLACE:
+            raise FUSEError(errno.EINVAL)
+        old, new = self._path(old_parent, old_name), self._path(new_parent, new_name)
+        await self.fs.renamer.rename(old, new, may_replace=not flags)
+
+    async def _not_permitted(self, *request: Any, **named: Any) -> Any:
+        raise FUSEError(errno.EPERM)
+
+    mkdir = rmdir = link = mknod = _not_permitted
+
+    @_guarded
+    async def statfs(self, ctx: RequestContext) -> pyfuse3.StatvfsData:
+        await self.fs.drafts.committed()
+        snapshot = self._names.version.snapshot
+        space = await trio.to_thread.run_sync(space_of, self.fs.image.path, snapshot)
+        result = pyfuse3.StatvfsData()
+        result.f_bsize = result.f_frsize = space.block
+        result.f_blocks = space.total // space.block
+        result.f_bfree = result.f_bavail = space.free // space.block
+        result.f_files = space.files
+        result.f_ffree = result.f_favail = space.free_files
+        result.f_namemax = 255
+        return result

@@ -1,0 +1,193 @@
+"""Creating, unlinking and renaming. Editors do all three to a file in the middle of saving it.
+
+So taking a slot's name away only hides it. Unless a save refills it, it comes back after a grace
+period, or is then deleted if it was unlinked from a folder whose names are real.
+"""
+
+import errno
+import stat
+import time
+from dataclasses import replace
+
+import trio
+from pyfuse3 import FUSEError
+
+from popfs.errors import Invalid, PopfsError
+from popfs.fuse.inodes import Inode
+from popfs.fuse.journal import Journal
+from popfs.fuse.namespace import Hidden, Namespace, in_read_only_folder
+from popfs.fuse.reading import Reader
+from popfs.fuse.saving import Saver
+from popfs.image.live import Saved
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.tree import Node, View, split
+
+GRACE_SECONDS = 2.0
+
+
+def ensure_writable(inode: Inode) -> None:
+    """The kernel checks mode bits too, but not for root."""
+    if inode.node is not None and not (isinstance(inode.node, View) and inode.node.encode):
+        raise FUSEError(errno.EACCES)
+
+
+class Renamer:
+    def __init__(self, names: Namespace, reader: Reader, saver: Saver, journal: Journal) -> None:
+        self._names = names
+        self._reader = reader
+        self._saver = saver
+        self._journal = journal
+
+    async def _ensure_free(self, path: str) -> None:
+        if in_read_only_folder(path):
+            raise FUSEError(errno.EACCES)
+        if await self._names.existing(path):
+            raise FUSEError(errno.EEXIST)
+
+    async def create(self, path: str, mode: int, exclusive: bool) -> Inode:
+        async with self._saver.lock:
+            # The name may have come back since the kernel looked for it.
+            if not exclusive and (inode := await self._names.existing(path)):
+                ensure_writable(inode)
+                return inode
+            await self._ensure_free(path)
+            if hidden := self._names.hidden.get(path):
+                self._names.link(hidden.inode, path)
+                await self._names.revalidate(hidden.inode)
+                if hidden.inode.linked:
+                    return hidden.inode
+            return self._names.add_scratch(path, mode, b"")
+
+    async def symlink(self, path: str, target: bytes) -> Inode:
+        async with self._saver.lock:
+            await self._ensure_free(path)
+            if await self._saver.is_delimited(path) is not None:
+                self._names.hidden.pop(path, None)
+                raise FUSEError(errno.EPERM)
+            return self._names.add_scratch(path, stat.S_IFLNK | 0o777, target)
+
+    def _hide(self, slot: Inode, deletes: bool) -> None:
+        """Leave a twin of `slot` behind its name, to be refilled or to return."""
+        twin = self._names.new_inode(slot.path, slot.mode, slot.mtime_ns)
+        if slot.draft:
+            twin.mtime_ns = slot.draft.mtime_before
+        twin.node, twin.tree, twin.written = slot.node, slot.tree, slot.written
+        twin.uid, twin.gid, twin.base = slot.uid, slot.gid, self._names.version
+        self._names.unlink(twin)
+        self._names.hidden[slot.path] = Hidden(twin, time.monotonic() + GRACE_SECONDS, deletes)
+
+    async def unlink(self, path: str) -> None:
+        async with self._saver.lock:
+            inode = await self._names.lookup(path)
+            ensure_writable(inode)
+            if inode.node is not None:
+                self._hide(inode, deletes=bool(await self._saver.real_names(split(path)[0])))
+            self._names.unlink(inode)
+
+    async def rename(self, old: str, new: str, may_replace: bool) -> None:
+        async with self._saver.lock:
+            source = await self._names.lookup(old)
+            ensure_writable(source)
+            if not may_replace or in_read_only_folder(new):
+                await self._ensure_free(new)
+            if target := await self._names.existing(new):
+                ensure_writable(target)
+            delimited = await self._saver.is_delimited(new)
+            if source.node is None:
+                await self._move(source, new, delimited)
+                return
+            folders = [split(path)[0] for path in (old, new)]
+            renames = delimited is not None and all(
+                [await self._saver.real_names(folder) for folder in folders]
+            )
+            if renames and folders[0] == folders[1]:
+                await self._rename_in_image(source, new)
+                return
+            left_behind = replace(source)
+            if source.written is None and not source.draft:
+                source.written = await self._reader.whole(source)
+            if not source.writers:
+                source.base = self._names.version
+            source.mtime_is_set = delimited is None
+            await self._move(source, new, delimited)
+            self._hide(left_behind, deletes=renames)
+
+    async def _move(self, source: Inode, new: str, delimited: bool | None) -> None:
+        if delimited is None:
+            source.node = source.tree = None
+            source.written = source.written or b""
+            self._names.link(source, new)
+            return
+        unfinished = source.writers and not (delimited and source.known_size())
+        try:
+            if stat.S_ISLNK(source.mode):
+                raise Invalid("a symbolic link cannot be stored in the image")
+            if not unfinished:
+                await self._saver.store(source, new)
+                return
+            if source.known_size():
+                await self._saver.rehearse(source, new)
+        except PopfsError as error:
+            self._journal.refuse(new, error, source.own_bytes() or b"")
+            raise
+        # Its writer's close will commit it. Should that fail, it reverts to what the image holds.
+        _, node = await self._names.find(new)
+        self._names.begin_draft(source, source.written or b"").rehearsal = None
+        source.node, source.written = None, None if node else b""
+        if node:
+            self._saver.become_slot(source, new, node)
+        else:
+            self._names.link(source, new)
+
+    async def _rename_in_image(self, source: Inode, new: str) -> None:
+        old, image = source.path, self._names.image
+        description = f"rename {old} to {split(new)[1]}"
+
+        def work() -> tuple[Saved, Node | None]:
+            saved = image.save(description, lambda snapshot: snapshot.rename(old, new))
+            return saved, image.version.tree.find(new)
+
+        try:
+            saved, node = await self._saver.on_image(work)
+        except PopfsError as error:
+            self._journal.refuse(old, error, b"")
+            raise
+        self._saver.report(new, saved, description)
+        source.base = self._names.version
+        if source.draft:
+            source.draft.rehearsal = None
+        self._saver.become_slot(source, new, node)
+
+    async def expire(self, everything: bool = False) -> None:
+        """End the grace periods that are over."""
+        async with self._saver.lock:
+            for path, hidden in list(self._names.hidden.items()):
+                if everything or hidden.deadline <= time.monotonic():
+                    if hidden.deletes:
+                        await self._delete(path, hidden.inode)
+                    else:
+                        self._journal.record("note", f"{path}: it is still in the image")
+                    self._names.link(hidden.inode, path)
+
+    async def await_deletions(self) -> None:
+        deadlines = [hidden.deadline for hidden in self._names.hidden.values() if hidden.deletes]
+        await trio.sleep(max(0, max(deadlines, default=0) - time.monotonic()))
+        await self.expire()
+
+    async def _delete(self, path: str, slot: Inode) -> None:
+        image, base = self._names.image, slot.base
+
+        def change(snapshot: Snapshot) -> Outcome:
+            if snapshot.tree.find(path) is None:
+                return Outcome(snapshot)
+            assert base
+            image.ensure_unchanged(path, base)
+            return snapshot.delete(path)
+
+        try:
+            saved = await self._saver.on_image(lambda: image.save(f"delete {path}", change))
+        except PopfsError as error:
+            self._journal.refuse(path, error, b"")
+            self._saver.unreported[path] = f"{path} was not deleted: {error.cause}"
+        else:
+            self._saver.report(path, saved, f"delete {path}")

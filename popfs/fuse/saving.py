@@ -1,0 +1,149 @@
+"""Storing one file's bytes in the image, and reporting how that went."""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import trio
+
+from popfs import limits
+from popfs.errors import Invalid, PopfsError
+from popfs.fuse.inodes import Inode
+from popfs.fuse.journal import Journal
+from popfs.fuse.namespace import Namespace
+from popfs.image.editors import is_editors_own
+from popfs.image.live import Change, Saved
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.tree import Folder, Node, RealNames, View, split
+
+T = TypeVar("T")
+
+
+class Saver:
+    """Callers hold `lock`, which puts saves, renames and refreshes in one order."""
+
+    def __init__(self, names: Namespace, journal: Journal) -> None:
+        self.lock = trio.Lock()
+        self.unreported: dict[str, str] = {}
+        """By path, failures that no system call could return. `popfs sync` reports them."""
+        self._names = names
+        self._image = names.image
+        self._journal = journal
+        self._as_written: dict[Inode, None] = {}
+
+    async def on_image(self, work: Callable[[], T]) -> T:
+        try:
+            return await trio.to_thread.run_sync(work)
+        except PopfsError:
+            raise
+        except Exception as error:
+            self._journal.bug(error)
+            raise PopfsError(f"an internal error stopped the save ({error!r})") from error
+        finally:
+            self._names.adopt()
+
+    async def real_names(self, folder: str) -> RealNames | None:
+        _, node = await self._names.find(folder)
+        return node.names if isinstance(node, Folder) else None
+
+    async def is_new_name(self, path: str) -> bool:
+        """Whether saving to `path` would add a file to the image."""
+        folder, name = split(path)
+        names = await self.real_names(folder)
+        return bool(names and not is_editors_own(name) and names.objection(name) is None)
+
+    async def is_delimited(self, path: str) -> bool | None:
+        """None if `path` is a scratch name. Otherwise whether a file there shows its own end."""
+        _, node = await self._names.find(path)
+        if isinstance(node, View):
+            return node.delimited
+        return False if await self.is_new_name(path) else None
+
+    def _writing(self, inode: Inode, path: str, data: bytes) -> Change:
+        base, draft = inode.base, inode.draft
+        revision = draft.revision if draft and path == inode.path else None
+
+        def change(snapshot: Snapshot) -> Outcome:
+            if base:
+                self._image.ensure_unchanged(path, base)
+            if not draft or revision is None:
+                return snapshot.write(path, data)
+            if not draft.rehearsal or draft.rehearsal[:2] != (revision, snapshot):
+                draft.rehearsal = revision, snapshot, snapshot.write(path, data)
+            return draft.rehearsal[2]
+
+        return change
+
+    def _bytes_of(self, inode: Inode) -> bytes:
+        if inode.spoiled:
+            raise inode.spoiled.with_traceback(None)
+        if data := inode.own_bytes():
+            return data
+        raise Invalid("the file is empty")
+
+    async def rehearse(self, inode: Inode, path: str) -> None:
+        """Fail as `store` would."""
+        change = self._writing(inode, path, self._bytes_of(inode))
+        await self.on_image(lambda: self._image.rehearse(change))
+
+    async def store(self, inode: Inode, path: str) -> None:
+        """Commit an inode's bytes to `path`, and make it the slot there."""
+        data, draft = self._bytes_of(inode), inode.draft
+        revision = draft and draft.revision
+        change = self._writing(inode, path, data)
+        hidden = self._names.hidden.get(path)
+        slot = hidden.inode if hidden else self._names.by_path.get(path)
+        shown = slot.written if slot else None
+
+        def work() -> tuple[Saved, Node | None, bool]:
+            saved = self._image.save(f"save {path}", change)
+            tree = self._image.version.tree
+            same = not saved.changed and data == (shown or tree.read(path))
+            return saved, tree.find(path), same
+
+        saved, node, same = await self.on_image(work)
+        self.report(path, saved)
+        inode.base = self._names.version
+        if not inode.mtime_is_set:
+            # vim checks the time before it retries a refused save.
+            inode.mtime_ns = slot.mtime_ns if same and slot else time.time_ns()
+        if draft and draft.revision == revision:
+            self._names.drop_draft(inode)
+        elif draft:
+            draft.mtime_before = inode.mtime_ns
+        inode.written, inode.content = data, None
+        if not inode.superseded:
+            self.become_slot(inode, path, node)
+            self._limit_as_written(inode)
+
+    def become_slot(self, inode: Inode, path: str, node: Node | None) -> None:
+        inode.node, inode.tree, inode.size = node, self._names.version.tree, None
+        self._names.scratch.discard(inode)
+        if inode.path != path:
+            self._names.link(inode, path)
+        if node is None:
+            self._names.supersede(inode)
+        self._names.invalidate(inode)
+
+    def report(self, path: str, saved: Saved, description: str = "") -> None:
+        self.unreported.pop(path, None)
+        if saved.changed:
+            self._journal.unresolved.discard(path)
+            self._journal.record("saved", description or path)
+        else:
+            self._journal.record("unchanged", description or path)
+        for warning in saved.warnings:
+            self._journal.record("warning", f"{path}: {warning}")
+
+    def _limit_as_written(self, newest: Inode) -> None:
+        """Past a bound, the oldest saves go back to showing what the image decodes to."""
+        kept = [i for i in self._as_written if i is not newest and i.linked and i.node]
+        total = sum(len(inode.written or b"") for inode in kept)
+        self._as_written = dict.fromkeys([*kept, newest])
+        for inode in kept:
+            if total > limits.CACHE_BYTES and not inode.handles:
+                total -= len(inode.written or b"")
+                inode.written = None
+                inode.generation += 1
+                self._names.invalidate(inode)
+                del self._as_written[inode]

@@ -1,0 +1,165 @@
+"""Replacing host files whole or not at all: write beside, fsync, rename, fsync the folder."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from popfs.errors import Busy, ReadOnly, on_host
+from popfs.image.processes import writer_of
+
+_PREFIX, _SUFFIX = ".popfs-", ".tmp"
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
+
+
+@dataclass(frozen=True)
+class Replacement:
+    path: Path
+    """With symlinks resolved."""
+    old: bytes | None
+    """What the file must still hold, or None if it must still be missing."""
+    new: bytes
+
+
+def is_temporary(name: str) -> bool:
+    return name.startswith(_PREFIX) and name.endswith(_SUFFIX)
+
+
+def temporaries(folders: Iterable[Path]) -> list[Path]:
+    found = []
+    for folder in folders:
+        with suppress(OSError):
+            found += [folder / name for name in os.listdir(folder) if is_temporary(name)]
+    return found
+
+
+def why_unwritable(path: Path) -> str:
+    """Root may write anything, but a file without write bits was protected on purpose."""
+    with suppress(FileNotFoundError):
+        if not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+            return f"{path.name} is read-only"
+        if not (path.parent.stat().st_mode & 0o222 and os.access(path.parent, os.W_OK)):
+            return f"the folder that holds {path.name} is read-only"
+    return ""
+
+
+def ensure_replaceable(path: Path) -> None:
+    with on_host(path):
+        if reason := why_unwritable(path):
+            raise ReadOnly(reason)
+        if writer := writer_of(path):
+            raise Busy(f"{writer} has {path.name} open for writing; close it and save again")
+
+
+def sync_folder(folder: Path) -> None:
+    if sys.platform == "win32":
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _copy_ownership(model: Path, copy: Path) -> None:
+    status = model.stat()
+    if sys.platform != "win32":
+        # Only root may give a file away. Anyone else can still keep its group.
+        for owner in (status.st_uid, -1):
+            with suppress(OSError):
+                os.chown(copy, owner, status.st_gid)
+                break
+    if stat.S_IMODE(copy.stat().st_mode) != stat.S_IMODE(status.st_mode):
+        os.chmod(copy, stat.S_IMODE(status.st_mode))
+    if sys.platform == "linux":
+        with suppress(OSError):
+            for name in os.listxattr(model):
+                with suppress(OSError):
+                    os.setxattr(copy, name, os.getxattr(model, name))
+
+
+def _stage(path: Path, data: bytes, cleanup: ExitStack) -> Path:
+    """A durable temporary file beside `path`, which `cleanup` removes."""
+    temporary = path.with_name(f"{_PREFIX}{os.urandom(6).hex()}{_SUFFIX}")
+    exists = path.exists()
+    mode = 0o600 if exists else 0o666
+    with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        cleanup.callback(_discard, temporary)
+        file.write(data)
+        file.flush()
+        if exists:
+            _copy_ownership(path, temporary)
+        os.fsync(file.fileno())
+    return temporary
+
+
+def _discard(temporary: Path) -> None:
+    with suppress(OSError):
+        os.unlink(temporary)
+
+
+def write_durably(path: Path, data: bytes) -> None:
+    """For popfs's own files, which nobody else writes."""
+    with ExitStack() as cleanup:
+        os.replace(_stage(path, data, cleanup), path)
+        sync_folder(path.parent)
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swap two files in one step. False where the system cannot."""
+    if sys.platform != "linux":
+        return False
+    import ctypes
+
+    renameat2 = getattr(ctypes.CDLL(None, use_errno=True), "renameat2", None)
+    if renameat2 is None:
+        return False
+    if renameat2(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _RENAME_EXCHANGE) == 0:
+        return True
+    if (code := ctypes.get_errno()) in _UNSUPPORTED:
+        return False
+    raise OSError(code, os.strerror(code))
+
+
+def _ensure_unchanged(change: Replacement, found_at: Path) -> None:
+    missing = change.old is None and not found_at.exists()
+    if not missing and (writer_of(found_at) or found_at.read_bytes() != change.old):
+        raise Busy(f"another program changed {change.path.name} during the save; save again")
+
+
+def _take_back(change: Replacement, temporary: Path) -> None:
+    with suppress(OSError):
+        if change.path.read_bytes() == change.new:
+            _exchange(temporary, change.path)
+
+
+def replace_files(changes: Sequence[Replacement]) -> None:
+    """Store every change, or on a failure none.
+
+    A plain rename would destroy whatever another program wrote since our last look. Swapping the
+    two files lets us look once more afterwards, and swap back. Where the system cannot swap, the
+    look before the rename has to do, and files already renamed stay so.
+    """
+    with ExitStack() as cleanup, ExitStack() as rollback:
+        staged = []
+        for change in changes:
+            with on_host(change.path):
+                staged.append(_stage(change.path, change.new, cleanup))
+        for change, temporary in zip(changes, staged, strict=True):
+            with on_host(change.path):
+                _ensure_unchanged(change, change.path)
+                if change.old is not None and _exchange(temporary, change.path):
+                    rollback.callback(_take_back, change, temporary)
+                    _ensure_unchanged(change, temporary)
+                else:
+                    os.replace(temporary, change.path)
+                sync_folder(change.path.parent)
+        rollback.pop_all()

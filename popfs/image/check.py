@@ -1,0 +1,39 @@
+"""Checking a whole image, and mending what can be mended without guessing."""
+
+from popfs.errors import PopfsError
+from popfs.image.progress import Track, untracked
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.platforms.base import Problem
+from popfs.tree import Folder, Node, Tree, View
+
+
+def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
+    try:
+        if isinstance(node, Folder):
+            tree.laid_out(path)
+        elif isinstance(node, View):
+            tree.content(path)
+            return [Problem("warning", path, text) for text in (node.lint() if node.lint else ())]
+    except PopfsError as error:
+        return [Problem("error", error.place or path, error.cause)]
+    return []
+
+
+def check(snapshot: Snapshot, track: Track = untracked) -> list[Problem]:
+    """The container's problems, whatever does not decode, and the levels' lint."""
+    problems = list(snapshot.game.problems())
+    # Maps only draw what the other views decode.
+    tops = [name for name in snapshot.tree.laid_out("") if name != "maps"]
+    nodes = [found for top in tops for found in snapshot.tree.walk(top)]
+    for path, node in track(nodes):
+        problems += _check_node(snapshot.tree, path, node)
+    return list(dict.fromkeys(problems))
+
+
+def repair(snapshot: Snapshot) -> Outcome:
+    """The outcome's warnings say what was mended."""
+    mended: list[str] = []
+    for edit in snapshot.game.repair():
+        snapshot = snapshot.apply(edit).snapshot
+        mended += edit.warnings
+    return Outcome(snapshot, tuple(mended))

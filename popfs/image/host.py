@@ -1,0 +1,136 @@
+"""Reading the host's files, and noticing when they change."""
+
+from __future__ import annotations
+
+import os
+import stat
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from popfs import limits
+from popfs.errors import Invalid, PopfsError, at, on_host
+from popfs.image.atomic import is_temporary
+
+# Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp.
+_STAMP_DOUBT_NS = 3_000_000_000
+
+Stamp = tuple[int, int, int, int]
+Listing = tuple[list[str], list[str]]
+
+
+def read_host_file(path: Path, limit: int = limits.IMAGE_BYTES) -> bytes:
+    """An ordinary file's bytes. A pipe or a device is refused without waiting on it."""
+    with at(str(path)), on_host(path):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise Invalid("not an ordinary file")
+        limits.enforce(status.st_size, limit, "bytes in one file")
+        with path.open("rb") as file:
+            return file.read(status.st_size + 1)
+
+
+def _stamp(path: Path) -> Stamp | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _list(folder: Path) -> Listing:
+    files, folders = [], []
+    try:
+        with os.scandir(folder) as entries:
+            for entry in entries:
+                if entry.is_dir():
+                    folders.append(entry.name)
+                elif entry.is_file() and not is_temporary(entry.name):
+                    files.append(entry.name)
+    except OSError:
+        pass
+    return sorted(files), sorted(folders)
+
+
+@dataclass(slots=True)
+class _Reading:
+    content: bytes | PopfsError
+    stamp: Stamp | None = None
+    time_ns: int = 0
+
+    @classmethod
+    def of(cls, path: Path) -> _Reading:
+        now, stamp = time.time_ns(), _stamp(path)
+        try:
+            return cls(read_host_file(path), stamp, now)
+        except PopfsError as error:
+            return cls(error, stamp, now)
+
+    def still_holds(self, path: Path) -> bool:
+        stamp = _stamp(path)
+        if stamp and stamp == self.stamp and self.time_ns - stamp[3] > _STAMP_DOUBT_NS:
+            return True
+        again = _Reading.of(path)
+        both_fail = isinstance(self.content, PopfsError) and isinstance(again.content, PopfsError)
+        if not both_fail and again.content != self.content:
+            return False
+        self.stamp, self.time_ns = again.stamp, again.time_ns
+        return True
+
+
+class HostShelf:
+    """A folder as it was when each file was first asked for."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._readings: dict[str, _Reading] = {}
+        self._listings: dict[str, Listing] = {}
+
+    def _listing(self, folder: str) -> Listing:
+        if folder not in self._listings:
+            self._listings.setdefault(folder, _list(self.root / folder))
+        return self._listings[folder]
+
+    def files(self, folder: str = "") -> list[str]:
+        return self._listing(folder)[0]
+
+    def folders(self, folder: str = "") -> list[str]:
+        return self._listing(folder)[1]
+
+    def read(self, name: str) -> bytes:
+        if name not in self._readings:
+            held = sum(map(len, self.contents().values()))
+            limits.enforce(held, limits.FOLDER_BYTES, "bytes of game files")
+            self._readings.setdefault(name, _Reading.of(self.root / name))
+        content = self._readings[name].content
+        if isinstance(content, PopfsError):
+            raise content.with_traceback(None)
+        return content
+
+    def contents(self) -> dict[str, bytes]:
+        """The files read so far."""
+        readings = dict(self._readings).items()
+        return {name: r.content for name, r in readings if isinstance(r.content, bytes)}
+
+    def listed_folders(self) -> list[Path]:
+        return [self.root / folder for folder in list(self._listings)]
+
+    def after(self, saved: Mapping[str, bytes]) -> HostShelf:
+        """The shelf once `saved` has been written."""
+        shelf = HostShelf(self.root)
+        shelf._listings = dict(self._listings)
+        shelf._readings = self._readings | {name: _Reading(data) for name, data in saved.items()}
+        return shelf
+
+    def changed(self) -> HostShelf | None:
+        """The shelf as it is now, or None if all that was read from it still holds."""
+        readings, listings = dict(self._readings), dict(self._listings)
+        kept = {name: r for name, r in readings.items() if r.still_holds(self.root / name)}
+        if len(kept) == len(readings) and all(
+            _list(self.root / folder) == listing for folder, listing in listings.items()
+        ):
+            return None
+        shelf = HostShelf(self.root)
+        shelf._readings = kept
+        return shelf

@@ -1,0 +1,179 @@
+"""An image on the host: following other programs' changes, and storing ours."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from popfs.errors import Busy, PopfsError, at, on_host
+from popfs.image import atomic
+from popfs.image.about import ABOUT, about_nodes
+from popfs.image.history import History
+from popfs.image.host import HostShelf
+from popfs.image.locks import save_lock
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.tree import Cache, Folder, Tree, View, folder_of
+
+Change = Callable[[Snapshot], Outcome]
+
+
+@dataclass(frozen=True)
+class Version:
+    """The image at one moment. `tree` is the snapshot's, with `.popfs/` added."""
+
+    shelf: HostShelf
+    snapshot: Snapshot
+    tree: Tree
+    time_ns: int
+    foreign_changes: int
+
+    def differs_from(self, older: Version) -> bool:
+        """Whether a file that both have read has changed, and not just the folder around it."""
+        now = self.shelf.contents()
+        return self is not older and any(
+            now.get(name, data) != data for name, data in older.shelf.contents().items()
+        )
+
+    def stored_bytes(self, path: str) -> bytes | None:
+        """The stored bytes of the resource that `path` is a view of."""
+        node = self.tree.find(path)
+        with suppress(PopfsError):
+            if isinstance(node, View):
+                return self.tree.read(node.resource or path)
+        return None
+
+
+@dataclass(frozen=True)
+class Saved:
+    changed: bool
+    warnings: tuple[str, ...]
+
+
+class LiveImage:
+    """Reading `version` is safe from any thread. Saves and refreshes take turns."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        on_failure: Callable[[PopfsError], None] = lambda error: None,
+    ) -> None:
+        self.path = Path(os.path.realpath(path))
+        self.history = History(self.path)
+        self.next_origin = "save"
+        """How the history is to class the state that the next save replaces."""
+        self._cache = Cache(on_failure)
+        self._lock = threading.RLock()
+        with on_host(path):
+            modified = self.path.stat().st_mtime_ns
+        self._name = None if self.path.is_dir() else self.path.name
+        shelf = HostShelf(self.path.parent if self._name else self.path)
+        try:
+            self.version = self._lay_out(shelf, modified, 0)
+        except PopfsError as error:
+            place = error.place.removeprefix(str(self.path)).removeprefix(": ")
+            error.place = f"{path}: {place}" if place else str(path)
+            raise
+        self._clear_leftovers()
+
+    def _lay_out(self, shelf: HostShelf, time_ns: int, foreign_changes: int) -> Version:
+        snapshot = Snapshot(shelf, self._name, Cache())
+        about = Folder(lambda: about_nodes(self.path, snapshot))
+        root = folder_of({**snapshot.tree.laid_out(""), ABOUT: about})
+        return Version(shelf, snapshot, Tree(root, self._cache), time_ns, foreign_changes)
+
+    def _real_path(self, name: str) -> Path:
+        return Path(os.path.realpath(self.version.shelf.root / name))
+
+    def own_files(self) -> list[Path]:
+        """The real paths that a save might replace."""
+        return [self._real_path(name) for name in self._own_names()]
+
+    def _own_names(self) -> list[str]:
+        # Opening a game folder reads each of its game files, to tell what they are.
+        return [self._name] if self._name else list(self.version.shelf.contents())
+
+    def why_read_only(self) -> str:
+        reasons = [atomic.why_unwritable(path) for path in self.own_files()]
+        return self.version.snapshot.game.protected or (min(reasons) if reasons else "")
+
+    def _clear_leftovers(self) -> None:
+        """Remove the temporary files of a save that was killed."""
+        root = self.version.shelf.root
+        folders = {root, self.history.folder, *(path.parent for path in self.own_files())}
+        if atomic.temporaries(folders):
+            with suppress(PopfsError, OSError), save_lock(root, patience=0):
+                for path in atomic.temporaries(folders):
+                    path.unlink()
+
+    def refresh(self) -> None:
+        """Catch up with other programs. If the image no longer opens, `version` stays."""
+        with self._lock, at(str(self.path)):
+            old = self.version
+            if not self.path.exists():
+                raise PopfsError("the image has been deleted or moved")
+            if shelf := old.shelf.changed():
+                try:
+                    self.version = self._lay_out(shelf, time.time_ns(), old.foreign_changes + 1)
+                except PopfsError as error:
+                    cause = f"another program changed it, and it no longer opens ({error.cause})"
+                    raise Busy(cause) from error
+
+    def ensure_unchanged(self, path: str, since: Version) -> None:
+        """Refuse an edit of `path` if another program has changed its resource meanwhile."""
+        now = self.version
+        if now.foreign_changes == since.foreign_changes:
+            return
+        if now.stored_bytes(path) != since.stored_bytes(path):
+            raise Busy("another program changed this in the image after your edit began", path)
+
+    def rehearse(self, change: Change) -> Outcome:
+        """Fail as `save` would, but store nothing."""
+        with self._lock:
+            self.refresh()
+            outcome = change(self.version.snapshot)
+            for name in outcome.snapshot.edits:
+                atomic.ensure_replaceable(self._real_path(name))
+            return outcome
+
+    def save(self, description: str, change: Change) -> Saved:
+        """Apply `change` to the image as it is now, and store the result durably."""
+        with self._lock:
+            self.refresh()
+            with save_lock(self.version.shelf.root):
+                outcome = self.rehearse(change)
+                before = self.version
+                new = {
+                    name: data
+                    for name, data in outcome.snapshot.edits.items()
+                    if data != before.shelf.read(name)
+                }
+                if not new:
+                    return Saved(False, outcome.warnings)
+                after = self._lay_out(before.shelf.after(new), 0, before.foreign_changes)
+                warnings = self._store(description, new)
+                self.version = replace(after, time_ns=time.time_ns())
+                return Saved(True, (*outcome.warnings, *warnings))
+
+    def _store(self, description: str, new: Mapping[str, bytes]) -> list[str]:
+        old = {name: self.version.shelf.read(name) for name in new}
+        changes = [atomic.Replacement(self._real_path(n), old[n], new[n]) for n in new]
+        kept = self._by_history_name(old), self._by_history_name(new)
+        with self.history.keeping(*kept, description, self.next_origin) as warnings:
+            atomic.replace_files(changes)
+        self.next_origin = "save"
+        return warnings
+
+    def _by_history_name(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
+        return {"." if self._name else name: data for name, data in files.items()}
+
+    def keep_last_seen(self) -> None:
+        """Put the image as we last saw it into the history, once it is gone or will not open."""
+        shelf = self.version.shelf
+        files = self._by_history_name({name: shelf.read(name) for name in self._own_names()})
+        with self._lock, self.history.keeping(files, {}, "the image was lost", "other-program"):
+            pass

@@ -1,0 +1,10 @@
+"""Showing text that came from an image or a user."""
+
+
+def printable(text: object) -> str:
+    """One line, with control characters and undecodable bytes spelt out as escapes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
