@@ -10,7 +10,7 @@
        animation of the background of that number
 """
 
-from popfs.jsontext import Choice, Int, Key, List, Map, Object
+from popfs.jsontext import Bool, Choice, Int, Key, Map, Object
 from popfs.levels.model import Level
 from popfs.levels.parts import Draft, Part, Value
 from popfs.levels.parts.base import BYTE
@@ -23,6 +23,8 @@ EVENTS = 0xD64
 COUNT = 256
 FLOOR, WALL = 1, 2
 _FLAG_BITS = FLOOR | WALL
+_FLAG_KEYS = {"floor": FLOOR, "wall": WALL}
+_TABLE_KEYS = {"object": OBJECTS, "back": BACKS, "front": FRONTS}
 _ANIMATION_SHIFT = 2
 
 _OBJECTS = {
@@ -84,14 +86,10 @@ def block_kinds(level: bytes) -> list[str]:
 
 
 class BlockTable(Part):
-    _FLAG_NAMES = (("floor", FLOOR), ("wall", WALL))
-    _COLUMNS = (("object", OBJECTS), ("back", BACKS), ("front", FRONTS))
-
     def __init__(self) -> None:
-        flags = List(Choice(dict(self._FLAG_NAMES)), range(3), "flags")
         block = {
             "object": Key(Choice(OBJECT_CODES, BYTE), "What the block does."),
-            "flags": Key(flags, "Whether it is a floor, a wall, both or neither."),
+            **{flag: Key(Bool(), f"Whether it has a {flag}.") for flag in _FLAG_KEYS},
             "back": Key(BYTE, "Its picture in the environment's back.png, 16 a row from 0."),
             "front": Key(BYTE, "Its picture in the environment's front.png, 16 a row from 0."),
         }
@@ -112,8 +110,8 @@ class BlockTable(Part):
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         flags = data[FLAGS:LINKS]
         level["blocks"] = {
-            number: {name: data[table + number] for name, table in self._COLUMNS}
-            | {"flags": [bit for _, bit in self._FLAG_NAMES if flags[number] & bit]}
+            number: {name: data[table + number] for name, table in _TABLE_KEYS.items()}
+            | {flag: bool(flags[number] & bit) for flag, bit in _FLAG_KEYS.items()}
             for number in range(COUNT)
         }
         groups = enumerate(byte >> _ANIMATION_SHIFT for byte in flags)
@@ -122,10 +120,10 @@ class BlockTable(Part):
     def store(self, level: Value, draft: Draft) -> None:
         out = draft.out
         for number, block in level.get("blocks", {}).items():
-            for name, table in self._COLUMNS:
+            for name, table in _TABLE_KEYS.items():
                 out[table + number] = block[name]
-            block["flags"] = sorted(set(block["flags"]))
-            out[FLAGS + number] = out[FLAGS + number] & ~_FLAG_BITS | sum(block["flags"])
+            bits = sum(bit for flag, bit in _FLAG_KEYS.items() if block[flag])
+            out[FLAGS + number] = out[FLAGS + number] & ~_FLAG_BITS | bits
         if "animations" in level:
             for number in range(COUNT):
                 group = level["animations"].get(number, 0)

@@ -42,7 +42,6 @@ class Kind(Enum):
 ENVIRONMENTS = 10
 ENVIRONMENT_KINDS = (Kind.BACKGROUND, Kind.BACK, Kind.FRONT, Kind.PALETTE)
 LEVEL_NUMBERS = range(41, 68)
-BIG_SCREENS = (76, 77, 78, 84)
 PLAIN_TILES = {0: (256, 2), 70: (4, 4), 73: (16, 4)}
 """The number of tiles, and of bit planes."""
 BACKGROUND_SPRITES = range(1249, 1395)
@@ -77,6 +76,10 @@ class Resource(NamedTuple):
     def slot(self) -> int:
         """Where its pointer is."""
         return self.table.area.start + POINTER_SIZE * self.number
+
+    @property
+    def is_big_screen(self) -> bool:
+        return self.table is MAIN and self.number in (76, 77, 78, 84)
 
     @property
     def kind(self) -> Kind:

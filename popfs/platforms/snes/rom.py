@@ -35,10 +35,10 @@ LONGEST = 0x10000
 
 
 @lru_cache(maxsize=256)
-def _decoded_length(resource: Resource, data: bytes) -> int:
+def _decoded_length(kind: Kind, is_big: bool, data: bytes) -> int:
     from popfs.platforms.snes import brr, columns, level_packing, sprites, tiled
 
-    reader, kind = Reader(data), resource.kind
+    reader = Reader(data)
     if kind is Kind.LEVEL:
         level_packing.read_level(reader)
     elif kind is Kind.SPRITE:
@@ -52,7 +52,9 @@ def _decoded_length(resource: Resource, data: bytes) -> int:
 
         songs.read_song(reader)
     else:
-        tiled.read_tiled(reader, tiled.shape_of(resource))
+        tiled.read_tiled(
+            reader, tiled.BIG_SCREEN if is_big else tiled.LAYERS.get(kind, tiled.SCREEN)
+        )
     return reader.position
 
 
@@ -132,7 +134,7 @@ class Rom:
         """How much of `data` this resource takes. Raises `Invalid` if it does not decode."""
         size = self.fixed_size(resource)
         if size is None:
-            return _decoded_length(resource, data[:LONGEST])
+            return _decoded_length(resource.kind, resource.is_big_screen, data[:LONGEST])
         if resource.kind is Kind.PALETTE and len(data) >= 2:
             # The sizes of palettes are uncertain, and a shorter one is still a palette.
             return min(size, len(data) & ~1)

@@ -8,6 +8,7 @@ for each unit, for its upper and its lower pair of tiles:
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from popfs.errors import TooLarge, verify
 from popfs.media.picture import Picture
@@ -56,6 +57,8 @@ def read_sprite_tiles(reader: Reader) -> list[bytearray]:
     return tiles
 
 
+# Any number of pointers may lead to one sprite.
+@lru_cache(maxsize=16)
 def read_sprite(data: bytes) -> Sprite:
     tiles = [to_pixels(bytes(tile), _PLANES) for tile in read_sprite_tiles(Reader(data))]
     units = [assemble(tiles[first : first + 4], 2).pixels for first in range(0, len(tiles), 4)]

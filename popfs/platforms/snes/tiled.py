@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from popfs.errors import verify
 from popfs.media.sheet import COLUMNS as SHEET_COLUMNS
-from popfs.platforms.snes.catalog import BIG_SCREENS, Kind, Resource
+from popfs.platforms.snes.catalog import Kind, Resource
 from popfs.platforms.snes.guesses import Guess, relying_on
 from popfs.platforms.snes.map_packing import (
     Dialect,
@@ -63,7 +63,7 @@ BIG_SCREEN = Shape(64, 56, 4, 10, SCREEN.dialect, is_layer=False)
 
 
 def shape_of(resource: Resource) -> Shape:
-    return LAYERS.get(resource.kind) or (BIG_SCREEN if resource.number in BIG_SCREENS else SCREEN)
+    return BIG_SCREEN if resource.is_big_screen else LAYERS.get(resource.kind, SCREEN)
 
 
 class Tile(NamedTuple):

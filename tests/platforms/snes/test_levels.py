@@ -44,7 +44,9 @@ def test_rooms_count_from_one_in_the_text_and_from_zero_in_the_rom(demo, level):
 def test_blocks_and_animations_share_a_table_without_touching(demo, level):
     level["animations"]["100"] = 5
     assert save(demo, level)[0] == {0xB70 + 100: 20}
-    level["blocks"] = {"100": {"object": "lava", "flags": ["wall", "floor"], "back": 3, "front": 4}}
+    level["blocks"] = {
+        "100": {"object": "lava", "floor": True, "wall": True, "back": 3, "front": 4}
+    }
     del level["animations"]
     assert save(demo, level)[0] == {
         0x870 + 100: 3,
