@@ -1,0 +1,1 @@
+"""Fuzzing every parser: `make fuzz`, or `python -m tests.fuzz --help`."""

@@ -1,0 +1,298 @@
+"""The table of targets. Each is a function of bytes, and the inputs that fuzzing starts from."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+from popfs.image import history, manifest
+from popfs.media import midi, png_import, wav
+from popfs.media.picture import Palette
+from popfs.media.score import PC98, SNES, Score, Track, score_midi, score_text, write_tracks
+from popfs.platforms.dos_common import delta, lzg, rle
+from popfs.platforms.pc98 import packing
+from popfs.platforms.pc98.containers import new_fdi
+from popfs.platforms.snes import catalog, level_packing, tile_packing
+from popfs.platforms.snes.reader import Reader
+from popfs.platforms.snes.rom import Rom
+from popfs.tree import View
+from tests.fuzz import checks, inputs, seeds
+from tests.platforms.pc98.disks import disk_of
+from tests.support import MemoryImage
+
+_PALETTE = Palette(((0, 0, 0), (255, 0, 0), (9, 9, 9)), frozenset({0}))
+
+
+class Target(NamedTuple):
+    function: Callable[[bytes], object]
+    seeds: Callable[[], list[bytes]]
+    is_json: bool = False
+    """Whether an input is one byte and a JSON text, whose values are worth mutating as such."""
+
+    def run(self, data):
+        with checks.refusals():
+            self.function(data)
+
+
+def choosing(choices, function, seed, is_json=False):
+    """The first byte of an input picks one of `choices()`."""
+    choices = cache(choices)
+    return Target(
+        lambda data: data and function(choices()[data[0] % len(choices())], data[1:]),
+        lambda: [bytes([number]) + seed(choice) for number, choice in enumerate(choices())],
+        is_json,
+    )
+
+
+def codec(unpack, pack):
+    """The input must come back from being packed, and so must whatever it unpacks to."""
+
+    def function(data):
+        with checks.refusals():
+            assert unpack(pack(data), len(data)) == data
+        if len(plain := unpack(data, 200)) <= 1 << 14:
+            assert unpack(pack(plain), len(plain)) == plain
+
+    return Target(function, lambda: [pack(seeds.files()["res2001.bin"][:200])])
+
+
+def _of(folder):
+    return lambda: [f"{folder}/{name}" for name in seeds.under(folder)]
+
+
+def host_file(names):
+    """The input is a whole file, alone or in its game folder."""
+
+    def function(name, data):
+        folder, _, base = name.rpartition("/")
+        rng = checks.dice(data)
+        is_folder = folder in ("dos", "pop2") and rng.random() < 0.1
+        checks.whole_image(seeds.under(folder) | {base: data}, None if is_folder else base, rng)
+
+    return choosing(names, function, lambda name: seeds.files()[name])
+
+
+def tables(base, *spans):
+    """The input is the headers and tables of an image that is too large to mutate whole."""
+
+    def function(data):
+        files = {"image": inputs.overlaid(base(), spans, data)}
+        checks.whole_image(files, "image", checks.dice(data))
+
+    return Target(function, lambda: [b"".join(base()[s.start : s.stop] for s in spans)])
+
+
+def container(name, length):
+    return tables(lambda: seeds.pc98_disk(name), range(length))
+
+
+def _pc98_file(name, data):
+    # A level has its tiles beside it, for its map.
+    beside = {"LEV01.CHR": seeds.pc98_files()["LEV01.CHR"]} if name.endswith(".MAP") else {}
+    checks.whole_image({"disk": new_fdi(disk_of(beside | {name: data}))}, "disk", checks.dice(data))
+
+
+@cache
+def _snes_resources():
+    """One resource of each kind, with its address and some of its views."""
+    image, rom = seeds.image("game.sfc"), Rom("", seeds.files()["game.sfc"])
+    paths = {}
+    for path, node in image.tree.walk():
+        if isinstance(node, View):
+            paths.setdefault(node.resource, []).append(path)
+    chosen = {resource.kind: resource for resource in reversed(rom.addresses)}
+    wanted = [*chosen.values(), catalog.Resource(catalog.SOUND, 3), catalog.ENDING_FONT]
+    return [(rom.addresses[r], rom.stored(r), paths[r.path]) for r in wanted]
+
+
+def _snes_resource(resource, data):
+    address, stored, paths = resource
+    span, rng = range(address, address + len(stored)), checks.dice(data)
+    image = MemoryImage.of(inputs.overlaid(seeds.files()["game.sfc"], [span], data))
+    checks.exercise(image, rng.sample(paths, min(len(paths), 3)), rng)
+
+
+def _views(names, wanted):
+    """In each of these images, the first writable view of each folder whose path is wanted."""
+    found = {}
+    for name in names:
+        for path, node in seeds.image(name).tree.walk():
+            if isinstance(node, View) and node.encode and wanted(path):
+                folder = path.rpartition("/")[0].rstrip("0123456789")
+                shape = path if folder == "saves" else (folder, node.part.strip("0123456789"))
+                found.setdefault((name, shape), (seeds.image(name), path))
+    return list(found.values())
+
+
+def saving(names, *endings):
+    """The input is a file that is saved into a sound image."""
+    return choosing(
+        lambda: _views(names, lambda path: path.endswith(endings)),
+        lambda view, data: checks.save(*view, data),
+        lambda view: view[0].read(view[1]),
+        is_json=endings == (".json",),
+    )
+
+
+def painting(*names):
+    """The input is strokes of paint on one picture of a sound image."""
+    return choosing(
+        lambda: _views(names, lambda path: path.endswith(".png")),
+        lambda view, data: checks.save(*view, inputs.repainted(view[0].read(view[1]), data)),
+        lambda view: bytes((1, 0, 0, 100, 100, 5, 5, 3)),
+    )
+
+
+def _png(data):
+    for file in (data, inputs.framed_png(data)):
+        with checks.refusals():
+            picture, _ = png_import.fit_png(file, _PALETTE)
+            assert max(picture.pixels) < len(_PALETTE.colors)
+
+
+def _png_seeds():
+    formats = [(8, 0, 1), (16, 0, 2), (8, 2, 3), (16, 2, 6), (8, 3, 1), (16, 4, 4), (16, 6, 8)]
+    framed = [
+        bytes((1, 1, depth, kind, 0, 1, 2)) + bytes(6 + size) for depth, kind, size in formats
+    ]
+    return [*framed, *map(inputs.framed_png, framed)]
+
+
+def _wav_seeds():
+    plain = wav.write_wav(bytes(range(96)), 22050, channels=2, loop_start=2)
+    floats = plain[:20] + b"\3\0\1\0" + plain[24:34] + b"\x20" + plain[35:]
+    return [plain, floats, wav.write_wav(bytes(range(96)), 11000, bits=8)]
+
+
+def _midi(data):
+    song = midi.check_midi(data)
+    assert midi.read_midi(midi.write_midi(song)) == song
+
+
+def _score(dialect, data):
+    score = Score(dialect, data, (Track(0, 0), Track(3, 6)))
+    score_text(score)
+    midi.read_midi(score_midi(score))
+
+
+def _score_seed(dialect):
+    phrases = ["T120 O4 V12 @1 C24 #D&D R + E12 ^ _ - [G&A]", "Q8 =30 )2 N3 $1,2 H1 %x% <F96>"]
+    return write_tracks([[(2, phrase)] for phrase in phrases], 0, loop_to=0)[0]
+
+
+def _snes_tiles(planes, data):
+    tiles = tile_packing.read_tiles(Reader(data), 3, planes)
+    assert (
+        tile_packing.read_tiles(Reader(tile_packing.write_tiles(tiles, planes)), 3, planes) == tiles
+    )
+
+
+@contextmanager
+def _state_folder():
+    with tempfile.TemporaryDirectory() as home, mock.patch.dict(os.environ, XDG_STATE_HOME=home):
+        yield Path(home)
+
+
+def _keep(store, old, new):
+    with store.keeping({".": old}, {".": new}, "a save"):
+        pass
+
+
+def _history(_, data):
+    with _state_folder() as home, mock.patch("os.fsync"):
+        store = history.History(home / "image", bound=1 << 17)
+        store.folder.mkdir(parents=True)
+        (store.folder / "index.json").write_bytes(data)
+        with checks.refusals():
+            index = store.load()
+            for state in index.states:
+                for digest in index.files_at(state.number).values():
+                    store.version(digest)
+        _keep(store, b"old", b"new")
+        assert not store.trouble()
+        index = store.load()
+        assert store.version(index.files_at(index.states[-1].number)["."]) == b"old"
+
+
+def _history_seed(_):
+    with _state_folder():
+        store = history.History(Path("/image"))
+        for number in range(3):
+            _keep(store, bytes([number]), bytes([number + 1]))
+        return (store.folder / "index.json").read_bytes()
+
+
+def _manifest(_, data):
+    with _state_folder() as home, mock.patch("os.fsync"):
+        (home / manifest.PATH).parent.mkdir()
+        (home / manifest.PATH).write_bytes(data)
+        found = manifest.load_manifest(home)
+        found.save(home)
+        assert manifest.load_manifest(home).files.keys() == found.files.keys()
+
+
+def _manifest_seed(_):
+    with _state_folder() as home:
+        manifest.Manifest({"levels/01.json": "0" * 64}, {"levels/01.json": "1" * 64}).save(home)
+        return (home / manifest.PATH).read_bytes()
+
+
+_SNES_TABLES = [range(table.area.start, table.area.start + 3 * 92) for table in catalog.TABLES]
+_DOS = ("dos", "pop2", "1.plv", "mac-levels.bin")
+_ALL = (*_DOS, "game.fdi", "user.fdi", "game.sfc")
+
+TARGETS = {
+    # Compression, scores and imported files, on their own.
+    "lzg": codec(lambda data, size: lzg.unpack(data, 0, size)[0], lzg.pack),
+    "rle": codec(lambda data, size: rle.unpack(data, 0, size)[0], rle.pack),
+    "packed-sound": codec(lambda data, _: delta.unpack(data), delta.pack),
+    "pc98-packing": codec(lambda data, _: packing.unpack(data), packing.pack),
+    "snes-level-packing": Target(
+        lambda data: level_packing.pack_level(level_packing.read_level(Reader(data))),
+        lambda: [seeds.image("game.sfc").read("raw/main/41.bin")],
+    ),
+    "snes-tile-packing": choosing(
+        lambda: (2, 4),
+        _snes_tiles,
+        lambda n: tile_packing.write_tiles([bytes(range(8 * n))] * 3, n),
+    ),
+    "score": choosing(lambda: (PC98, SNES), _score, _score_seed),
+    "midi": Target(_midi, lambda: [*map(seeds.image("dos").read, seeds.image("dos").views("mid"))]),
+    "wav": Target(lambda data: wav.import_wav(data, 11000, max_frames=65535), _wav_seeds),
+    "png": Target(_png, _png_seeds),
+    # Images, with every codec of the resources in them.
+    "pop1": host_file(_of("dos")),
+    "pop2": host_file(_of("pop2")),
+    "level-files": host_file(lambda: ("res2001.bin", "1.plv", "2.plv")),
+    "mac": host_file(_of("mac")),
+    "pc98-file-system": tables(
+        lambda: seeds.pc98_disk("headerless"), range(16), range(0x400, 0x480), range(0x1000, 0x1100)
+    ),
+    "pc98-fdi": container("fdi", 0x20),
+    "pc98-d88": container("d88", 0x2C0),
+    "pc98-nfd-r0": container("nfd-r0", 0x400),
+    "pc98-nfd-r1": container("nfd-r1", 0x600),
+    "pc98-files": choosing(
+        lambda: [*seeds.pc98_files()], _pc98_file, lambda name: seeds.pc98_files()[name]
+    ),
+    "pc98-user-disk": tables(
+        lambda: seeds.files()["user.fdi"], range(0x1000, 0x1260), range(0x3000, 0x3020)
+    ),
+    "snes-tables": tables(lambda: seeds.files()["game.sfc"], range(0x7FC0, 0x7FE0), *_SNES_TABLES),
+    "snes-resources": choosing(_snes_resources, _snes_resource, lambda resource: resource[1]),
+    # Saves.
+    "json-dos": saving(_DOS, ".json"),
+    "json-pc98": saving(("game.fdi", "user.fdi"), ".json"),
+    "json-snes": saving(("game.sfc",), ".json"),
+    "text-and-sound": saving(_ALL, ".txt", ".wav", ".mid"),
+    "paint-dos": painting("dos", "pop2"),
+    "paint-pc98": painting("game.fdi"),
+    "paint-snes": painting("game.sfc"),
+    # What popfs keeps for itself.
+    "history": choosing(lambda: [None], _history, _history_seed, is_json=True),
+    "manifest": choosing(lambda: [None], _manifest, _manifest_seed, is_json=True),
+}
