@@ -1,9 +1,16 @@
+import itertools
 import os
 import shutil
+from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import popfs.cli
+from popfs import platforms
+from tests.mounting import Mount, force_unmount, run, why_no_fuse
 
 settings.register_profile(
     "seeded",
@@ -43,3 +50,75 @@ def state_home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("state")
     monkeypatch.setenv("XDG_STATE_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo_files():
+    return platforms.demo_files()
+
+
+@pytest.fixture
+def games(demo_files, tmp_path):
+    """A folder with a fresh copy of the demo games."""
+    for name, data in demo_files.items():
+        path = tmp_path / "games" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    return tmp_path / "games"
+
+
+@pytest.fixture
+def dat(games):
+    return games / "dos/LEVELS.DAT"
+
+
+@pytest.fixture
+def disk(games):
+    return games / "game.fdi"
+
+
+@pytest.fixture
+def fuse():
+    if reason := why_no_fuse():
+        unavailable(reason)
+
+
+@pytest.fixture
+def mount(fuse, tmp_path):
+    """Mounts an image. The test fails if the mount's log shows an internal error."""
+    with ExitStack() as mounts:
+        numbers = itertools.count()
+
+        def start(image, *options, at=None, check_log=True, **more):
+            folder = at or tmp_path / f"mnt{next(numbers)}"
+            mounts.callback(force_unmount, folder.resolve())
+            started = Mount(image, folder, *options, **more)
+            mounts.callback(started.close, check_log)
+            return started
+
+        yield start
+
+
+@pytest.fixture
+def small_disk(fuse, tmp_path):
+    """A folder on a file system of 4 MiB."""
+    folder = tmp_path / "small"
+    folder.mkdir()
+    if run("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", folder, status=None).returncode:
+        unavailable("only root can mount a tmpfs")
+    yield folder
+    run("umount", "-l", folder)
+
+
+@pytest.fixture
+def cli(capfdbinary):
+    """Runs a popfs command in this process, and returns its standard output and error."""
+
+    def call(*arguments, status=0):
+        found = popfs.cli.run(list(map(str, arguments)))
+        out, err = (text.decode(errors="surrogateescape") for text in capfdbinary.readouterr())
+        assert found == status, (out, err)
+        assert "internal error" not in err
+        return SimpleNamespace(out=out, err=err)
+
+    return call

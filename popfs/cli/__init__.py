@@ -1,7 +1,6 @@
 """The `popfs` command. Each command imports what it needs only when it runs."""
 
 import os
-import signal
 import sys
 from typing import NoReturn
 
@@ -12,8 +11,22 @@ from popfs.cli import mounting, reading, writing
 from popfs.cli.output import complain, example
 from popfs.errors import HostError, PopfsError
 
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+"""What shells report for a program that these signals end."""
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # Python flushes the stream once more as it exits, and would complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(_PIPE_CLOSED)
+
 
 @click.group(
+    cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=example("popfs mount game.fdi /mnt/pop", "vim /mnt/pop/levels/01.json"),
 )
@@ -58,12 +71,7 @@ def run(arguments: list[str]) -> int:
         complain("error", f"{error.format_message().rstrip('.')} (see '{command} --help')")
         return 2
     except click.Abort:
-        return 128 + signal.SIGINT
-    except SystemExit as stop:
-        # click has already silenced the streams, and would call this a failure.
-        if isinstance(stop.__context__, BrokenPipeError):
-            return 0
-        raise
+        return _INTERRUPTED
     except PopfsError as error:
         complain("error", error)
     except OSError as error:

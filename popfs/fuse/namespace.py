@@ -22,10 +22,11 @@ from popfs.fuse.journal import LOG, Journal
 from popfs.fuse.options import MountOptions
 from popfs.image.about import ABOUT
 from popfs.image.live import LiveImage
+from popfs.image.snapshot import DERIVED_FOLDERS
 from popfs.tree import Folder, Link, Node, Tree, View, join, split
 
 ROOT = 1
-_READ_ONLY_FOLDERS = (ABOUT, "maps", "by-name")
+_READ_ONLY_FOLDERS = (ABOUT, *DERIVED_FOLDERS)
 
 
 def is_about(path: str) -> bool:

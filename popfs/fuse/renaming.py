@@ -12,7 +12,7 @@ from dataclasses import replace
 import trio
 from pyfuse3 import FUSEError
 
-from popfs.errors import Invalid, PopfsError
+from popfs.errors import Busy, Invalid, PopfsError
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Hidden, Namespace, in_read_only_folder
@@ -72,7 +72,7 @@ class Renamer:
         if slot.draft:
             twin.mtime_ns = slot.draft.mtime_before
         twin.node, twin.tree, twin.written = slot.node, slot.tree, slot.written
-        twin.uid, twin.gid, twin.base = slot.uid, slot.gid, self._names.version
+        twin.uid, twin.gid = slot.uid, slot.gid
         self._names.unlink(twin)
         self._names.hidden[slot.path] = Hidden(twin, time.monotonic() + GRACE_SECONDS, deletes)
 
@@ -161,7 +161,9 @@ class Renamer:
     async def expire(self, everything: bool = False) -> None:
         """End the grace periods that are over."""
         async with self._saver.lock:
-            for path, hidden in list(self._names.hidden.items()):
+            # Last first, because deleting res5.2.bin from a DAT makes res5.3.bin take its name.
+            for path in sorted(self._names.hidden, key=lambda p: (len(p), p), reverse=True):
+                hidden = self._names.hidden[path]
                 if everything or hidden.deadline <= time.monotonic():
                     if hidden.deletes:
                         await self._delete(path, hidden.inode)
@@ -175,13 +177,13 @@ class Renamer:
         await self.expire()
 
     async def _delete(self, path: str, slot: Inode) -> None:
-        image, base = self._names.image, slot.base
+        image, tree = self._names.image, slot.tree
 
         def change(snapshot: Snapshot) -> Outcome:
             if snapshot.tree.find(path) is None:
                 return Outcome(snapshot)
-            assert base
-            image.ensure_unchanged(path, base)
+            if tree and tree.read(path) != snapshot.tree.read(path):
+                raise Busy("what the image holds under this name has changed since", path)
             return snapshot.delete(path)
 
         try:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from popfs.errors import PopfsError, ReadOnly
+from popfs.image.about import ABOUT
 from popfs.image.live import LiveImage
 from popfs.tree import Link, Tree, View, join
 
@@ -61,9 +62,11 @@ class Image:
 
         On `PopfsError` the image is as it was. The old version goes into the undo history.
         """
+        path, content = self._tree().resolve(path), bytes(memoryview(data))
         if self._read_only:
             raise ReadOnly("the image was opened read-only", path)
-        path, content = self._tree().resolve(path), bytes(memoryview(data))
+        if path.partition("/")[0] == ABOUT:
+            raise ReadOnly("this folder is read-only", path)
         saved = self._live.save(f"save {path}", lambda snapshot: snapshot.write(path, content))
         return [*saved.warnings]
 

@@ -2,7 +2,7 @@
 
 from popfs.errors import PopfsError
 from popfs.image.progress import Track, untracked
-from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.snapshot import DERIVED_FOLDERS, Outcome, Snapshot
 from popfs.platforms.base import Problem
 from popfs.tree import Folder, Node, Tree, View
 
@@ -22,8 +22,7 @@ def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
 def check(snapshot: Snapshot, track: Track = untracked) -> list[Problem]:
     """The container's problems, whatever does not decode, and the levels' lint."""
     problems = list(snapshot.game.problems())
-    # Maps only draw what the other views decode.
-    tops = [name for name in snapshot.tree.laid_out("") if name != "maps"]
+    tops = [name for name in snapshot.tree.laid_out("") if name not in DERIVED_FOLDERS]
     nodes = [found for top in tops for found in snapshot.tree.walk(top)]
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from popfs import limits, platforms
 from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
 from popfs.platforms.base import Shelf
-from popfs.tree import Cache, Edit, Folder, RealNames, Tree, View, split
+from popfs.tree import Cache, Edit, Folder, RealNames, Tree, View, join, split
+
+DERIVED_FOLDERS = ("maps", "by-name")
+"""These only show again what other folders hold."""
 
 
 @dataclass(frozen=True)
@@ -123,24 +127,27 @@ class Snapshot:
             verify(isinstance(saved, View), "the file")
             after.tree.content(path)
             return _new_lint(view, after.tree.view(path))
-        findings: list[str] = []
-        for other, node in self.tree.walk():
-            if isinstance(node, View | Folder) and node.resource == view.resource:
-                findings += self._compare(other, node, after)
-        return findings if len(findings) <= 20 else [*findings[:20], "and more"]
+        lint: list[str] = []
+        broken: list[str] = []
+        for other, before in self._views_of(view.resource):
+            try:
+                after.tree.content(other)
+                lint += _new_lint(before, after.tree.view(other))
+            except PopfsError as error:
+                broken.append(other if isinstance(error, NotFound) else str(error))
+        if broken:
+            more = f", or as {len(broken) - 1} more" if len(broken) > 1 else ""
+            return [f"it no longer decodes as {broken[0]}{more}", *lint]
+        return lint
 
-    def _compare(self, path: str, node: View | Folder, after: Snapshot) -> list[str]:
-        try:
-            if isinstance(node, Folder):
-                after.tree.laid_out(path)
-            elif not path.startswith("maps/"):
-                after.tree.content(path)
-                return _new_lint(node, after.tree.view(path))
-        except NotFound:
-            return [f"it no longer decodes as {path}"]
-        except PopfsError as error:
-            return [f"it no longer decodes as {error}"]
-        return []
+    def _views_of(self, resource: str, folder: str = "") -> Iterator[tuple[str, View]]:
+        with suppress(PopfsError):
+            for name, node in self.tree.entries(folder).items():
+                path = join(folder, name)
+                if isinstance(node, View) and node.resource == resource:
+                    yield path, node
+                elif isinstance(node, Folder) and node.resource in ("", resource):
+                    yield from () if path in DERIVED_FOLDERS else self._views_of(resource, path)
 
 
 def _new_lint(before: View, after: View) -> list[str]:

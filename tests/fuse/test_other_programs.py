@@ -1,0 +1,173 @@
+"""The image changing, or failing, under a mount."""
+
+import ctypes
+import errno
+import os
+import select
+import shutil
+
+import pytest
+
+import popfs
+from tests import mounting
+from tests.mounting import edited, wait_until
+from tests.support import MemoryImage
+
+
+def with_spikes(image, path="levels/01.json", column=4):
+    changed = MemoryImage.load(image)
+    changed.write(path, edited(changed.read(path), column=column))
+    return changed.stored()
+
+
+def in_place(image, data):
+    with open(image, "r+b") as file:
+        file.write(data)
+
+
+def by_rename(image, data):
+    image.with_name("new").write_bytes(data)
+    image.with_name("new").replace(image)
+
+
+def refusal(file, data):
+    with pytest.raises(OSError) as caught:
+        file.write_bytes(data)
+    return caught.value.errno
+
+
+@pytest.mark.parametrize("change", [in_place, by_rename])
+def test_their_change_shows_and_is_kept(mount, dat, change):
+    game = mount(dat)
+    raw, second = game / "raw/res2001.bin", game / "levels/02.json"
+    text, _ = second.read_bytes(), raw.read_bytes()
+    change(dat, with_spikes(dat))
+    wait_until(lambda: raw.read_bytes()[14] == 2)
+    with open(second, "wb") as draft:
+        draft.write(edited(text))
+        change(dat, with_spikes(dat, column=5))
+    image = popfs.Image(dat)
+    assert image.read("raw/res2001.bin")[14:16] == b"\2\2"
+    assert image.read("raw/res2002.bin")[14] == 2
+
+
+@pytest.mark.parametrize("name", ["01.json", "temporary"])
+def test_a_draft_begun_on_the_old_content_is_refused(mount, dat, name):
+    game = mount(dat)
+    level, file = game / "levels/01.json", game / "levels" / name
+    mine, theirs = edited(level.read_bytes(), column=7), with_spikes(dat)
+    with pytest.raises(OSError, match="busy"):
+        with open(file, "wb") as draft:
+            draft.write(mine)
+            by_rename(dat, theirs)
+        file.rename(level)
+    assert dat.read_bytes() == theirs
+    assert (game / ".popfs/rejected/levels/01.json").read_bytes() == mine
+    assert level.read_bytes() == popfs.Image(dat).read("levels/01.json")
+    level.write_bytes(mine)
+    assert dat.read_bytes() != theirs
+
+
+def test_put_and_undo_work_beside_a_mount(mount, dat, tmp_path):
+    game = mount(dat)
+    raw = game / "raw/res2001.bin"
+    original = raw.read_bytes()
+    (tmp_path / "new").write_bytes(edited((game / "levels/01.json").read_bytes()))
+    mounting.popfs("put", dat, "levels/01.json", tmp_path / "new")
+    wait_until(lambda: raw.read_bytes() != original)
+    mounting.popfs("undo", dat)
+    wait_until(lambda: raw.read_bytes() == original)
+
+
+@pytest.mark.parametrize("path", ["levels/01.json", "raw/res2001.bin"])
+def test_a_program_that_holds_the_image_makes_a_save_busy(mount, dat, path):
+    game, original = mount(dat), dat.read_bytes()
+    data = MemoryImage.of(with_spikes(dat)).read(path)
+    with open(dat, "r+b"):
+        assert refusal(game / path, data) == errno.EBUSY
+    assert f"(process {os.getpid()}) has LEVELS.DAT open for writing" in game.log()
+    assert (game / ".popfs/rejected" / path).read_bytes() == data
+    assert dat.read_bytes() == original
+
+
+@pytest.mark.parametrize("damage", [os.unlink, lambda image: image.write_bytes(b"")])
+def test_an_image_lost_under_the_mount_can_be_brought_back(mount, dat, damage):
+    game, original = mount(dat), dat.read_bytes()
+    level = game / "levels/01.json"
+    text = edited(level.read_bytes())
+    damage(dat)
+    assert refusal(level, text) in (errno.EIO, errno.EBUSY)
+    assert (game / ".popfs/rejected/levels/01.json").read_bytes() == text
+    assert (game / "levels/02.json").read_bytes()
+    assert game.status()["trouble"]
+    mounting.popfs("undo", dat)
+    assert dat.read_bytes() == original
+    level.write_bytes(text)
+    assert dat.read_bytes() != original
+
+
+def test_a_folder_that_turns_read_only(mount, dat):
+    game, original = mount(dat), dat.read_bytes()
+    level = game / "levels/01.json"
+    dat.parent.chmod(0o555)
+    assert refusal(level, edited(level.read_bytes())) == errno.EROFS
+    dat.parent.chmod(0o755)
+    assert dat.read_bytes() == original
+    assert (game / ".popfs/rejected/levels/01.json").exists()
+
+
+@pytest.mark.parametrize("full", ["image", "history"])
+def test_a_full_host_disk(small_disk, mount, disk, monkeypatch, full):
+    if full == "image":
+        disk = shutil.copy(disk, small_disk / disk.name)
+    else:
+        monkeypatch.setenv("XDG_STATE_HOME", str(small_disk))
+    game, original = mount(disk), disk.read_bytes()
+    with pytest.raises(OSError, match="No space"):
+        (small_disk / "filler").write_bytes(bytes(5 << 20))
+    level = game / "levels/01.json"
+    text = edited(level.read_bytes())
+    assert refusal(level, text) == errno.ENOSPC
+    assert disk.read_bytes() == original
+    assert not list(small_disk.rglob("*.tmp"))
+    (small_disk / "filler").unlink()
+    shutil.copyfile(game / ".popfs/rejected/levels/01.json", level)
+    assert disk.read_bytes() != original
+
+
+def test_an_open_file_keeps_its_bytes_and_its_name_moves_on(mount, dat):
+    game = mount(dat)
+    level, raw = game / "levels/01.json", game / "raw/res2001.bin"
+    old = level.read_bytes()
+    with open(level, "rb", buffering=0) as reader:
+        start = reader.read(100)
+        raw.write_bytes((game / "raw/res2002.bin").read_bytes())
+        new = (game / "levels/02.json").read_bytes()
+        assert level.read_bytes() == new
+        assert level.stat().st_size == len(new) != len(old)
+        assert start + reader.read() == old
+
+
+def test_a_viewer_hears_that_its_map_has_changed(mount, dat):
+    game = mount(dat)
+    (game / "maps/01.png").read_bytes()
+    libc, in_modify = ctypes.CDLL(None), 2
+    with open(libc.inotify_init(), "rb", buffering=0) as events:
+        assert libc.inotify_add_watch(events.fileno(), bytes(game / "maps"), in_modify) > 0
+        level = game / "levels/01.json"
+        level.write_bytes(edited(level.read_bytes()))
+        assert select.select([events], [], [], 10)[0]
+        assert b"01.png" in events.read(4096)
+
+
+def test_a_refusal_reaches_the_desktop_as_plain_text(mount, dat, tmp_path, monkeypatch):
+    (program := tmp_path / "notify-send").write_text('#!/bin/sh\nprintf "%s\\n" "$@" > "$0.said"')
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    level = mount(dat) / "levels/01.json"
+    assert refusal(level, edited(level.read_bytes(), tile="<b>\x1b$(id)")) == errno.EINVAL
+    said = tmp_path / "notify-send.said"
+    text = wait_until(lambda: said.exists() and said.read_text())
+    assert "levels/01.json: line" in text
+    assert "&lt;b&gt;" in text
+    assert "\x1b" not in text

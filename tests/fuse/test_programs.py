@@ -1,0 +1,156 @@
+"""Real programs reading and saving."""
+
+import mmap
+import os
+
+import pytest
+from PIL import Image
+
+import popfs
+from tests.mounting import edited, run
+from tests.support import files_in
+
+VIM = "vim -u NONE -i NONE -N -n -e -s -c 'set writebackup backupskip= backupcopy={}' "
+VIM += '-c "%!cat $NEW" -c wq "$FILE"'
+SAVERS = {
+    **{f"vim-{mode}": VIM.format(mode) for mode in ("auto", "yes", "no")},
+    "sed": 'sed -i -n "1r $NEW" "$FILE"',
+    "cp": 'cp "$NEW" "$FILE"',
+    "cp-p": 'cp -p "$NEW" "$FILE"',
+    "mv": 'mv "$NEW" "$FILE"',
+    "install": 'install -m 644 "$NEW" "$FILE"',
+    "rsync": 'rsync -I "$NEW" "$FILE"',
+    "rsync-inplace": 'rsync -I --inplace "$NEW" "$FILE"',
+    "gio": 'gio save "$FILE" < "$NEW"',
+    "gio-backup": 'gio save -b "$FILE" < "$NEW"',
+    "cat": 'cat "$NEW" > "$FILE"',
+    "echo": 'echo "$(cat "$NEW")" > "$FILE"',
+    "dd": 'dd if="$NEW" of="$FILE" bs=700 status=none',
+}
+
+
+def save(need, saver, file, data, folder):
+    need(SAVERS[saver].split()[0])
+    (folder / "new").write_bytes(data)
+    names = {"FILE": str(file), "NEW": str(folder / "new")}
+    return run("bash", "-c", SAVERS[saver], env=os.environ | names, status=None)
+
+
+@pytest.mark.parametrize("saver", SAVERS)
+def test_saving_a_level(mount, dat, need, tmp_path, saver):
+    game = mount(dat)
+    level, original = game / "levels/01.json", dat.read_bytes()
+    shown = level.read_bytes()
+
+    bad = edited(shown, tile="spiks")
+    assert save(need, saver, level, bad, tmp_path).returncode
+    game.sync()
+    assert dat.read_bytes() == original
+    assert level.read_bytes() == shown
+    assert (game / ".popfs/rejected/levels/01.json").read_bytes() == bad
+    assert 'unknown tile "spiks"; did you mean "spikes"?' in game.log()
+
+    result = save(need, saver, level, edited(shown), tmp_path)
+    assert result.returncode == 0, result
+    assert popfs.Image(dat).read("raw/res2001.bin")[14] == 2
+    assert (game / "raw/res2001.bin").read_bytes()[14] == 2
+    assert level.read_bytes() == edited(shown)
+    assert len(game.status()["saves"]) == 1
+
+
+@pytest.mark.parametrize("saver", [name for name in SAVERS if name[:3] not in ("vim", "ech")])
+def test_saving_a_raw_file(mount, disk, need, tmp_path, saver):
+    game = mount(disk)
+    data = b"a line of text\n" * 3000
+    assert save(need, saver, game / "raw/TRAP.DAT", data, tmp_path).returncode == 0
+    assert game.sync() == []
+    assert popfs.Image(disk).read("raw/TRAP.DAT") == data
+    assert len(game.status()["saves"]) == 1
+    assert "no longer decodes" in game.log()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ': > "$FILE"',
+        'cat missing > "$FILE"',
+        'sed s/floor/spikes/ "$FILE" > "$FILE"',
+        'head -c 5000 "$OTHER" > "$FILE"',
+        'truncate -s 0 "$FILE"',
+        'truncate -s 5000 "$FILE"',
+        'echo nonsense >> "$FILE"',
+        'touch "$FILE"',
+        'rm "$FILE"',
+        'mv "$FILE" "$FILE.old"',
+    ],
+)
+def test_accidents_leave_the_image_as_it_was(mount, dat, command):
+    game = mount(dat)
+    level, before = game / "levels/01.json", (dat.read_bytes(), dat.stat().st_ino)
+    shown = level.read_bytes()
+    names = {"FILE": str(level), "OTHER": str(game / "levels/02.json")}
+    run("bash", "-c", command, env=os.environ | names, status=None)
+    game.sync()
+    assert (dat.read_bytes(), dat.stat().st_ino) == before
+    assert level.read_bytes() == shown
+
+
+def test_a_raw_file_built_by_two_commands_commits_once(mount, disk):
+    game = mount(disk)
+    run("bash", "-c", '{ /bin/echo one; sleep 0.1; /bin/echo two; } > "$0"', game / "raw/NEW.TXT")
+    game.sync()
+    assert popfs.Image(disk).read("raw/NEW.TXT") == b"one\ntwo\n"
+    assert len(game.status()["saves"]) == 1
+
+
+def test_mogrify_and_pillow_paint(mount, games, need):
+    game = mount(games / "dos")
+    file = game / "png/KID/res401.png"
+    before = Image.open(file).convert("RGBA")
+    run(need("mogrify"), "-flop", file)
+    (games / "stored.png").write_bytes(popfs.Image(games / "dos").read("png/KID/res401.png"))
+    flipped = before.transpose(Image.Transpose.FLIP_LEFT_RIGHT)
+    assert Image.open(games / "stored.png").convert("RGBA").tobytes() == flipped.tobytes()
+    before.save(file)
+    assert len(game.status()["saves"]) == 2
+
+
+def test_writing_through_mmap(mount, dat):
+    game = mount(dat)
+    with open(game / "raw/res2001.bin", "r+b") as file, mmap.mmap(file.fileno(), 0) as mapped:
+        mapped[14] = 2
+    game.sync()
+    assert popfs.Image(dat).read("raw/res2001.bin")[14] == 2
+
+
+READERS = {
+    "cat": 'for f in $(find $0 -type f); do mkdir -p "$1/${f%/*}"; cat $f > "$1/$f"; done',
+    "cp": 'cp -r $0 "$1"',
+    "tar": 'set -o pipefail; tar c --sparse $0 | tar x -C "$1"',
+    "rsync": 'rsync -r $0 "$1"',
+}
+FOLDERS = ["levels", "mid", "palettes", "png", "raw", "text", "unpacked", "wav"]
+
+
+def stored_files(disk):
+    image = popfs.Image(disk)
+    entries = [entry for folder in FOLDERS for entry in image.list(folder)]
+    for entry in entries:
+        entries += image.list(entry.path) if entry.type == "folder" else []
+    return {entry.path: image.read(entry.path) for entry in entries if entry.type == "file"}
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_a_first_read_gives_the_same_bytes(mount, disk, need, tmp_path, reader):
+    need(reader)
+    (copy := tmp_path / "copy").mkdir()
+    run("bash", "-ec", READERS[reader], " ".join(FOLDERS), copy, cwd=mount(disk).folder)
+    assert files_in(copy) == stored_files(disk)
+
+
+def test_mmap_gives_the_same_bytes_across_listings(mount, disk):
+    game = mount(disk)
+    for path, data in stored_files(disk).items():
+        with open(game / path) as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
+            os.listdir((game / path).parent)
+            assert mapped[:] == data

@@ -1,0 +1,163 @@
+import json
+import shutil
+
+import pytest
+from PIL import Image
+
+import popfs
+from popfs.image.history import History
+from tests.mounting import edited
+from tests.support import files_in
+
+
+@pytest.fixture
+def work(cli, disk, tmp_path):
+    cli("extract", disk, tmp_path / "work", "levels", "png", "raw", "palettes", "mid")
+    return tmp_path / "work"
+
+
+def spike(file, column=4):
+    file.write_bytes(edited(file.read_bytes(), column=column))
+
+
+def flip(file):
+    Image.open(file).transpose(Image.Transpose.FLIP_TOP_BOTTOM).save(file)
+
+
+def test_extract_writes_the_tree(cli, games, tmp_path):
+    cli("extract", games / "dos", tmp_path / "all")
+    image, files = popfs.Image(games / "dos"), files_in(tmp_path / "all")
+    assert json.loads(files.pop(".popfs/manifest.json"))["format"] == "popfs-manifest/1"
+    assert {path.split("/")[0] for path in files} == {entry.name for entry in image.list()}
+    assert all(data == image.read(path) for path, data in files.items())
+
+
+def test_paths_and_wildcards(cli, games, tmp_path):
+    cli("extract", games / "dos", tmp_path / "some", "levels/01.json", "wav/DIGI*")
+    level = tmp_path / "some/levels/01.json"
+    assert (level.parent / json.loads(level.read_bytes())["$schema"]).exists()
+    assert [path.name for path in (tmp_path / "some/wav").iterdir()] == ["DIGISND1"]
+    for missing in ("nothing", "no*", "../x"):
+        cli("extract", games / "dos", tmp_path / "none", missing, status=1)
+    assert not (tmp_path / "none").exists()
+
+
+def test_import_takes_the_edits_as_one_save(cli, disk, work):
+    original = disk.read_bytes()
+    assert "Nothing" in cli("import", disk, work).out
+    spike(work / "levels/01.json")
+    flip(work / "png/CHTAB1/000.png")
+    flip(work / "png/CHTAB1/001.png")
+    (work / "raw/NOTES.TXT").write_text("new")
+    (work / "raw/FONT.DAT").unlink()
+    (work / "levels/01.json~").write_text("a backup")
+    (work / "levels/notes.txt").write_text("mine")
+    (work / "mid/MUSIC1.mid").write_text("read-only")
+    result = cli("import", disk, work)
+    assert len(result.out.splitlines()) == 4
+    assert [line.split()[2] for line in result.err.splitlines()] == [
+        "levels/notes.txt",
+        "mid/MUSIC1.mid",
+    ]
+    image = popfs.Image(disk)
+    assert image.read("raw/NOTES.TXT") == b"new"
+    assert image.read("raw/FONT.DAT")
+    assert "Nothing" in cli("import", disk, work).out
+    assert len(History(disk).load().states) == 1
+    cli("undo", disk)
+    assert disk.read_bytes() == original
+
+
+def test_without_a_manifest_stale_views_do_not_undo_the_import(cli, disk, work):
+    shutil.rmtree(work / ".popfs")
+    spike(work / "levels/01.json")
+    assert cli("import", disk, work).out == "Saved levels/01.json\n"
+    assert "Nothing" in cli("import", disk, work).out
+
+
+def test_one_bad_file_stores_nothing(cli, disk, work):
+    original = disk.read_bytes()
+    spike(work / "levels/01.json")
+    (work / "levels/03.json").write_text("{")
+    assert "levels/03.json: line 1" in cli("import", disk, work, status=1).err
+    assert disk.read_bytes() == original
+
+
+def test_two_edited_views_of_one_resource(cli, disk, work):
+    original, level = disk.read_bytes(), work / "levels/01.json"
+    text = level.read_bytes()
+    spike(level)
+    shutil.copy(work / "raw/LEV02.MAP", work / "raw/LEV01.MAP")
+    assert "both edited views of raw/LEV01.MAP" in cli("import", disk, work, status=1).err
+    assert disk.read_bytes() == original
+    level.write_text(json.dumps(json.loads(text)))
+    assert cli("import", disk, work).out == "Saved raw/LEV01.MAP\n"
+
+
+def test_pictures_go_in_before_their_palette_changes(cli, disk, work):
+    flip(picture := work / "png/TITLE.png")
+    palette = json.loads((work / "palettes/PALET.json").read_bytes())
+    palette["colors"].reverse()
+    (work / "palettes/PALET.json").write_text(json.dumps(palette))
+    assert cli("import", disk, work).err == ""
+    painted = Image.open(picture).tobytes()
+    cli("extract", disk, work, "png/TITLE.png")
+    assert Image.open(picture).tobytes() == painted
+
+
+def test_a_file_fits_once_another_has_shrunk(cli, disk, work):
+    free = json.loads(cli("info", disk, "--json").out)["space"]["free"]
+    popfs.Image(disk).write("raw/Z.BIN", bytes(free))
+    (work / "raw/Z.BIN").write_bytes(b"small")
+    (work / "raw/TRAP.DAT").write_bytes(bytes(50_000))
+    assert len(cli("import", disk, work).out.splitlines()) == 2
+
+
+def test_import_says_when_it_replaces_a_newer_change(cli, disk, work):
+    image = popfs.Image(disk)
+    image.write("levels/01.json", edited(image.read("levels/01.json"), column=5))
+    spike(work / "levels/01.json")
+    assert "replaces changes made in the image" in cli("import", disk, work).err
+
+
+def test_extract_overwrites_no_edits_and_follows_no_links(cli, disk, work, tmp_path):
+    spike(level := work / "levels/01.json")
+    mine = level.read_bytes()
+    assert "--force" in cli("extract", disk, work, "levels", status=1).err
+    assert level.read_bytes() == mine
+    (outside := tmp_path / "outside").write_text("safe")
+    (work / "levels/02.json").unlink()
+    (work / "levels/02.json").symlink_to(outside)
+    cli("extract", disk, work, "levels", "--force")
+    assert (level.read_bytes() != mine, outside.read_text()) == (True, "safe")
+    (work / "text").symlink_to(tmp_path)
+    assert "will not follow" in cli("extract", disk, work, "text", status=1).err
+
+
+def test_extract_never_overwrites_the_image(cli, disk, work):
+    inside = shutil.copy(disk, work / "raw/FONT.DAT")
+    assert "the image" in cli("extract", inside, work, "raw", "--force", status=1).err
+    assert inside.read_bytes() == disk.read_bytes()
+
+
+@pytest.mark.parametrize("name", [b"../x    DAT", b"..         ", b"\x1b[2J\n\a  DAT"])
+def test_hostile_names_stay_harmless(cli, disk, tmp_path, name):
+    assert disk.read_bytes().count(b"FONT    DAT") == 1
+    disk.write_bytes(disk.read_bytes().replace(b"FONT    DAT", name))
+    before = set(files_in(tmp_path))
+    cli("extract", disk, tmp_path / "out", "raw")
+    new = {path for path in set(files_in(tmp_path)) - before if "/.popfs/" not in path}
+    assert len(new) == 14
+    assert all(path.startswith("out/raw/") and path.count("/") == 2 for path in new)
+    assert all(map(str.isprintable, cli("ls", disk, "raw").out.split("\n")))
+
+
+def test_version_1_of_the_manifest_still_opens(cli, disk, tmp_path):
+    (tmp_path / "old/raw").mkdir(parents=True)
+    (tmp_path / "old/raw/FONT.DAT").write_bytes(b"abc")
+    (tmp_path / "old/.popfs").mkdir()
+    digest = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    (tmp_path / "old/.popfs/manifest.json").write_text(
+        f'{{"format": "popfs-manifest/1", "files": {{"raw/FONT.DAT": "{digest}"}}, "views": {{}}}}'
+    )
+    assert "Nothing" in cli("import", disk, tmp_path / "old").out
