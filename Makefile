@@ -13,6 +13,7 @@ demo: $(VENV)/ready
 
 test: lint
 	@sh .ci/packages.sh test || echo "The tests that need those programs will skip."
+	$(BIN)/python -m compileall -q popfs
 	$(BIN)/pytest --numprocesses auto $(PYTEST_ARGS)
 
 lint: $(VENV)/ready-test
@@ -20,7 +21,9 @@ lint: $(VENV)/ready-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# An installed popfs has its bytecode compiled, whatever the environment says.
 bench: $(VENV)/ready-test
+	$(BIN)/python -m compileall -q popfs
 	$(BIN)/python -m tests.bench
 
 fuzz: $(VENV)/ready-test

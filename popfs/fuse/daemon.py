@@ -1,5 +1,6 @@
 """Starting a mount, in the foreground or as a daemon that is ready when its starter returns."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -20,6 +21,8 @@ _READY = b"\0"
 def mount(
     source: str, folder: str, options: MountOptions, foreground: bool, warn: Callable[[str], None]
 ) -> None:
+    # Starting is mostly importing, which makes no garbage. The server turns this back on.
+    gc.disable()
     journal = Journal(echo=sys.stderr if foreground else None)
     image = LiveImage(source, journal.undecodable)
     image.next_origin = "mount"

@@ -62,6 +62,7 @@ class Inode:
     lookups: int = 0
     handles: int = 0
     writers: int = 0
+    was_opened: bool = False
     generation: int = 0
     """Counts changes of content that the kernel's page cache has not seen."""
     cached_generation: int = 0

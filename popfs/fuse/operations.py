@@ -7,6 +7,7 @@ import os
 import stat
 import time
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from contextlib import suppress
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyfuse3
@@ -28,6 +29,7 @@ T = TypeVar("T")
 
 _CACHE_SECONDS = 3600
 _RETRY_SECONDS = 0.5
+_PRELOAD_BYTES = 128 * 1024
 
 
 def _guarded(
@@ -208,14 +210,26 @@ class Operations(pyfuse3.Operations):
                 if flags & os.O_TRUNC:
                     self.fs.drafts.empty(inode)
             else:
-                await self.fs.reader.content(inode)
+                self._preload(inode, await self.fs.reader.content(inode))
                 self.fs.herald.opened(inode)
         except BaseException:
             inode.handles -= 1
             raise
+        inode.was_opened = True
         self._handles[number := next(self._handle_numbers)] = handle
         is_cached = inode.cached_generation == inode.generation and not is_about(inode.path)
         return FileInfo(FileHandleT(number), keep_cache=is_cached)
+
+    def _preload(self, inode: Inode, content: object) -> None:
+        """Put a small file into the page cache as it is first opened, which saves two requests.
+
+        This would wait for a READ in flight, so there must be no other handle.
+        """
+        if inode.was_opened or inode.generation or inode.handles > 1 or is_about(inode.path):
+            return
+        if isinstance(content, bytes) and 0 < len(content) <= _PRELOAD_BYTES:
+            with suppress(OSError):
+                pyfuse3.notify_store(InodeT(inode.number), 0, content)
 
     @_guarded
     async def open(self, number: int, flags: int, ctx: RequestContext) -> FileInfo:
@@ -265,6 +279,9 @@ class Operations(pyfuse3.Operations):
 
     @_guarded
     async def flush(self, fh: int) -> None:
+        if self.fs.options.read_only:
+            # The kernel then stops asking, which saves a round trip on every close.
+            raise FUSEError(errno.ENOSYS)
         if (handle := self._handles[fh]).writer is not None:
             await self.fs.drafts.flush(handle, closing=True)
 

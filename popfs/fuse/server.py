@@ -81,6 +81,7 @@ def serve(
         # A decoding thread would otherwise hold up each step of a request for 5 ms.
         sys.setswitchinterval(0.0005)
         gc.freeze()
+        gc.enable()
         trio.run(_run, fs, ready)
     finally:
         pyfuse3.close()

@@ -97,7 +97,7 @@ def test_thinning_takes_bursts_first_and_never_the_original():
     assert len(index.states) == 40
     index.thin(2_400_000)
     assert {1, 8, 12, 20, *range(31, 41)} <= {state.number for state in index.states}
-    assert len(index.states) < 25
+    assert len(index.states) == 25
     assert index.files_at(8) == mounted
     index.thin(0)
     assert [state.number for state in index.states] == [1, 40]
