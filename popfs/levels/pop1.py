@@ -128,7 +128,7 @@ _TAIL = Spare("tail", 2287, range(17, 19), "Ignored by the game. The potions lev
 DOS = replace(_DOS, more=[*_DOS.more, _TAIL])
 
 
-def build(codec: LevelCodec, level: Level) -> bytes:
+def build(codec: LevelCodec, level: Level, rooms_in_use: int | None = None) -> bytes:
     """A new level for `DOS` or `MAC`, from a summary that holds only the rooms that it uses."""
 
     def tile(cell: Cell) -> str:
@@ -147,7 +147,7 @@ def build(codec: LevelCodec, level: Level) -> bytes:
     text = {
         "format": codec.document.format,
         "start": level.start and level.start._asdict(),
-        "rooms_in_use": len(level.rooms),
+        "rooms_in_use": rooms_in_use or len(level.rooms),
         "rooms": {number: room(number) for number in ROOMS.numbers},
         "events": {
             number: event.target._asdict() | {"next": event.next is not None}

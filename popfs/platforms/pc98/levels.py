@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from popfs.jsontext import Bool, Choice, Hex, Int, Key, List, Map, Object
 from popfs.levels import parts
 from popfs.levels.codec import LevelCodec
-from popfs.levels.lint import cells_in_play, longest_chain
+from popfs.levels.lint import cells_in_play, has_start, longest_chain
 from popfs.levels.model import Level
 from popfs.levels.parts import Draft, Spare, Trait, Value
 from popfs.platforms.pc98 import blocks, inferred
@@ -104,8 +104,6 @@ class _BlockTable(parts.Part):
 
 
 def _limits(level: Level) -> Iterator[str]:
-    if level.start is None:
-        yield "the start names no place in the level"
     for place, cell in cells_in_play(level, ["unknown"]):
         yield f"{place}: the game is not known to have the object of block {cell.number}"
     for place, cell in cells_in_play(level, ("spikes", "chomper", "loose")):
@@ -171,6 +169,6 @@ CODEC = _Codec(
         Spare("after_start", START + 3, 4, "Ignored by the game."),
         Spare("tail", _guard_table(7), 17, "Ignored by the game."),
     ],
-    checks=[_limits, longest_chain(_MOST_GATES)],
+    checks=[has_start, _limits, longest_chain(_MOST_GATES)],
 )
 schema = CODEC.document.schema
