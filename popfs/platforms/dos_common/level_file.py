@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from popfs.errors import Invalid, TooLarge, verify
+from popfs.errors import Invalid, TooLarge
 from popfs.platforms.base import Game, Problem
 from popfs.platforms.dos_common import about, plv
 from popfs.platforms.dos_common.archive import LARGEST
@@ -89,8 +89,10 @@ class _PlvFile:
             return Edit(self.site.file, self.data)
         data = plv.encode(new)
         if plv.decode(data) != new:
-            verify(len(new.level) not in self.format.codec.sizes, "the PLV file")
-            raise Invalid(f"a PLV file cannot hold these {len(new.level):,} bytes as its level")
+            raise Invalid(
+                f"a PLV file cannot hold these {len(new.level):,} bytes as its level, "
+                "because its sizes could then be read in two ways"
+            )
         return Edit(self.site.file, data, warnings)
 
     def _store_level(self, level: bytes) -> Edit:

@@ -51,8 +51,9 @@ def decode(data: bytes) -> Plv:
             readings.append(Plv(game, version, number, field_count, checksum, *parts))
     if not readings:
         raise Invalid("the PLV file is cut off, or its sizes are wrong")
+    # Where junk follows, the wrong reading can swallow much of it, so only an exact end counts.
     return min(
-        readings, key=lambda plv: (len(plv.level) not in LEVEL_SIZES[game], len(plv.trailer))
+        readings, key=lambda plv: (len(plv.level) not in LEVEL_SIZES[game], bool(plv.trailer))
     )
 
 

@@ -121,3 +121,11 @@ def test_maps_use_the_art_beside_the_file_and_follow_it(samples):
     own.edit_json(game, "palettes/VPALACE/res200.json", lambda value: value["colors"].reverse())
     assert game.tree.view("maps/01.png").sources == before["01"]
     assert game.tree.view("maps/04.png").sources != before["04"]
+
+
+def test_junk_after_a_plv_does_not_change_how_its_sizes_are_read():
+    level = own.level().ljust(2305, b"\0")
+    image = MemoryImage.of(plv(level, b"a\0b\0") + bytes(2000))
+    assert image.read("raw/res2003.bin") == level
+    image.write("raw/about.bin", b"c\0\0")
+    assert image.read("raw/res2003.bin") == level
