@@ -20,6 +20,16 @@ UNPACKED_BYTES = 4 * MIB
 """One resource after decompression."""
 SONG_SECONDS = 600
 SONG_EVENTS = 200_000
+TOTAL_LEVELS = 256
+TOTAL_FILES = 16_384
+TOTAL_PICTURE_BYTES = 128 * MIB
+TOTAL_MAP_BYTES = 512 * MIB
+TOTAL_SOUND_BYTES = 768 * MIB
+"""All of one image's levels/, png/, maps/ or wav/."""
+TOTAL_SONG_EVENTS = 2_000_000
+"""All the scores of one image."""
+TOTAL_RESOURCES = 32_768
+"""All the files of a game folder."""
 JSON_BYTES = 4 * MIB
 JSON_DEPTH = 32
 FILE_BYTES = 64 * MIB
@@ -36,6 +46,11 @@ def enforce(amount: float, limit: int, what: str) -> None:
     """Refuse an `amount` above `limit`. `what` is a plural noun, such as "resources"."""
     if amount > limit:
         raise TooLarge(f"{amount:,.0f} {what} are more than the {limit:,} that popfs accepts")
+
+
+def enforce_sharing(claimed: int, stored: int) -> None:
+    """Resources may share bytes, but not so that a small file claims to hold a huge amount."""
+    enforce(claimed, 2 * stored + MIB, "bytes of overlapping resources")
 
 
 def enforce_picture(width: int, height: int) -> None:

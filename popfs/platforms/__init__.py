@@ -11,6 +11,7 @@ from importlib import import_module
 
 from popfs.errors import Invalid
 from popfs.platforms.base import Game, Shelf
+from popfs.platforms.totals import bounded
 
 # Strong signatures first: DOS comes last because a save or a bare level has only its size.
 PLATFORMS = ("pc98", "snes", "pop2", "mac", "dos")
@@ -22,7 +23,7 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game:
     for platform in PLATFORMS:
         game: Game | None = import_module(f"{__name__}.{platform}").open_file(name, data, shelf)
         if game:
-            return game
+            return bounded(game)
     raise Invalid(
         "not a Prince of Persia file that popfs knows "
         "(a PC-98 disk, an SNES ROM, a DAT, PLV, SAV or HOF file, or Mac levels)"
@@ -32,7 +33,7 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game:
 def open_folder(shelf: Shelf) -> Game:
     from popfs.platforms import game_folder
 
-    return game_folder.open_folder(shelf)
+    return bounded(game_folder.open_folder(shelf))
 
 
 def demo_files() -> dict[str, bytes]:

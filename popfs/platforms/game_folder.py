@@ -96,6 +96,7 @@ class _Members:
         neighbours, archives = self.neighbours, {}
         names = [name for name in neighbours.names if base_name(name).endswith(".DAT")]
         limits.enforce(len(names), _MOST_DATS, "DAT files")
+        count = claimed = stored = 0
         for name in names:
             if (first := neighbours.by_base_name[base_name(name)]) != name:
                 self.problems.append(Problem("warning", name, f"{first} is shown in its place"))
@@ -103,10 +104,14 @@ class _Members:
             try:
                 if archive := neighbours.open(name):
                     archives[name] = archive
+                    count, stored = count + len(archive.resources), stored + len(archive.data)
+                    claimed += sum(len(resource.data) for resource in archive.resources)
                 elif base_name(name) not in _SETTINGS:
                     raise Invalid(why_no_index(neighbours.shelf.read(name)))
             except PopfsError as error:
                 self.problems.append(Problem("error", name, f"left out: {error.cause}"))
+            limits.enforce(count, limits.TOTAL_RESOURCES, "resources")
+            limits.enforce_sharing(claimed, stored)
         return archives
 
     def add_dats(self, archives: Mapping[str, Archive]) -> None:

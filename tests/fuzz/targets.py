@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+from popfs.errors import PopfsError
 from popfs.image import history, manifest
+from popfs.levels import pop1, pop2
 from popfs.media import midi, png_import, wav
 from popfs.media.picture import Palette
 from popfs.media.score import PC98, SNES, Score, Track, score_midi, score_text, write_tracks
-from popfs.platforms.dos_common import delta, lzg, rle
-from popfs.platforms.pc98 import packing
+from popfs.platforms.dos_common import delta, lzg, picture, rle
+from popfs.platforms.pc98 import levels as pc98_levels
+from popfs.platforms.pc98 import packing, pictures, sprites
 from popfs.platforms.pc98.containers import new_fdi
-from popfs.platforms.snes import catalog, level_packing, tile_packing
+from popfs.platforms.pop2 import row_runs, text
+from popfs.platforms.snes import catalog, level_json, level_packing, tile_packing, tiled
+from popfs.platforms.snes import sprites as snes_sprites
 from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import Rom
 from popfs.tree import View
@@ -58,6 +63,55 @@ def codec(unpack, pack):
             assert unpack(pack(plain), len(plain)) == plain
 
     return Target(function, lambda: [pack(seeds.files()["res2001.bin"][:200])])
+
+
+def round_trip(decode, encode, seed):
+    """What the input decodes to must come back from being encoded."""
+
+    def function(data):
+        value = decode(data)
+        # Encoders search for the shortest stream, which is slow on large pictures.
+        if len(repr(value)) < 1 << 15 or checks.dice(data).random() < 0.02:
+            assert decode(encode(value)) == value
+
+    return Target(function, seed)
+
+
+def raw(name, *paths):
+    return lambda: [seeds.image(name).read(f"raw/{path}") for path in paths]
+
+
+def _tiled(shape, path):
+    return round_trip(
+        lambda data: tiled.read_tiled(Reader(data), shape), tiled.write_tiled, raw("game.sfc", path)
+    )
+
+
+def _level(level, data):
+    codec, stored = level
+    data = inputs.overlaid(stored, [range(len(stored))], data)
+    codec.lint(data)
+    shown = codec.text(data)
+    try:
+        assert codec.parse(shown, stored)[0] == data
+    except PopfsError as error:
+        raise AssertionError("a level's own text was refused") from error
+
+
+def _levels():
+    return [
+        (pop1.DOS, seeds.files()["res2001.bin"]),
+        (pop1.MAC, seeds.image("mac-levels.bin").read("raw/res2001.bin")),
+        (pop2.POP2, seeds.image("2.plv").read("raw/res2002.bin")),
+        (pc98_levels.CODEC, seeds.image("game.fdi").read("unpacked/LEV01.MAP")),
+        (level_json.CODEC, seeds.image("game.sfc").read("unpacked/main/41.bin") + b"\0"),
+    ]
+
+
+def _pc98_sprite(data):
+    for index in range(min(len(sprites.offsets(data)), 2)):
+        if 0 < len((sprite := sprites.decode(data, index)).pixels) < 1 << 13:
+            sprites.replace(data, index, sprite)
 
 
 def _of(folder):
@@ -253,13 +307,34 @@ TARGETS = {
     "pc98-packing": codec(lambda data, _: packing.unpack(data), packing.pack),
     "snes-level-packing": Target(
         lambda data: level_packing.pack_level(level_packing.read_level(Reader(data))),
-        lambda: [seeds.image("game.sfc").read("raw/main/41.bin")],
+        raw("game.sfc", "main/41.bin"),
     ),
     "snes-tile-packing": choosing(
         lambda: (2, 4),
         _snes_tiles,
         lambda n: tile_packing.write_tiles([bytes(range(8 * n))] * 3, n),
     ),
+    "dos-picture": round_trip(
+        picture.decode,
+        lambda shown: picture.encode(shown, 8),
+        raw("dos/METHODS.DAT", *(f"res{number}.bin" for number in range(5))),
+    ),
+    "row-runs": round_trip(
+        row_runs.decode, row_runs.encode, raw("pop2/TEMPLE.DAT", "shap/res3501.bin")
+    ),
+    "packed-text": round_trip(text.unpack, text.pack, raw("pop2/PRINCE.DAT", "txt4/res1000.bin")),
+    "pc98-picture": round_trip(
+        pictures.decode,
+        pictures.encode,
+        lambda: [seeds.pc98_files()["ADDED.BIN"]],
+    ),
+    "pc98-sprites": Target(_pc98_sprite, raw("game.fdi", "FIRE.DAT")),
+    "snes-sprite": round_trip(
+        snes_sprites.read_sprite, snes_sprites.write_sprite, raw("game.sfc", "sprites/0000.bin")
+    ),
+    "snes-layer": _tiled(tiled.LAYERS[catalog.Kind.BACK], "main/02.bin"),
+    "snes-screen": _tiled(tiled.SCREEN, "main/79.bin"),
+    "levels": choosing(_levels, _level, lambda level: level[1]),
     "score": choosing(lambda: (PC98, SNES), _score, _score_seed),
     "midi": Target(_midi, lambda: [*map(seeds.image("dos").read, seeds.image("dos").views("mid"))]),
     "wav": Target(lambda data: wav.import_wav(data, 11000, max_frames=65535), _wav_seeds),

@@ -11,7 +11,7 @@ SNES's sound effects, `write_tracks` lays out new ones, and `popfs.media.synth` 
 """
 
 from popfs.media.score.dialects import PC98, SNES, Dialect
-from popfs.media.score.perform import Note, Performance, Setting, perform
+from popfs.media.score.perform import Note, Performance, Setting, enforce_scores, perform
 from popfs.media.score.structure import Score, Track, split_effects, write_tracks
 from popfs.media.score.text import score_text, score_warnings
 from popfs.media.score.to_midi import score_midi
@@ -25,6 +25,7 @@ __all__ = [
     "Score",
     "Setting",
     "Track",
+    "enforce_scores",
     "perform",
     "score_midi",
     "score_text",

@@ -1,15 +1,19 @@
 """Playing a score through once, to find what sounds when."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 from popfs import limits
-from popfs.errors import at
+from popfs.errors import PopfsError, at
 from popfs.media.score import dialects
 from popfs.media.score.dialects import Dialect
 from popfs.media.score.structure import Item, Score, Track, read_items, read_phrase
+
+T = TypeVar("T")
 
 CENTRE = 64
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
@@ -212,7 +216,11 @@ def _tempos(dialect: Dialect, settings: Iterable[Setting]) -> list[Tempo]:
 
 def perform(score: Score) -> Performance:
     """One pass through the longest track. A shorter track that loops plays on to that end."""
-    conductor = _Conductor(score)
+    return _perform(_Conductor(score))
+
+
+def _perform(conductor: _Conductor) -> Performance:
+    score = conductor.score
     passes = [conductor.first_pass(track) for track in score.tracks]
     end = max((player.tick for player, _, _ in passes), default=0)
     notes, settings = {}, []
@@ -233,3 +241,20 @@ def perform(score: Score) -> Performance:
     performance = Performance(notes, settings, _tempos(score.dialect, settings), end, loop_tick)
     limits.enforce(performance.seconds, limits.SONG_SECONDS, "seconds of music")
     return performance
+
+
+@lru_cache(maxsize=512)
+def _events(score: Score) -> int:
+    conductor = _Conductor(score)
+    with suppress(PopfsError):
+        _perform(conductor)
+    return conductor.events
+
+
+def enforce_scores(songs: Iterable[T], read: Callable[[T], Score]) -> None:
+    """Refuse songs that together take too long to read. A broken one counts as far as it goes."""
+    total = 0
+    for song in songs:
+        with suppress(PopfsError):
+            total += _events(read(song))
+        limits.enforce(total, limits.TOTAL_SONG_EVENTS, "commands in all the songs")

@@ -88,8 +88,7 @@ class Archive:
         data, index = self.data, self.index
         resources = []
         copies: dict[tuple[bytes, int], int] = {}
-        # Records may share bytes, so a small file could claim gigabytes.
-        total, most = 0, 8 * len(data) + limits.MIB
+        total = 0
         for number, records in enumerate(self._read_tables()):
             tag = index.tables[number].tag
             for id_, offset, size, flags in self._record.iter_unpack(records):
@@ -101,8 +100,7 @@ class Archive:
                 ):
                     self.damage.append(f"resource {id_} lies outside the file's data")
                     continue
-                if (total := total + size) > most:
-                    limits.enforce(total, most, "bytes of overlapping resources")
+                limits.enforce_sharing(total := total + size, len(data))
                 resources.append(Resource(number, id_, offset, flags, data[offset + 1 : end], copy))
         return resources
 

@@ -132,6 +132,8 @@ def fork_levels(data: bytes, fork: Fork) -> tuple[list[Resource], set[int]]:
             if start + size > data_at + data_size:
                 raise Invalid(f"LEVL resource {id_} reaches beyond the data of the resource fork")
             levels.append(Resource(id_, fork.start + start, size))
+    limits.enforce(len(levels), limits.TOTAL_LEVELS, "levels")
+    limits.enforce_sharing(sum(level.size for level in levels), len(data))
     return sorted(levels), shared
 
 

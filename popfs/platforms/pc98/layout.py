@@ -55,6 +55,8 @@ def _raw_entries(disk: GameDisk) -> dict[str, Node]:
 
 
 def _entries(files: list[File], views: dict[Kind, str]) -> dict[str, Node]:
+    if Kind.SONG in views:
+        _call("songs.enforce_total", files)
     entries: dict[str, Node] = {}
     for file in files:
         entries |= _call(views[file.kind], file)

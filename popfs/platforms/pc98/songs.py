@@ -16,6 +16,7 @@ from popfs.media.score import (
     PC98,
     Score,
     Track,
+    enforce_scores,
     score_midi,
     score_text,
     score_warnings,
@@ -61,6 +62,10 @@ def _sound(data: bytes) -> SoundStream:
     score = read_score(data)
     (table,) = struct.unpack_from("<H", data, inferred.TONE_TABLE_POINTER)
     return opn_stream(score, read_tones(data, table))
+
+
+def enforce_total(files: Sequence[File]) -> None:
+    enforce_scores(files, lambda file: read_score(file.stored))
 
 
 def midi_views(file: File) -> dict[str, Node]:

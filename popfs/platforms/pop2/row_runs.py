@@ -31,7 +31,7 @@ class Shape(NamedTuple):
     """The offsets of the pixels that are 0 and yet not transparent."""
 
 
-def _read_row(packets: bytes, width: int, pixels: bytearray, drawn_zeros: list[int]) -> None:
+def _read_row(packets: bytes, width: int, pixels: bytearray, drawn_zeros: list[int] | None) -> None:
     end = len(pixels) + width
     position = 0
     while position < len(packets) and len(pixels) < end:
@@ -41,7 +41,7 @@ def _read_row(packets: bytes, width: int, pixels: bytearray, drawn_zeros: list[i
             position += 2
         else:
             literals = packets[position + 1 : position + control + 2][: end - len(pixels)]
-            if 0 in literals:
+            if drawn_zeros is not None and 0 in literals:
                 drawn_zeros += (at for at, pixel in enumerate(literals, len(pixels)) if not pixel)
             pixels += literals
             position += control + 2
@@ -55,6 +55,12 @@ def _word(data: bytes, offset: int) -> int:
 
 
 def decode(data: bytes) -> Shape:
+    drawn_zeros: list[int] = []
+    return Shape(decode_picture(data, drawn_zeros), frozenset(drawn_zeros))
+
+
+def decode_picture(data: bytes, drawn_zeros: list[int] | None = None) -> Picture:
+    """Listing the drawn zeros can cost more than all the rest, and only a save needs them."""
     header = packed.read_header(data)
     if header is None or header.layout != packed.ROW_RUNS:
         raise Invalid("the resource has no header of a picture in row runs")
@@ -62,7 +68,7 @@ def decode(data: bytes) -> Shape:
     if method.by_column:
         raise Invalid("row runs cannot be stored by column")
     limits.enforce_picture(header.width, header.height)
-    pixels, drawn_zeros = bytearray(), list[int]()
+    pixels = bytearray()
     position, total = packed.HEADER.size, header.width * header.height
     while len(pixels) < total:
         if position + 2 > len(data):
@@ -75,7 +81,7 @@ def decode(data: bytes) -> Shape:
                 raise Invalid(f"row {len(pixels) // header.width} reaches past its chunk")
             _read_row(chunk[start + 2 : end], header.width, pixels, drawn_zeros)
             start = end
-    return Shape(Picture(header.width, header.height, bytes(pixels)), frozenset(drawn_zeros))
+    return Picture(header.width, header.height, bytes(pixels))
 
 
 def _pieces(data: bytes) -> list[bytes]:

@@ -127,7 +127,7 @@ class _Pop2Dat(Dat):
             header.width,
             header.height,
             self.coloring.palette(resource.id, 8),
-            lambda: row_runs.decode(stored).picture,
+            partial(row_runs.decode_picture, stored),
             store,
             resource=slot.raw_path,
             resizable=True,

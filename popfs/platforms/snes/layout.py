@@ -13,11 +13,19 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
+from popfs import limits
 from popfs.platforms.base import Game, Problem, Space
 from popfs.platforms.snes import space
 from popfs.platforms.snes.catalog import EFFECTS, MAIN, TABLES, Kind, Resource, Table
-from popfs.platforms.snes.header import CHECKSUM, REGION_AT, REGIONS, checksum_field, title_of
-from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.header import (
+    CHECKSUM,
+    LARGEST_ROM,
+    REGION_AT,
+    REGIONS,
+    checksum_field,
+    title_of,
+)
+from popfs.platforms.snes.rom import LONGEST, Rom
 from popfs.platforms.snes.store import store, store_raw, with_checksum
 from popfs.tree import Edit, Folder, Node, View, folder_of
 
@@ -27,6 +35,12 @@ def _module(name: str) -> Any:
 
 
 def _raw_entries(rom: Rom, table: Table) -> dict[str, Node]:
+    # What does not decode reaches to the next pointer, and many pointers may share one stretch.
+    long = [one for one in rom.resources(table) if len(rom.window(one)) > LONGEST]
+    if sum(len(rom.window(one)) for one in long) > len(rom.data):
+        limits.enforce_sharing(
+            sum(rom.length(one) or len(rom.window(one)) for one in long), LARGEST_ROM
+        )
     return {
         f"{resource.stem}.bin": View(
             (rom.window(resource), rom.fixed_size(resource)),

@@ -6,7 +6,14 @@ from functools import partial
 
 from popfs import limits
 from popfs.media import synth
-from popfs.media.score import Score, score_midi, score_text, score_warnings, split_effects
+from popfs.media.score import (
+    Score,
+    enforce_scores,
+    score_midi,
+    score_text,
+    score_warnings,
+    split_effects,
+)
 from popfs.platforms.snes.brr import read_bank
 from popfs.platforms.snes.catalog import (
     EFFECT_SAMPLES,
@@ -28,14 +35,20 @@ def _song(rom: Rom, resource: Resource) -> Song:
     return read_song(Reader(rom.window(resource)))
 
 
+def _score(rom: Rom, resource: Resource) -> Score:
+    return _song(rom, resource).score
+
+
 def _songs(rom: Rom) -> list[Resource]:
-    return [resource for resource in rom.resources(SOUND, Kind.SONG) if resource != EFFECTS]
+    songs = [resource for resource in rom.resources(SOUND, Kind.SONG) if resource != EFFECTS]
+    enforce_scores(songs, partial(_score, rom))
+    return songs
 
 
 def _score_view(rom: Rom, resource: Resource, convert: Callable[[Score], bytes]) -> View:
     return View(
         (rom.window(resource),),
-        lambda: convert(_song(rom, resource).score),
+        lambda: convert(_score(rom, resource)),
         resource=resource.path,
     )
 
@@ -47,9 +60,10 @@ def midi_entries(rom: Rom) -> dict[str, Node]:
 def text_entries(rom: Rom) -> dict[str, Node]:
     def view(song: Resource) -> View:
         shown = _score_view(rom, song, score_text)
-        return replace(shown, lint=lambda: score_warnings(_song(rom, song).score))
+        return replace(shown, lint=lambda: score_warnings(_score(rom, song)))
 
-    return {f"{song.stem}.mml": view(song) for song in rom.resources(SOUND, Kind.SONG)}
+    effects = [EFFECTS] if EFFECTS in rom.addresses else []
+    return {f"{song.stem}.mml": view(song) for song in (*effects, *_songs(rom))}
 
 
 def _stream(song: Song, bank: bytes) -> synth.SoundStream:
@@ -78,6 +92,7 @@ def effect_entries(rom: Rom) -> dict[str, Node]:
     effects, bank = _song(rom, EFFECTS), rom.window(EFFECT_SAMPLES)
     scores = split_effects(effects.score)
     limits.enforce(len(scores), _MOST_EFFECTS, "sound effects")
+    enforce_scores(scores, lambda score: score)
     return {
         f"{number:02}.wav": synth.sound_view(
             (rom.window(EFFECTS), bank),
