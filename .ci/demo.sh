@@ -16,7 +16,7 @@ The sample PC-98 disk $dir/game.fdi is mounted at $dir/mnt. Try:
 
   ls $dir/mnt $dir/mnt/png $dir/mnt/wav
   xdg-open $dir/mnt/maps/01.png
-  vim $dir/mnt/levels/01.json    # turn a "floor" into "spikes", save, and see the map
+  vim $dir/mnt/levels/01.json    # turn a "floor#1" into "spikes", save, and see the map
   $popfs status $dir/mnt
   $popfs undo $dir/game.fdi
 
