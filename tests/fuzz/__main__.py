@@ -11,6 +11,7 @@ import random
 import re
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import atheris
@@ -40,6 +41,15 @@ def _mutate_json(data, most, seed):
     return atheris.Mutate(data, most)
 
 
+def _run(target, folder, data):
+    # libFuzzer keeps a failing input from an exit handler, which does not always get to run.
+    try:
+        target.run(data)
+    except Exception:
+        (folder / "failure").write_bytes(data)
+        raise
+
+
 def _fuzz(target, folder, seconds):
     """Whether the target held. libFuzzer ends its process, so each target gets its own."""
     corpus = folder / "corpus"
@@ -62,7 +72,7 @@ def _fuzz(target, folder, seconds):
     }
     arguments = [sys.argv[0], str(corpus), *(f"-{key}={value}" for key, value in options.items())]
     mutator = {"custom_mutator": _mutate_json} if target.is_json else {}
-    atheris.Setup(arguments, target.run, **mutator)
+    atheris.Setup(arguments, partial(_run, target, folder), **mutator)
     atheris.Fuzz()
     sys.exit()
 

@@ -5,6 +5,8 @@ import zlib
 from contextlib import contextmanager
 
 from popfs.errors import PopfsError
+from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.space import is_stray
 from popfs.tree import Folder, View, join, read_piece
 from tests.fuzz.inputs import repainted, retyped
 from tests.support import MemoryImage
@@ -43,11 +45,22 @@ def _raw_views(tree):
     return {path: node for path, node in tree.walk("raw") if isinstance(node, View)}
 
 
+def _is_kept(before, after, path):
+    old, new = before.tree.read(path), after.tree.read(path)
+    if old == new or before.game.kind != "snes-rom":
+        return old == new
+    # A pointer into the code or a table owns nothing there. And a resource that another's pointer
+    # had cut short grows when that one moves away.
+    rom = Rom("", before.shelf.read(before.name))
+    strays = [one.path for one, address in rom.addresses.items() if is_stray(rom, address)]
+    return path in strays or new.startswith(old)
+
+
 def _assert_others_kept(before, after, resource):
-    old, new = _raw_views(before), _raw_views(after)
+    old, new = _raw_views(before.tree), _raw_views(after.tree)
     for path in old.keys() - {resource}:
         if path in new and old[path].sources != new[path].sources:
-            assert after.read(path) == before.read(path), f"saving {resource} changed {path}"
+            assert _is_kept(before, after, path), f"saving {resource} changed {path}"
     # A PLV's level is named after the number that its user data holds.
     assert len(new) >= len(old), f"saving {resource} lost {old.keys() - new.keys()}"
 
@@ -58,7 +71,7 @@ def save(image, path, data):
         view = image.tree.view(path)
         after = image.snapshot.write(path, data).snapshot
         if after is not image.snapshot:
-            _assert_others_kept(image.tree, after.tree, view.resource)
+            _assert_others_kept(image.snapshot, after, view.resource)
             read(after.tree, path)
 
 
@@ -108,7 +121,7 @@ def whole_image(files, name, rng):
                     list(tree.walk(top))
         exercise(image, [path for _ in range(_VIEWS_A_RUN) for path in _wander(tree, rng)], rng)
         for edit in game.repair():
-            _assert_others_kept(tree, image.snapshot.apply(edit).snapshot.tree, "")
+            _assert_others_kept(image.snapshot, image.snapshot.apply(edit).snapshot, "")
         if raw := list(_raw_views(tree)):
             with refusals():
                 image.snapshot.rename(rng.choice(raw), rng.choice(raw))

@@ -93,7 +93,8 @@ def _level(level, data):
     codec.lint(data)
     shown = codec.text(data)
     try:
-        assert codec.parse(shown, stored)[0] == data
+        # An SNES level ends with its environment, and an unknown one can be kept but not chosen.
+        assert codec.parse(shown, stored[:-1] + data[-1:])[0] == data
     except PopfsError as error:
         raise AssertionError("a level's own text was refused") from error
 
@@ -112,6 +113,12 @@ def _pc98_sprite(data):
     for index in range(min(len(sprites.offsets(data)), 2)):
         if 0 < len((sprite := sprites.decode(data, index)).pixels) < 1 << 13:
             sprites.replace(data, index, sprite)
+
+
+def _snes_sprite(data):
+    # One without tiles has no PNG, and so is never written.
+    if (sprite := snes_sprites.read_sprite(data)).picture.pixels:
+        assert snes_sprites.read_sprite(snes_sprites.write_sprite(sprite)) == sprite
 
 
 def _of(folder):
@@ -329,9 +336,7 @@ TARGETS = {
         lambda: [seeds.pc98_files()["ADDED.BIN"]],
     ),
     "pc98-sprites": Target(_pc98_sprite, raw("game.fdi", "FIRE.DAT")),
-    "snes-sprite": round_trip(
-        snes_sprites.read_sprite, snes_sprites.write_sprite, raw("game.sfc", "sprites/0000.bin")
-    ),
+    "snes-sprite": Target(_snes_sprite, raw("game.sfc", "sprites/0000.bin")),
     "snes-layer": _tiled(tiled.LAYERS[catalog.Kind.BACK], "main/02.bin"),
     "snes-screen": _tiled(tiled.SCREEN, "main/79.bin"),
     "levels": choosing(_levels, _level, lambda level: level[1]),
