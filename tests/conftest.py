@@ -100,12 +100,17 @@ def mount(fuse, tmp_path):
 
 
 @pytest.fixture
-def small_disk(fuse, tmp_path):
+def root():
+    if os.getuid():
+        unavailable("this test needs root")
+
+
+@pytest.fixture
+def small_disk(root, tmp_path):
     """A folder on a file system of 4 MiB."""
     folder = tmp_path / "small"
     folder.mkdir()
-    if run("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", folder, status=None).returncode:
-        unavailable("only root can mount a tmpfs")
+    run("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", folder)
     yield folder
     run("umount", "-l", folder)
 

@@ -88,14 +88,14 @@ class Mount:
     def is_mounted(self):
         return mount_at(self.folder) is not None
 
-    def wait_for_exit(self):
-        def has_ended():
-            try:
-                return Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2][1] == "Z"
-            except OSError:
-                return True
+    def has_ended(self):
+        try:
+            return Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2][1] == "Z"
+        except OSError:
+            return True
 
-        wait_until(lambda: has_ended() and not self.is_mounted())
+    def wait_for_exit(self):
+        wait_until(lambda: self.has_ended() and not self.is_mounted())
 
     def close(self, check_log=True):
         try:

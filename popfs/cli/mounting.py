@@ -64,7 +64,10 @@ def unmount(folder: str) -> None:
     result = control.unmount(folder)
     if result.rescued_to:
         say(f"Files that are not in the image were moved to {result.rescued_to}")
-    _fail_on(result.failures)
+    if result.untold:
+        _fail_on(result.failures)
+    for failure in result.failures:
+        warn(failure)
 
 
 @click.command(epilog=example("cp LEV01.MAP /mnt/pop/raw/ && popfs sync /mnt/pop"))
@@ -72,7 +75,7 @@ def unmount(folder: str) -> None:
 def sync(folder: str) -> None:
     """Wait until every finished save is in the image.
 
-    Fails if one could not be stored, and its writer was not told.
+    Fails if one could not be stored, and its writer may not have noticed.
     """
     from popfs.fuse import control
 

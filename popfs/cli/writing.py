@@ -133,11 +133,15 @@ def history(image: str, as_json: bool) -> None:
 @click.option("--to", type=int, metavar="N", help="Restore state N of 'popfs history'.")
 def undo(image: str, to: int | None) -> None:
     """Take back the last save to IMAGE, mounted or not."""
+    from popfs.fuse.control import sync_mounts_of
     from popfs.image import undo as undoing
 
+    # The last save may be a deletion that is still in its grace period.
+    for failure in sync_mounts_of(image):
+        warn(failure)
     with at(image):
         result = undoing.undo(Path(image), to)
-    for warning in result.warnings:
+    for warning in result.warnings + sync_mounts_of(image):
         warn(warning)
     state = f"state {result.restored.number}, from before {result.restored.before}"
     if result.kept_as is None:

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from popfs.errors import Busy, HostError, NotFound, PopfsError
-from popfs.fuse.mounts import Mount, mount_at
+from popfs.fuse.mounts import Mount, mount_at, mounts
 
 STATUS = ".popfs/.status"
 SYNC = ".popfs/.sync"
@@ -31,6 +31,8 @@ class DeadMount(PopfsError):
 class Unmounted:
     failures: list[str] = field(default_factory=list)
     """Saves that were not stored."""
+    untold: bool = False
+    """Whether any of them is news to its writer."""
     rescued_to: Path | None = None
 
 
@@ -47,6 +49,16 @@ def ask(folder: str, request: str) -> Any:
         if error.errno in (errno.ENOTCONN, errno.ECONNABORTED):
             raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
         raise HostError(error, folder) from error
+
+
+def sync_mounts_of(image: str) -> list[str]:
+    """Sync the writable mount of an image, if it has one that answers. Returns the failures."""
+    failures = []
+    for mount in mounts():
+        if mount.writable and mount.image == Path(os.path.realpath(image)):
+            with suppress(PopfsError):
+                failures += ask(str(mount.mountpoint), SYNC)["failures"]
+    return failures
 
 
 def _detach(mount: Mount, folder: str) -> None:
@@ -88,7 +100,8 @@ def unmount(folder: str) -> Unmounted:
             raise Busy(f"unmounted, but process {answer['pid']} still serves it elsewhere", folder)
         time.sleep(0.005)
     places = [Path(place) for place in answer["rescue"] if os.path.isdir(place)]
-    result = Unmounted(answer["failures"], places[-1] if places else None)
+    result = Unmounted(answer["failures"], answer["untold"], places[-1] if places else None)
     if answer["leftovers"] and not places:
+        result.untold = True
         result.failures.append(f"no folder could take {', '.join(answer['leftovers'])}")
     return result

@@ -24,13 +24,13 @@ def mount(
     # Starting is mostly importing, which makes no garbage. The server turns this back on.
     gc.disable()
     journal = Journal(echo=sys.stderr if foreground else None)
-    image = LiveImage(source, journal.undecodable)
+    image = LiveImage(source, journal.undecodable, avoid=Path(os.path.realpath(folder)))
     image.next_origin = "mount"
     mountpoint = ensure_mountpoint(folder, image)
     ensure_fuse()
 
     def say(warning: object) -> None:
-        journal.record("warning", warning)
+        journal.once("warning", warning)
         if not foreground:
             warn(str(warning))
 
@@ -47,7 +47,7 @@ def mount(
                 say(f"{folder}: its own files are out of sight until you unmount")
         for problem in image.version.snapshot.game.problems():
             if problem.severity == "note":
-                journal.record("note", problem)
+                journal.once("note", problem)
             else:
                 say(problem)
 

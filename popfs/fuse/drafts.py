@@ -20,8 +20,10 @@ from popfs.fuse.inodes import Draft, Handle, Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.reading import Reader
-from popfs.fuse.saving import Saver
-from popfs.fuse.writers import json_looks_finished, was_killed
+from popfs.fuse.renaming import GRACE_SECONDS
+from popfs.fuse.saving import Failure, Saver
+from popfs.fuse.writers import is_being_killed, json_looks_finished
+from popfs.image.processes import descriptors
 from popfs.tree import View
 
 _EARLY_CHECK_BYTES = 512 * 1024
@@ -44,9 +46,23 @@ class Drafts:
         self._journal = journal
         self._await_deletions = await_deletions
 
-    def empty(self, inode: Inode) -> None:
+    def open(self, handle: Handle, truncates: bool) -> None:
+        inode = handle.inode
+        if not inode.draft:
+            inode.base = self._names.version
+        if truncates or (handle.appends and time.monotonic() < inode.emptied_until):
+            self._count_writer(handle)
+            self._empty(inode)
+        inode.emptied_until = 0
+
+    def _count_writer(self, handle: Handle) -> None:
+        handle.inode.writers += not handle.has_written
+        handle.has_written = True
+
+    def _empty(self, inode: Inode) -> None:
         draft = self._names.begin_draft(inode, b"")
         draft.data.clear()
+        draft.is_patch = False
         draft.revision += 1
         inode.spoiled = None
 
@@ -58,13 +74,19 @@ class Drafts:
                 limits.enforce(at_least, limits.FILE_BYTES, "bytes in one file")
                 self._names.ensure_room(more)
             except PopfsError as error:
-                inode.spoiled = error
+                inode.spoiled, draft.write_failed = error, True
                 self._refuse(inode, draft, draft.revision, error)
                 raise
             draft.data += bytes(more)
         return draft
 
-    async def write(self, inode: Inode, offset: int, data: bytes) -> None:
+    async def write(self, handle: Handle, offset: int, data: bytes) -> None:
+        self._count_writer(handle)
+        inode = handle.inode
+        if handle.appends and offset != (end := len(await self._reader.content(inode))):
+            # The kernel appends at the size that it last heard of.
+            offset = end
+            inode.generation += 1
         draft = await self._resize(inode, offset + len(data))
         draft.data[offset : offset + len(data)] = data
         # A shell's `echo` ignores errors from close, so its last write has to report them.
@@ -74,16 +96,20 @@ class Drafts:
             and len(draft.data) < _EARLY_CHECK_BYTES
             and json_looks_finished(draft.data)
         ):
+            draft.write_failed = True
             await self._judge(inode, commit=False, early=True)
+            draft.write_failed = False
 
-    async def truncate(self, inode: Inode, size: int) -> None:
+    async def truncate(self, inode: Inode, size: int, handle: Handle | None) -> None:
+        if handle:
+            self._count_writer(handle)
+        elif not inode.draft:
+            inode.base = self._names.version
         if size == 0:
-            self.empty(inode)
+            self._empty(inode)
             if not inode.writers:
                 await self._finish(inode)
             return
-        if not inode.writers:
-            inode.base = self._names.version
         try:
             draft = await self._resize(inode, size)
             del draft.data[size:]
@@ -104,7 +130,7 @@ class Drafts:
         inode = handle.inode
         if (draft := inode.draft) is None:
             return
-        if closing and handle.writer and was_killed(handle.writer):
+        if closing and is_being_killed(handle.opener):
             inode.spoiled = PopfsError("the program that was writing it was killed")
         if not draft.data and not inode.spoiled:
             draft.redirected |= closing
@@ -153,14 +179,14 @@ class Drafts:
         if (draft := inode.draft) is None:
             return
         refused = draft.refusal is not None and draft.refused_at == draft.revision
-        if refused and draft.redirected and not inode.path.endswith(".json"):
-            self._saver.unreported[inode.path] = f"{draft.refusal}"
+        if draft.refusal and refused and draft.redirected and not draft.write_failed:
+            self._saver.unreported[inode.path] = Failure(draft.refusal, close_failed=True)
         if draft.data and not refused and await self._is_delimited(inode) is not None:
             self.committing += 1
             try:
                 await self._judge(inode, commit=True)
             except PopfsError as error:
-                self._saver.unreported[inode.path] = f"{error}"
+                self._saver.unreported[inode.path] = Failure(error)
             finally:
                 self.committing -= 1
         if not inode.writers and inode.draft is draft:
@@ -179,6 +205,8 @@ class Drafts:
             return
         inode.mtime_ns, inode.spoiled = draft.mtime_before, None
         inode.generation += 1
+        if not draft.data:
+            inode.emptied_until = time.monotonic() + GRACE_SECONDS
         if inode.node is None and draft.data:
             # A new file that was refused must not look as if it were in the image.
             self._names.supersede(inode)
@@ -198,8 +226,11 @@ class Drafts:
         return bool(inode.draft and inode.draft.closed_at == inode.draft.revision)
 
     async def release_closed(self) -> None:
-        """Once unmounted: no file can be open, but a last RELEASE may have been dropped."""
+        """Once unmounted, when a last RELEASE may have been dropped."""
         for inode in list(filter(self._is_closed, self._names.drafting)):
+            # A forced unmount cuts off files that are still open.
+            if any(target.endswith(f"/{inode.path}") for _, target in descriptors()):
+                continue
             inode.writers = 0
             with suppress(PopfsError):
                 await self.release(inode)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import trio
@@ -11,7 +10,7 @@ from popfs.errors import PopfsError
 from popfs.fuse import control
 from popfs.fuse.desktop import Herald, Notifier
 from popfs.fuse.drafts import Drafts
-from popfs.fuse.journal import Journal
+from popfs.fuse.journal import Journal, placed
 from popfs.fuse.leftovers import Leftovers
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
@@ -49,12 +48,13 @@ class Filesystem:
         self.notifier = Notifier()
         journal.notify = self.notifier.send
         self._trouble = ""
-        self._is_kept = False
+        self._foreign_changes = 0
+        if not options.read_only:
+            image.guard(lambda message: journal.record("warning", message))
 
     async def refresh(self) -> None:
         """Show what other programs have done to the image."""
         async with self.saver.lock:
-            before = self.image.version
             trouble = ""
             try:
                 await self.saver.on_image(self.image.refresh)
@@ -62,14 +62,13 @@ class Filesystem:
                 trouble = f"{error}; the mount shows it as it was, and refuses saves"
             if trouble and trouble != self._trouble:
                 self.journal.record("warning", trouble)
-            if trouble and not self._is_kept and not self.options.read_only:
-                # Ours may now be the only copy of the last good state.
-                with suppress(PopfsError):
-                    await self.saver.on_image(self.image.keep_last_seen)
-                    self.journal.record("note", "'popfs undo' can bring the image back")
-            self._trouble, self._is_kept = trouble, bool(trouble)
-            if self.image.version.differs_from(before):
+            self._trouble = trouble
+            if self.image.version.foreign_changes != self._foreign_changes:
+                self._foreign_changes = self.image.version.foreign_changes
                 self.journal.record("note", "another program changed the image")
+                game = self.image.version.snapshot.game
+                for problem in await trio.to_thread.run_sync(game.problems):
+                    self.journal.once("note" if problem.severity == "note" else "warning", problem)
 
     async def keep_up(self) -> None:
         while True:
@@ -101,9 +100,10 @@ class Filesystem:
         if request == control.STATUS:
             return json_text(await self._status()).encode()
         await self.sync()
-        failures, self.saver.unreported = list(self.saver.unreported.values()), {}
+        unreported, self.saver.unreported = self.saver.unreported, {}
         answer = {
-            "failures": failures,
+            "failures": [placed(path, failure.error) for path, failure in unreported.items()],
+            "untold": not all(failure.close_failed for failure in unreported.values()),
             "pid": os.getpid(),
             "leftovers": list(self.leftovers.files()),
             "rescue": [str(place) for place in self.leftovers.places],

@@ -16,12 +16,15 @@ class Draft:
 
     data: bytearray
     mtime_before: int
+    is_patch: bool = True
+    """Whether it builds on the old content, having never been emptied."""
     revision: int = 0
     """Counts changes."""
     closed_at: int = -1
     """The revision at which a close last found it fit to store."""
     refused_at: int = -1
     refusal: PopfsError | None = None
+    write_failed: bool = False
     redirected: bool = False
     """Closed once while empty, as a shell does to the target of `>`."""
     rehearsal: tuple[int, Snapshot, Outcome] | None = None
@@ -55,6 +58,8 @@ class Inode:
     spoiled: PopfsError | None = None
     """Why the bytes may be incomplete."""
     mtime_is_set: bool = False
+    emptied_until: float = 0
+    """Until then, appending to a slot that was emptied, and so reverted, starts from nothing."""
 
     linked: bool = True
     superseded: bool = False
@@ -62,6 +67,7 @@ class Inode:
     lookups: int = 0
     handles: int = 0
     writers: int = 0
+    """The open handles that have written or truncated."""
     was_opened: bool = False
     generation: int = 0
     """Counts changes of content that the kernel's page cache has not seen."""
@@ -84,8 +90,10 @@ class Inode:
 @dataclass(eq=False, slots=True)
 class Handle:
     inode: Inode
-    writer: int | None = None
+    opener: int = 0
     """The process that opened it for writing."""
+    appends: bool = False
+    has_written: bool = False
     generation: int = 0
     answer: bytes | None = None
     """The content of a control file."""

@@ -21,6 +21,10 @@ _LOG_BYTES = 1 << 20
 _RECENT = 20
 
 
+def placed(path: str, error: PopfsError) -> str:
+    return str(error) if error.place.startswith(path) else f"{path}: {error}"
+
+
 def _fixed(data: bytes) -> View:
     return View((data,), lambda: data, len(data))
 
@@ -84,7 +88,7 @@ class Journal:
     def refuse(self, path: str, error: PopfsError, data: bytes) -> None:
         if data:
             self.keep(path, data)
-        message = str(error) if error.place.startswith(path) else f"{path}: {error}"
+        message = placed(path, error)
         self.record("refused", message)
         self.notify("popfs refused a save", message)
 

@@ -5,9 +5,7 @@ import functools
 import itertools
 import os
 import stat
-import time
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from contextlib import suppress
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyfuse3
@@ -18,7 +16,7 @@ from popfs.errors import PopfsError
 from popfs.fuse import control
 from popfs.fuse.filesystem import Filesystem
 from popfs.fuse.inodes import Handle, Inode
-from popfs.fuse.namespace import is_about
+from popfs.fuse.kernel_cache import KernelCache, has_fresh_pages, preload
 from popfs.fuse.renaming import ensure_writable
 from popfs.fuse.writers import process_of
 from popfs.image.about import space_of
@@ -26,10 +24,6 @@ from popfs.tree import join, split
 
 P = ParamSpec("P")
 T = TypeVar("T")
-
-_CACHE_SECONDS = 3600
-_RETRY_SECONDS = 0.5
-_PRELOAD_BYTES = 128 * 1024
 
 
 def _guarded(
@@ -62,7 +56,7 @@ class Operations(pyfuse3.Operations):
         self._handles: dict[int, Handle] = {}
         self._listings: dict[int, tuple[Inode, list[tuple[str, Inode]]]] = {}
         self._handle_numbers = itertools.count(1)
-        self._retries: dict[int, tuple[Inode, float]] = {}
+        self._kernel = KernelCache(fs.names)
         self._controls = {
             path: fs.names.new_inode(path, stat.S_IFREG | 0o444, 0)
             for path in (control.STATUS, control.SYNC)
@@ -71,49 +65,14 @@ class Operations(pyfuse3.Operations):
     def _path(self, parent: int, name: bytes) -> str:
         return join(self._names.inodes[parent].path, os.fsdecode(name))
 
-    def _attributes(self, inode: Inode) -> EntryAttributes:
-        entry = EntryAttributes()
-        size = inode.known_size()
-        is_folder = stat.S_ISDIR(inode.mode)
-        entry.st_ino = InodeT(inode.number)
-        entry.st_mode = pyfuse3.ModeT(inode.mode)
-        entry.st_uid, entry.st_gid = inode.uid, inode.gid
-        entry.st_size = size or 0
-        entry.st_blocks = -(-(size or 0) // 512)
-        entry.st_atime_ns = entry.st_mtime_ns = entry.st_ctime_ns = inode.mtime_ns
-        # A listing gives an unknown size as 0, which the kernel must not keep.
-        lasting = (size is not None or is_folder) and not is_about(inode.path)
-        entry.attr_timeout = _CACHE_SECONDS if lasting and not inode.superseded else 0
-        entry.entry_timeout = 0 if is_about(inode.path) else _CACHE_SECONDS
-        self._names.told.add(inode)
-        return entry
-
-    def _entry(self, inode: Inode) -> EntryAttributes:
-        inode.lookups += 1
-        self._names.inodes[inode.number] = inode
-        return self._attributes(inode)
-
-    def _send_back(self, inode: Inode, pid: int) -> None:
-        """Make the kernel look a superseded inode's name up again, which it does on ESTALE.
-
-        It does so only once. If the name's next inode has been superseded by the time that the
-        retry arrives, the caller gets that one, as it would had it come a moment sooner.
-        """
-        first, deadline = self._retries.get(pid, (inode, 0.0))
-        if first is inode or first.path != inode.path or time.monotonic() > deadline:
-            if len(self._retries) > 256:
-                self._retries.clear()
-            self._retries[pid] = inode, time.monotonic() + _RETRY_SECONDS
-            raise FUSEError(errno.ESTALE)
-
     @_guarded
     async def lookup(self, parent: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
         path = self._path(parent, name)
         if path in self._controls:
-            return self._entry(self._controls[path])
+            return self._kernel.entry(self._controls[path])
         inode = await self._names.lookup(path)
         await self.fs.reader.measure(inode)
-        return self._entry(inode)
+        return self._kernel.entry(inode)
 
     async def forget(self, inode_list: Sequence[tuple[InodeT, int]]) -> None:
         for number, count in inode_list:
@@ -128,9 +87,9 @@ class Operations(pyfuse3.Operations):
         inode = self._names.inodes[number]
         await self._names.revalidate(inode)
         if inode.superseded and not inode.handles:
-            self._send_back(inode, ctx.pid)
+            self._kernel.send_back(inode, ctx.pid)
         await self.fs.reader.measure(inode)
-        return self._attributes(inode)
+        return self._kernel.attributes(inode)
 
     @_guarded
     async def setattr(
@@ -144,11 +103,11 @@ class Operations(pyfuse3.Operations):
         inode = self._names.inodes[number]
         await self._names.revalidate(inode)
         by_herald = ctx.pid == self.fs.herald.pid
-        if inode.superseded and (by_herald or not inode.writers):
-            self._send_back(inode, ctx.pid)
+        if inode.superseded and fh is None and (by_herald or not inode.writers):
+            self._kernel.send_back(inode, ctx.pid)
         if fields.update_size:
             self._ensure_writable(inode)
-            await self.fs.drafts.truncate(inode, attr.st_size)
+            await self.fs.drafts.truncate(inode, attr.st_size, self._handles.get(fh or 0))
         elif fields.update_mtime and not by_herald:
             inode.mtime_ns, inode.mtime_is_set = attr.st_mtime_ns, True
         if fields.update_mode:
@@ -160,7 +119,7 @@ class Operations(pyfuse3.Operations):
         if fields.update_gid:
             inode.gid = attr.st_gid
         await self.fs.reader.measure(inode)
-        return self._attributes(inode)
+        return self._kernel.attributes(inode)
 
     def _ensure_writable(self, inode: Inode) -> None:
         if inode.path in self._controls:
@@ -190,7 +149,7 @@ class Operations(pyfuse3.Operations):
                     continue
                 inode = current
             name = pyfuse3.FileNameT(os.fsencode(split(path)[1]))
-            if not pyfuse3.readdir_reply(token, name, self._attributes(inode), position + 1):
+            if not pyfuse3.readdir_reply(token, name, self._kernel.attributes(inode), position + 1):
                 break
             inode.lookups += 1
 
@@ -199,37 +158,22 @@ class Operations(pyfuse3.Operations):
         del self._listings[fh]
 
     async def _open(self, inode: Inode, flags: int, pid: int) -> FileInfo:
-        writes = flags & os.O_ACCMODE != os.O_RDONLY
-        handle = Handle(inode, process_of(pid) if writes else None, inode.generation)
+        handle = Handle(inode, generation=inode.generation)
         inode.handles += 1
         try:
-            if writes:
-                if not inode.writers and not inode.draft:
-                    inode.base = self._names.version
-                inode.writers += 1
-                if flags & os.O_TRUNC:
-                    self.fs.drafts.empty(inode)
-            else:
-                self._preload(inode, await self.fs.reader.content(inode))
+            if flags & os.O_ACCMODE == os.O_RDONLY:
+                inode.emptied_until = 0
+                preload(inode, await self.fs.reader.content(inode))
                 self.fs.herald.opened(inode)
+            else:
+                handle.opener, handle.appends = process_of(pid), bool(flags & os.O_APPEND)
+                self.fs.drafts.open(handle, truncates=bool(flags & os.O_TRUNC))
         except BaseException:
             inode.handles -= 1
             raise
         inode.was_opened = True
         self._handles[number := next(self._handle_numbers)] = handle
-        is_cached = inode.cached_generation == inode.generation and not is_about(inode.path)
-        return FileInfo(FileHandleT(number), keep_cache=is_cached)
-
-    def _preload(self, inode: Inode, content: object) -> None:
-        """Put a small file into the page cache as it is first opened, which saves two requests.
-
-        This would wait for a READ in flight, so there must be no other handle.
-        """
-        if inode.was_opened or inode.generation or inode.handles > 1 or is_about(inode.path):
-            return
-        if isinstance(content, bytes) and 0 < len(content) <= _PRELOAD_BYTES:
-            with suppress(OSError):
-                pyfuse3.notify_store(InodeT(inode.number), 0, content)
+        return FileInfo(FileHandleT(number), keep_cache=has_fresh_pages(inode))
 
     @_guarded
     async def open(self, number: int, flags: int, ctx: RequestContext) -> FileInfo:
@@ -247,8 +191,8 @@ class Operations(pyfuse3.Operations):
             await self.fs.drafts.committed()
         await self._names.revalidate(inode)
         if inode.superseded:
-            self._send_back(inode, ctx.pid)
-        self._retries.pop(ctx.pid, None)
+            self._kernel.send_back(inode, ctx.pid)
+        self._kernel.end_retry(ctx.pid)
         return await self._open(inode, flags, ctx.pid)
 
     @_guarded
@@ -263,7 +207,7 @@ class Operations(pyfuse3.Operations):
         if flags & os.O_ACCMODE != os.O_RDONLY:
             flags |= os.O_TRUNC
         info = await self._open(inode, flags, ctx.pid)
-        return info, self._entry(inode)
+        return info, self._kernel.entry(inode)
 
     @_guarded
     async def read(self, fh: int, offset: int, size: int) -> bytes:
@@ -274,7 +218,7 @@ class Operations(pyfuse3.Operations):
 
     @_guarded
     async def write(self, fh: int, offset: int, data: bytes) -> int:
-        await self.fs.drafts.write(self._handles[fh].inode, offset, data)
+        await self.fs.drafts.write(self._handles[fh], offset, data)
         return len(data)
 
     @_guarded
@@ -282,12 +226,12 @@ class Operations(pyfuse3.Operations):
         if self.fs.options.read_only:
             # The kernel then stops asking, which saves a round trip on every close.
             raise FUSEError(errno.ENOSYS)
-        if (handle := self._handles[fh]).writer is not None:
+        if (handle := self._handles[fh]).has_written:
             await self.fs.drafts.flush(handle, closing=True)
 
     @_guarded
     async def fsync(self, fh: int, datasync: bool) -> None:
-        if (handle := self._handles[fh]).writer is not None:
+        if (handle := self._handles[fh]).has_written:
             await self.fs.drafts.flush(handle, closing=False)
 
     @_guarded
@@ -299,7 +243,7 @@ class Operations(pyfuse3.Operations):
         inode.handles -= 1
         if not inode.handles:
             inode.content = None
-        if handle.writer is not None:
+        if handle.has_written:
             inode.writers -= 1
             if not inode.writers:
                 await self.fs.drafts.release(inode)
@@ -309,7 +253,7 @@ class Operations(pyfuse3.Operations):
     async def symlink(
         self, parent: int, name: bytes, target: bytes, ctx: RequestContext
     ) -> EntryAttributes:
-        return self._entry(await self.fs.renamer.symlink(self._path(parent, name), target))
+        return self._kernel.entry(await self.fs.renamer.symlink(self._path(parent, name), target))
 
     @_guarded
     async def unlink(self, parent: int, name: bytes, ctx: RequestContext) -> None:

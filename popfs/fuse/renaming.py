@@ -17,7 +17,7 @@ from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Hidden, Namespace, in_read_only_folder
 from popfs.fuse.reading import Reader
-from popfs.fuse.saving import Saver
+from popfs.fuse.saving import Failure, Saver
 from popfs.image.live import Saved
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.tree import Node, View, split
@@ -92,6 +92,8 @@ class Renamer:
                 await self._ensure_free(new)
             if target := await self._names.existing(new):
                 ensure_writable(target)
+            if hidden := self._names.hidden.get(new):
+                hidden.deletes = False
             delimited = await self._saver.is_delimited(new)
             if source.node is None:
                 await self._move(source, new, delimited)
@@ -190,6 +192,8 @@ class Renamer:
             saved = await self._saver.on_image(lambda: image.save(f"delete {path}", change))
         except PopfsError as error:
             self._journal.refuse(path, error, b"")
-            self._saver.unreported[path] = f"{path} was not deleted: {error.cause}"
+            self._saver.unreported[path] = Failure(
+                PopfsError(f"it was not deleted: {error.cause}", path)
+            )
         else:
             self._saver.report(path, saved, f"delete {path}")

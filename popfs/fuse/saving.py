@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeVar
 
 import trio
@@ -19,13 +20,20 @@ from popfs.tree import Folder, Node, RealNames, View, split
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Failure:
+    error: PopfsError
+    close_failed: bool = False
+    """Whether `close` returned it. The file was a shell's redirect, and a shell ignores that."""
+
+
 class Saver:
     """Callers hold `lock`, which puts saves, renames and refreshes in one order."""
 
     def __init__(self, names: Namespace, journal: Journal) -> None:
         self.lock = trio.Lock()
-        self.unreported: dict[str, str] = {}
-        """By path, failures that no system call could return. `popfs sync` reports them."""
+        self.unreported: dict[str, Failure] = {}
+        """By path, failures that the writer may not have heard of. `popfs sync` reports them."""
         self._names = names
         self._image = names.image
         self._journal = journal
@@ -63,9 +71,11 @@ class Saver:
         base, draft = inode.base, inode.draft
         revision = draft.revision if draft and path == inode.path else None
 
+        is_patch = bool(draft and draft.is_patch and revision is not None)
+
         def change(snapshot: Snapshot) -> Outcome:
             if base:
-                self._image.ensure_unchanged(path, base)
+                self._image.ensure_unchanged(path, base, by_anyone=is_patch)
             if not draft or revision is None:
                 return snapshot.write(path, data)
             if not draft.rehearsal or draft.rehearsal[:2] != (revision, snapshot):
@@ -84,7 +94,11 @@ class Saver:
     async def rehearse(self, inode: Inode, path: str) -> None:
         """Fail as `store` would."""
         change = self._writing(inode, path, self._bytes_of(inode))
-        await self.on_image(lambda: self._image.rehearse(change))
+        outcome = await self.on_image(lambda: self._image.rehearse(change))
+        if outcome.snapshot.edits and not inode.mtime_is_set:
+            # An editor notes the time as soon as `close` returns, which is before the commit.
+            inode.mtime_ns, inode.mtime_is_set = time.time_ns(), True
+            self._names.invalidate(inode)
 
     async def store(self, inode: Inode, path: str) -> None:
         """Commit an inode's bytes to `path`, and make it the slot there."""

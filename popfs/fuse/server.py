@@ -13,16 +13,14 @@ import trio
 
 from popfs.fuse.filesystem import Filesystem
 from popfs.fuse.journal import Journal
+from popfs.fuse.kernel_cache import forget_attributes
+from popfs.fuse.mounts import mount_at
 from popfs.fuse.operations import Operations
 from popfs.fuse.options import MountOptions
 from popfs.fuse.prerequisites import explaining_failure
 from popfs.image.live import LiveImage
 
 _STOP_SIGNALS = signal.SIGTERM, signal.SIGINT, signal.SIGHUP
-
-
-def _forget_attributes(number: int) -> None:
-    pyfuse3.invalidate_inode(pyfuse3.InodeT(number), attr_only=True)
 
 
 async def _keep_running(job: Callable[[], Awaitable[None]], journal: Journal) -> None:
@@ -34,7 +32,7 @@ async def _keep_running(job: Callable[[], Awaitable[None]], journal: Journal) ->
             await trio.sleep(1)
 
 
-async def _run(fs: Filesystem, ready: Callable[[], None]) -> None:
+async def _run(fs: Filesystem, ready: Callable[[], None], is_mounted: Callable[[], bool]) -> None:
     unmounted = True
 
     with trio.open_signal_receiver(*_STOP_SIGNALS) as signals:
@@ -57,7 +55,8 @@ async def _run(fs: Filesystem, ready: Callable[[], None]) -> None:
                 await pyfuse3.main()
                 nursery.cancel_scope.cancel()
         finally:
-            await fs.shut_down(unmounted)
+            # A connection that was aborted leaves its mount behind, and perhaps open files.
+            await fs.shut_down(unmounted and not is_mounted())
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
 
@@ -70,9 +69,15 @@ def serve(
     ready: Callable[[], None],
 ) -> None:
     """Mount, call `ready`, and return once unmounted."""
-    fs = Filesystem(image, mountpoint, options, journal, _forget_attributes)
+    fs = Filesystem(image, mountpoint, options, journal, forget_attributes)
     with explaining_failure(mountpoint):
         pyfuse3.init(Operations(fs), str(mountpoint), options.for_libfuse(image.path))
+    ours = mount_at(mountpoint)
+
+    def is_mounted() -> bool:
+        """After a lazy unmount, the mount point may be somebody else's."""
+        return mount_at(mountpoint) == ours
+
     # Until trio takes over, a signal would leave the mount point dead.
     signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
     try:
@@ -82,6 +87,6 @@ def serve(
         sys.setswitchinterval(0.0005)
         gc.freeze()
         gc.enable()
-        trio.run(_run, fs, ready)
+        trio.run(_run, fs, ready, is_mounted)
     finally:
-        pyfuse3.close()
+        pyfuse3.close(unmount=is_mounted())

@@ -201,6 +201,18 @@ class History:
                 if name.endswith(".gz") and name.removesuffix(".gz") not in index.sizes:
                     os.unlink(self.folder / name)
 
+    def keep_replaced(self, old: Mapping[str, bytes], is_lost: bool) -> None:
+        """Keep files that another program has destroyed, or has changed since popfs wrote them."""
+        if is_lost:
+            with self.keeping(old, {}, "another program removed or ruined it", "other-program"):
+                return
+        index = self.load()
+        if any(index.written.get(name) == digest_of(data) for name, data in old.items()):
+            # A plain undo is for our own saves, so it passes over this state.
+            next_number = index.states[-1].number + 1 if index.states else 1
+            with self.keeping(old, {}, "another program changed it", undoes=next_number):
+                return
+
     def _open(self, warnings: list[str]) -> Index:
         try:
             index = self.load()

@@ -6,6 +6,7 @@ import os
 import stat
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from popfs.image.atomic import is_temporary
 
 # Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp.
 _STAMP_DOUBT_NS = 3_000_000_000
+_MOST_STEPS = 1000
 
 Stamp = tuple[int, int, int, int]
 Listing = tuple[list[str], list[str]]
@@ -39,11 +41,29 @@ def _stamp(path: Path) -> Stamp | None:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _list(folder: Path) -> Listing:
+def _leads_into(path: Path, avoid: Path) -> bool:
+    """Whether following a path's links would enter `avoid`, found without entering it."""
+    reached, ahead = Path(), list(path.parts)
+    for _ in range(_MOST_STEPS):
+        if not ahead:
+            return False
+        reached = Path(os.path.normpath(reached / ahead.pop(0)))
+        if reached == avoid:
+            break
+        with suppress(OSError):
+            ahead[:0] = reached.readlink().parts
+            reached = reached.parent
+    return True
+
+
+def _list(folder: Path, avoid: Path | None) -> Listing:
     files, folders = [], []
     try:
         with os.scandir(folder) as entries:
             for entry in entries:
+                may_lead_in = avoid and (entry.is_symlink() or entry.name == avoid.name)
+                if avoid and may_lead_in and _leads_into(folder / entry.name, avoid):
+                    continue
                 if entry.is_dir():
                     folders.append(entry.name)
                 elif entry.is_file() and not is_temporary(entry.name):
@@ -80,16 +100,20 @@ class _Reading:
 
 
 class HostShelf:
-    """A folder as it was when each file was first asked for."""
+    """A folder as it was when each file was first asked for.
 
-    def __init__(self, root: Path) -> None:
+    Nothing is listed that leads into `avoid`: a mount that looked into itself would hang.
+    """
+
+    def __init__(self, root: Path, avoid: Path | None = None) -> None:
         self.root = root
+        self._avoid = avoid
         self._readings: dict[str, _Reading] = {}
         self._listings: dict[str, Listing] = {}
 
     def _listing(self, folder: str) -> Listing:
         if folder not in self._listings:
-            self._listings.setdefault(folder, _list(self.root / folder))
+            self._listings.setdefault(folder, _list(self.root / folder, self._avoid))
         return self._listings[folder]
 
     def files(self, folder: str = "") -> list[str]:
@@ -118,7 +142,7 @@ class HostShelf:
 
     def after(self, saved: Mapping[str, bytes]) -> HostShelf:
         """The shelf once `saved` has been written."""
-        shelf = HostShelf(self.root)
+        shelf = HostShelf(self.root, self._avoid)
         shelf._listings = dict(self._listings)
         shelf._readings = self._readings | {name: _Reading(data) for name, data in saved.items()}
         return shelf
@@ -128,9 +152,10 @@ class HostShelf:
         readings, listings = dict(self._readings), dict(self._listings)
         kept = {name: r for name, r in readings.items() if r.still_holds(self.root / name)}
         if len(kept) == len(readings) and all(
-            _list(self.root / folder) == listing for folder, listing in listings.items()
+            _list(self.root / folder, self._avoid) == listing
+            for folder, listing in listings.items()
         ):
             return None
-        shelf = HostShelf(self.root)
+        shelf = HostShelf(self.root, self._avoid)
         shelf._readings = kept
         return shelf

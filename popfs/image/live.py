@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,13 +32,6 @@ class Version:
     time_ns: int
     foreign_changes: int
 
-    def differs_from(self, older: Version) -> bool:
-        """Whether a file that both have read has changed, and not just the folder around it."""
-        now = self.shelf.contents()
-        return self is not older and any(
-            now.get(name, data) != data for name, data in older.shelf.contents().items()
-        )
-
     def stored_bytes(self, path: str) -> bytes | None:
         """The stored bytes of the resource that `path` is a view of."""
         node = self.tree.find(path)
@@ -61,6 +54,7 @@ class LiveImage:
         self,
         path: str | os.PathLike[str],
         on_failure: Callable[[PopfsError], None] = lambda error: None,
+        avoid: Path | None = None,
     ) -> None:
         self.path = Path(os.path.realpath(path))
         self.history = History(self.path)
@@ -68,10 +62,13 @@ class LiveImage:
         """How the history is to class the state that the next save replaces."""
         self._cache = Cache(on_failure)
         self._lock = threading.RLock()
+        self._has_turn = False
+        self._warn: Callable[[str], None] | None = None
+        self._guarded: Version | None = None
         with on_host(path):
             modified = self.path.stat().st_mtime_ns
         self._name = None if self.path.is_dir() else self.path.name
-        shelf = HostShelf(self.path.parent if self._name else self.path)
+        shelf = HostShelf(self.path.parent if self._name else self.path, avoid)
         try:
             self.version = self._lay_out(shelf, modified, 0)
         except PopfsError as error:
@@ -115,18 +112,58 @@ class LiveImage:
         with self._lock, at(str(self.path)):
             old = self.version
             if not self.path.exists():
+                self._keep_replaced(None)
                 raise PopfsError("the image has been deleted or moved")
             if shelf := old.shelf.changed():
                 try:
-                    self.version = self._lay_out(shelf, time.time_ns(), old.foreign_changes + 1)
+                    new = self._lay_out(shelf, time.time_ns(), old.foreign_changes)
                 except PopfsError as error:
+                    self._keep_replaced(None)
                     cause = f"another program changed it, and it no longer opens ({error.cause})"
                     raise Busy(cause) from error
+                if self._keep_replaced(shelf.contents()):
+                    new = replace(new, foreign_changes=old.foreign_changes + 1)
+                self.version = new
 
-    def ensure_unchanged(self, path: str, since: Version) -> None:
-        """Refuse an edit of `path` if another program has changed its resource meanwhile."""
+    def guard(self, warn: Callable[[str], None]) -> None:
+        """From now on, keep what other programs destroy: ours may be its only copy."""
+        self._warn = warn
+
+    def _keep_replaced(self, now: Mapping[str, bytes] | None) -> bool:
+        """Returns whether the image's files differ from `now`, which is None if all are lost."""
+        seen = self.version.shelf.contents()
+        old = {
+            name: seen[name] for name in self._own_names() if seen[name] != (now or {}).get(name)
+        }
+        if old and self._warn and self._guarded is not self.version:
+            self._guarded = self.version
+            lost = [name for name in old if not (now or {}).get(name)]
+            try:
+                with self._turn() if self.version.shelf.root.is_dir() else nullcontext():
+                    self.history.keep_replaced(self._by_history_name(old), bool(lost))
+                for name in lost:
+                    self._warn(f"{name} is gone or ruined; 'popfs undo' can bring it back")
+            except PopfsError as error:
+                self._warn(f"another program changed the image, and {error}")
+        return bool(old) or (self._name is None and (now or {}).keys() != seen.keys())
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Hold the lock that processes share. It may be taken again inside."""
+        if self._has_turn:
+            yield
+            return
+        with save_lock(self.version.shelf.root):
+            self._has_turn = True
+            try:
+                yield
+            finally:
+                self._has_turn = False
+
+    def ensure_unchanged(self, path: str, since: Version, by_anyone: bool = False) -> None:
+        """Refuse an edit of `path` if its resource has changed: by another program, or at all."""
         now = self.version
-        if now.foreign_changes == since.foreign_changes:
+        if now is since or not (by_anyone or now.foreign_changes != since.foreign_changes):
             return
         if now.stored_bytes(path) != since.stored_bytes(path):
             raise Busy("another program changed this in the image after your edit began", path)
@@ -144,7 +181,7 @@ class LiveImage:
         """Apply `change` to the image as it is now, and store the result durably."""
         with self._lock:
             self.refresh()
-            with save_lock(self.version.shelf.root):
+            with self._turn():
                 outcome = self.rehearse(change)
                 before = self.version
                 new = {
@@ -170,10 +207,3 @@ class LiveImage:
 
     def _by_history_name(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
         return {"." if self._name else name: data for name, data in files.items()}
-
-    def keep_last_seen(self) -> None:
-        """Put the image as we last saw it into the history, once it is gone or will not open."""
-        shelf = self.version.shelf
-        files = self._by_history_name({name: shelf.read(name) for name in self._own_names()})
-        with self._lock, self.history.keeping(files, {}, "the image was lost", "other-program"):
-            pass

@@ -129,3 +129,34 @@ def test_eight_readers_beside_two_writers(mount, dat):
     image = popfs.Image(dat)
     for number, count in zip((1, 2), counts, strict=False):
         assert image.read(f"levels/0{number}.json") == texts[(count - 1) % 3]
+
+
+def test_a_killed_writer_whose_shell_opened_the_file_stores_nothing(mount, disk):
+    game, original = mount(disk), disk.read_bytes()
+    run("bash", "-c", """{ sh -c 'echo half; kill -9 $$'; true; } > "$0" """, game / "raw/FONT.DAT")
+    assert "killed" in game.sync()[0]
+    assert disk.read_bytes() == original
+    run("bash", "-c", '{ yes | head -c 4; true; } > "$0"', game / "raw/NEW.TXT")
+    assert game.sync() == []
+    assert popfs.Image(disk).read("raw/NEW.TXT") == b"y\ny\n"
+
+
+@pytest.mark.parametrize("flags", ["-f", "-fl"])
+def test_a_forced_unmount_stores_no_half_file(root, mount, disk, flags):
+    game, original = mount(disk), disk.read_bytes()
+    with suppress(OSError), open(game / "raw/FONT.DAT", "wb", buffering=0) as file:
+        file.write(b"half")
+        os.close(os.dup(file.fileno()))
+        run("umount", flags, game.folder, status=None)
+        game.wait_for_exit()
+    assert disk.read_bytes() == original
+
+
+def test_stopping_a_detached_mount_spares_its_successor(mount, disk, dat):
+    first = mount(disk)
+    with suppress(OSError), open(first / "raw/FONT.DAT"):
+        run("fusermount3", "-uz", first.folder)
+        second = mount(dat, at=first.folder)
+        os.kill(first.pid, signal.SIGTERM)
+        mounting.wait_until(first.has_ended)
+    assert (second / "raw/res2001.bin").exists()

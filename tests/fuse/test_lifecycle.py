@@ -80,10 +80,8 @@ def test_odd_paths_and_a_symlink(mount, dat, tmp_path):
 
 
 @pytest.fixture
-def open_folder(fuse):
+def open_folder(fuse, root):
     """One that other users can reach."""
-    if os.getuid():
-        pytest.skip("only root can act as another user")
     with tempfile.TemporaryDirectory() as folder:
         os.chmod(folder, 0o755)
         yield Path(folder)

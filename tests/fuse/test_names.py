@@ -195,3 +195,20 @@ def test_every_view_follows_a_save(mount, games):
     assert level.read_bytes() == canonical
     links = [path for path in (game / "by-name").rglob("*") if path.is_symlink()]
     assert picture.resolve() in {link.resolve(strict=True) for link in links}
+
+
+def test_a_refused_rename_cancels_the_deletion_too(mount, disk):
+    game, original = mount(disk), disk.read_bytes()
+    (game / "raw/too big").write_bytes(bytes(2_000_000))
+    (game / "raw/TRAP.DAT").unlink()
+    fails(errno.ENOSPC, (game / "raw/too big").rename, game / "raw/TRAP.DAT")
+    game.sync()
+    assert disk.read_bytes() == original
+
+
+def test_undo_straight_after_rm_brings_the_file_back(mount, disk):
+    game = mount(disk)
+    (game / "raw/KEPT.TXT").write_text("an earlier save")
+    (game / "raw/TRAP.DAT").unlink()
+    mounting.popfs("undo", disk)
+    assert {"KEPT.TXT", "TRAP.DAT"} <= set(os.listdir(game / "raw")) & set(stored(disk))

@@ -171,3 +171,71 @@ def test_a_refusal_reaches_the_desktop_as_plain_text(mount, dat, tmp_path, monke
     assert "levels/01.json: line" in text
     assert "&lt;b&gt;" in text
     assert "\x1b" not in text
+
+
+@pytest.mark.parametrize("damage", [os.unlink, lambda image: image.write_bytes(b"")])
+def test_a_file_lost_from_a_game_folder_can_be_brought_back(mount, dat, damage):
+    game = mount(dat.parent)
+    level = game / "levels/01.json"
+    level.write_bytes(edited(level.read_bytes()))
+    saved = dat.read_bytes()
+    damage(dat)
+    wait_until(lambda: "LEVELS.DAT is gone or ruined" in game.log())
+    mounting.popfs("undo", dat.parent)
+    assert dat.read_bytes() == saved
+    assert level.exists()
+
+
+def test_a_save_that_another_program_overwrites_stays_in_the_history(mount, dat):
+    game, original = mount(dat), dat.read_bytes()
+    theirs = with_spikes(dat, column=7)
+    (game / "levels/01.json").write_bytes(edited((game / "levels/01.json").read_bytes()))
+    saved = dat.read_bytes()
+    by_rename(dat, theirs)
+    mounting.popfs("undo", dat)
+    assert dat.read_bytes() == original
+    for number, state in ((2, saved), (3, theirs)):
+        mounting.popfs("undo", dat, "--to", number)
+        assert dat.read_bytes() == state
+
+
+@pytest.mark.parametrize("theirs", [b"a", b"0123456789"])
+def test_appending_straight_after_their_change(mount, disk, theirs):
+    popfs.Image(disk).write("raw/T.BIN", b"AAAA")
+    game = mount(disk)
+    (game / "raw/T.BIN").read_bytes()
+    (game / "raw/T.BIN").stat()
+    popfs.Image(disk).write("raw/T.BIN", theirs)
+    mounting.run("sh", "-c", '{ printf x; printf y; } >> "$0"', game / "raw/T.BIN")
+    assert (game / "raw/T.BIN").read_bytes() == theirs + b"xy"
+    assert popfs.Image(disk).read("raw/T.BIN") == theirs + b"xy"
+
+
+def test_links_beside_the_image_that_lead_into_the_mount(mount, dat):
+    game = mount(dat, at=dat.with_name("data"))
+    dat.with_name("step").symlink_to("../dos/data/maps")
+    dat.with_name("VPALACE.DAT").symlink_to("step/01.png")
+    dat.with_name("loop").symlink_to("loop")
+    mounting.run("cat", game / "maps/02.png", timeout=30)
+    assert game.sync() == []
+
+
+def test_a_hex_editors_patch_does_not_revert_a_save_through_another_view(mount, dat):
+    game = mount(dat)
+    level = game / "levels/01.json"
+    with pytest.raises(OSError, match="busy"), open(game / "raw/res2001.bin", "r+b") as editor:
+        editor.read()
+        level.write_bytes(edited(level.read_bytes()))
+        os.pwrite(editor.fileno(), b"\1", 0)
+    assert popfs.Image(dat).read("raw/res2001.bin")[14] == 2
+
+
+def test_an_unrelated_file_beside_the_image_is_no_change(mount, dat):
+    game, original = mount(dat), dat.read_bytes()
+    level, backup = game / "levels/01.json", game / "levels/01.json~"
+    (game / "maps/01.png").read_bytes()
+    level.rename(backup)
+    level.write_bytes(edited(backup.read_bytes()))
+    dat.with_name("notes.txt").touch()
+    backup.rename(level)
+    assert dat.read_bytes() == original

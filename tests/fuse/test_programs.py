@@ -154,3 +154,36 @@ def test_mmap_gives_the_same_bytes_across_listings(mount, disk):
         with open(game / path) as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
             os.listdir((game / path).parent)
             assert mapped[:] == data
+
+
+def test_emptying_and_then_appending(mount, disk):
+    game = mount(disk)
+    run("sh", "-c", ': > "$0"; printf ab >> "$0"; printf cd >> "$0"', game / "raw/TRAP.DAT")
+    game.sync()
+    assert popfs.Image(disk).read("raw/TRAP.DAT") == b"abcd"
+
+
+def test_a_handle_that_never_writes_holds_nothing_up(mount, disk):
+    game = mount(disk)
+    with open(game / "raw/TRAP.DAT", "r+b"):
+        (game / "raw/TRAP.DAT").write_bytes(b"new")
+        game.sync()
+        assert popfs.Image(disk).read("raw/TRAP.DAT") == b"new"
+
+
+def test_sync_reports_what_a_shell_ignores(mount, dat):
+    game = mount(dat)
+    run("bash", "-c", 'echo "[]" > "$0"', game / "levels/01.json", status=1)
+    assert game.sync() == []
+    run("bash", "-c", 'echo "{" > "$0"', game / "levels/01.json")
+    assert [failure.split(":")[0] for failure in game.sync()] == ["levels/01.json"]
+
+
+def test_a_raw_file_has_its_final_time_when_close_returns(mount, disk):
+    game = mount(disk)
+    with open(game / "raw/TRAP.DAT", "wb", buffering=0) as file:
+        file.write(b"new")
+        os.fsync(file.fileno())
+        noted = os.fstat(file.fileno()).st_mtime_ns
+    game.sync()
+    assert (game / "raw/TRAP.DAT").stat().st_mtime_ns == noted
