@@ -22,8 +22,9 @@ def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
 def check(snapshot: Snapshot, track: Track = untracked) -> list[Problem]:
     """The container's problems, whatever does not decode, and the levels' lint."""
     problems = list(snapshot.game.problems())
-    tops = [name for name in snapshot.tree.laid_out("") if name not in DERIVED_FOLDERS]
-    nodes = [found for top in tops for found in snapshot.tree.walk(top)]
+    nodes: list[tuple[str, Node]] = []
+    for name, top in snapshot.tree.laid_out("").items():
+        nodes += [(name, top)] if name in DERIVED_FOLDERS else snapshot.tree.walk(name)
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)
     return list(dict.fromkeys(problems))

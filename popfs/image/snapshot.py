@@ -123,9 +123,10 @@ class Snapshot:
     def _review(self, path: str, view: View, after: Snapshot) -> list[str]:
         """What a save broke or introduced, seen by decoding its result."""
         if view.delimited and not path.startswith("unpacked/"):
-            saved = after.tree.find(path)
-            verify(isinstance(saved, View), "the file")
-            after.tree.content(path)
+            try:
+                after.tree.content(path)
+            except NotFound:
+                verify(False, "the file")
             return _new_lint(view, after.tree.view(path))
         lint: list[str] = []
         broken: list[str] = []

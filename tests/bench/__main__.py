@@ -102,18 +102,30 @@ class Bench:
             force_unmount(self.mountpoint)
             time.sleep(0.1)
 
-    def start_and_read(self):
-        floor = self.floor_for(self.games["DOS"])
+    def start(self):
+        floor = *self.floor_for(self.games["DOS"]), "bare"
         ours = {name: (mounting.POPFS, "mount", image) for name, image in self.games.items()}
         starts = medians(*(lambda c=c: self.time_mount(c)[0] for c in (floor, *ours.values())))
         for name, start in zip(ours, starts[1:], strict=True):
             ratio(f"Command to ready mount, {name}", start, starts[0], 2)
-        rounds = [
-            self.time_mount(floor, 2) + self.time_mount(ours["DOS"], 2) for _ in range(ROUNDS)
-        ]
-        _, floor_first, floor_second, _, first, second = map(median, zip(*rounds, strict=True))
-        ratio("First read of all DOS pictures", first, floor_first, 1.5)
-        ratio("Second read", second, floor_second, 1.2)
+
+    def read(self):
+        floor, ours = (
+            self.floor_for(self.games["DOS"]),
+            (mounting.POPFS, "mount", self.games["DOS"]),
+        )
+        commands = ours, (*ours, "-r"), (*floor, "closes"), (*floor, "bare")
+        rounds = [[self.time_mount(command, 2) for command in commands] for _ in range(ROUNDS)]
+        for read, work, target in (
+            (1, "First read of all DOS pictures", 1.5),
+            (2, "Second read", 1.2),
+        ):
+            writable, read_only, closes, bare = (
+                median(times[at][read] for times in rounds) for at in range(len(commands))
+            )
+            ratio(work, writable, closes, target)
+            ratio(f"{work}, against the bare floor", writable, bare, target)
+            ratio(f"{work}, with `-r`, against the bare floor", read_only, bare, target)
 
     def extract(self):
         out, game = self.folder / "out", self.games["DOS"]
@@ -207,7 +219,8 @@ def main():
         os.environ["XDG_STATE_HOME"] = str(Path(folder, "state").resolve())
         bench = Bench(Path(folder).resolve())
         for name in sys.argv[1:] or (
-            "start_and_read",
+            "start",
+            "read",
             "extract",
             "saves",
             "music",

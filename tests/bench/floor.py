@@ -1,6 +1,7 @@
 """The floor: the least that a pyfuse3 filesystem can do to serve files from memory.
 
-python floor.py FILES.pickle MOUNTPOINT returns once it is mounted.
+python floor.py FILES.pickle closes|bare MOUNTPOINT returns once it is mounted. With "closes" it
+answers FLUSH, as any filesystem must that reports errors from close. A bare one is never asked.
 """
 
 import errno
@@ -49,15 +50,19 @@ class Floor(pyfuse3.Operations):
     async def open(self, inode, flags, ctx):
         return pyfuse3.FileInfo(fh=inode)
 
+    async def flush(self, inode):
+        if sys.argv[2] == "bare":
+            raise pyfuse3.FUSEError(errno.ENOSYS)
+
     async def read(self, inode, offset, size):
         return self.nodes[inode][offset : offset + size]
 
 
 if __name__ == "__main__":
     with open(sys.argv[1], "rb") as file:
-        pyfuse3.init(Floor(pickle.load(file)), sys.argv[2])
+        pyfuse3.init(Floor(pickle.load(file)), sys.argv[3])
     if os.fork():
-        os.stat(sys.argv[2])
+        os.stat(sys.argv[3])
         os._exit(0)
     os.setsid()
     for number in (0, 1, 2):

@@ -3,6 +3,7 @@ import errno
 import pytest
 
 import popfs
+from popfs import limits
 from tests.mounting import edited
 
 
@@ -54,3 +55,10 @@ def test_errors_carry_an_errno_and_the_place(dat, path, data, code):
 def test_read_only(dat):
     with pytest.raises(popfs.PopfsError, match="read-only"):
         popfs.Image(dat, read_only=True).write("raw/res1.bin", b"x")
+
+
+def test_a_save_that_would_push_its_folder_past_a_limit_is_refused(games, monkeypatch):
+    image = popfs.Image(games / "dos/KID.DAT")
+    monkeypatch.setattr(limits, "TOTAL_PICTURE_BYTES", sum(e.size for e in image.list("png")))
+    with pytest.raises(popfs.PopfsError, match="bytes of pictures are more than"):
+        image.write("png/res401.png", popfs.Image(games / "dos/TITLE.DAT").read("png/res51.png"))
