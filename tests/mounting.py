@@ -90,7 +90,8 @@ class Mount:
 
     def has_ended(self):
         try:
-            return Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2][1] == "Z"
+            status = Path(f"/proc/{self.pid}/status").read_text()
+            return "State:\tZ" in status and "Threads:\t1\n" in status
         except OSError:
             return True
 

@@ -21,6 +21,7 @@ from popfs.fuse.mounts import Mount, mount_at, mounts
 STATUS = ".popfs/.status"
 SYNC = ".popfs/.sync"
 _EXIT_PATIENCE = 60
+_DEAD = errno.ENOTCONN, errno.ECONNABORTED
 
 
 class DeadMount(PopfsError):
@@ -46,7 +47,7 @@ def ask(folder: str, request: str) -> Any:
     try:
         return json.loads((_find(folder).mountpoint / request).read_bytes())
     except OSError as error:
-        if error.errno in (errno.ENOTCONN, errno.ECONNABORTED):
+        if error.errno in _DEAD:
             raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
         raise HostError(error, folder) from error
 
@@ -71,6 +72,16 @@ def _detach(mount: Mount, folder: str) -> None:
             return
     reason = result.stderr.decode(errors="replace").strip().rpartition(": ")[2]
     raise Busy(f"cannot unmount ({reason}); close its files and leave its folders first", folder)
+
+
+def clear_if_dead(folder: str) -> None:
+    """fusermount3 clears up after a killed mount, but about one time in a hundred it misses."""
+    try:
+        os.statvfs(folder)
+    except OSError as error:
+        if error.errno in _DEAD:
+            with suppress(NotFound):
+                _detach(_find(folder), folder)
 
 
 def _is_running(pid: int) -> bool:

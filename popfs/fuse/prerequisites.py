@@ -31,6 +31,10 @@ def ensure_fuse() -> None:
 
 def ensure_mountpoint(given: str, image: LiveImage) -> Path:
     mountpoint = Path(os.path.realpath(given))
+    if mount_at(mountpoint):
+        from popfs.fuse.control import clear_if_dead
+
+        clear_if_dead(given)
     if mount := mount_at(mountpoint):
         raise Busy(f"{mount.image} is already mounted here; 'popfs unmount' ends that", given)
     if not os.path.exists(mountpoint):

@@ -44,7 +44,8 @@ def test_sigkill_in_a_stream_of_saves(mount, dat, state_home, seed):
             acknowledged += 1
     killer.join()
     os.close(folder)
-    game.wait_for_exit()
+    mounting.wait_until(game.has_ended)
+    mounting.force_unmount(game.folder)
 
     def image_after(number):
         model.write("levels/01.json", numbered(text, number))

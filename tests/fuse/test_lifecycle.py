@@ -153,11 +153,18 @@ def test_a_busy_mount_stays(mount, dat):
     assert game.is_mounted()
 
 
-def test_a_killed_mount_clears_itself(mount, dat):
-    game = mount(dat)
+@pytest.mark.parametrize("remedy", ["mount", "unmount"])
+def test_a_dead_mount_is_cleared(mount, dat, remedy):
+    careless = "from popfs.fuse import options; options._ALWAYS.remove('auto_unmount')"
+    game = mount(dat, command=patched(careless))
     os.kill(game.pid, signal.SIGKILL)
-    game.wait_for_exit()
-    assert mount(dat, at=game.folder).is_mounted()
+    wait_until(game.has_ended)
+    assert "its process has gone" in one_sentence("status", game.folder)
+    if remedy == "mount":
+        assert (mount(dat, at=game.folder) / "levels/01.json").read_bytes()
+    else:
+        run(POPFS, "unmount", game.folder)
+        assert not game.is_mounted()
 
 
 def test_a_bug_is_eio_and_a_log_line(mount, games):
