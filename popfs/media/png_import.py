@@ -2,7 +2,7 @@
 
 Most platforms need only `popfs.media.png_view`, which calls `fit_png`. The rules, in order:
 
-1. An indexed PNG with the game's own palette is taken index for index.
+1. An indexed PNG with the game's own palette, or an earlier state of it, keeps its indices.
 2. A pixel whose colour has not changed keeps its index.
 3. A transparent pixel takes a transparent index.
 4. Any other takes the nearest opaque colour, with a warning unless it is exact.
@@ -75,6 +75,29 @@ def _has_own_palette(png: Png, palette: Palette) -> bool:
     return len(theirs.colors) >= len(palette.colors) or len(entries) < len(theirs.colors)
 
 
+def _entries_as_before(png: Png, palette: Palette, old: Bytes, covered: Mask) -> Mask:
+    """The file's entries that stand for ours, if it was read before some colours were edited.
+
+    Such a file still has most colours and most indices in place, which a foreign one has not.
+    """
+    trusted = np.zeros(256, bool)
+    theirs, ours = png.palette, palette.colors
+    if theirs is None or png.indices is None or len(theirs.colors) < len(ours):
+        return trusted
+    differing = [index for index, color in enumerate(ours) if theirs.colors[index] != color]
+    had = np.bincount(old[covered], minlength=256)
+    kept = np.bincount(old[covered & (np.frombuffer(png.indices, np.uint8) == old)], minlength=256)
+    if 2 * len(differing) >= len(ours) or 2 * kept.sum() <= had.sum():
+        return trusted
+    trusted[: len(ours)] = True
+    displaced = {ours[index] for index in differing}
+    for index in differing:
+        is_reordered = theirs.colors[index] in displaced
+        is_filled = index in palette.transparent and index not in theirs.transparent
+        trusted[index] = 2 * kept[index] > had[index] and not is_reordered and not is_filled
+    return trusted
+
+
 def _packed(colors: Bytes) -> NDArray[np.int32]:
     wide = colors.astype(np.int32)
     return wide[:, 0] << 16 | wide[:, 1] << 8 | wide[:, 2]
@@ -122,12 +145,22 @@ class _Fitting:
         self.old, self.covered = _overlap(old, png.width, png.height)
         # ImageMagick's PNG24 makes black the key of a sprite, and so clears its black outline too.
         self.spared = np.zeros_like(self.clear)
+        # A key can mark only one colour, where the palette may have several transparent ones.
+        self.marks_all_clear = bool(self.clear.any()) and not png.is_keyed
+        self.paint_is_opaque = bool(self.clear.any())
         if png.is_keyed:
             unchanged = self.covered & (self.color == self.table[self.old])
             ambiguous = self.clear & np.isin(self.color, self.table[self.is_clear])
             self.spared = ambiguous & unchanged & ~self.is_clear[self.old]
             self.clear &= ~self.spared
-        self.own = png.indices if _has_own_palette(png, palette) else None
+            self.paint_is_opaque &= not ambiguous.any()
+        self.indices = np.frombuffer(png.indices or bytes(len(rgba)), np.uint8)
+        self.by_index = np.ones_like(self.clear)
+        self.outdated = np.zeros_like(self.clear)
+        if not _has_own_palette(png, palette):
+            self.by_index = _entries_as_before(png, palette, self.old, self.covered)[self.indices]
+            self.outdated = self.by_index & ~self.clear & (self.color != self.table[self.indices])
+            self.color[self.outdated] = self.table[self.indices[self.outdated]]
         self.result = np.zeros(len(rgba), np.uint8)
 
     def fit(self, pending: Mask, indices: Collection[int]) -> None:
@@ -140,17 +173,15 @@ class _Fitting:
             self.result[taken] = candidates[taken]
             pending[taken] = False
 
-        if self.own is not None:
-            own = np.frombuffer(self.own, np.uint8)
-            settle(~clear | self.is_clear[own], own)
+        settle(self.by_index & (~clear | self.is_clear[self.indices]), self.indices)
         was_clear = self.is_clear[self.old]
         # Without transparency, a file can show a clear pixel only by the colour beneath it.
-        same = (self.color == self.table[self.old]) & ~(was_clear & self.png.has_alpha)
+        same = (self.color == self.table[self.old]) & ~(was_clear & self.marks_all_clear)
         settle(self.covered & np.where(clear, was_clear, same), self.old)
         if len(clear_indices):
             settle(clear, np.full_like(self.result, clear_indices[0]))
         opaque_indices = np.flatnonzero(allowed & ~self.is_clear)
-        if not self.png.has_alpha:
+        if not self.paint_is_opaque:
             for index in clear_indices[
                 ~np.isin(self.table[clear_indices], self.table[opaque_indices])
             ]:
@@ -170,6 +201,11 @@ class _Fitting:
         findings = (
             (inexact, f"took the nearest colour that the palette allows ({swap})"),
             (now_clear & ~self.clear & ~was_clear, "in the transparent colour became transparent"),
+            (
+                self.outdated,
+                "stayed at the same index, whose colour is another in the game's palette; "
+                "to go by colour, save as RGBA",
+            ),
             (self.spared, "stayed opaque in the file's transparent colour; to erase, save as RGBA"),
             (self.clear & ~now_clear, "became opaque, because there is no transparency here"),
             (

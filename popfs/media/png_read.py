@@ -40,8 +40,6 @@ class Png:
     height: int
     rgba: bytes
     """Four bytes a pixel."""
-    has_alpha: bool
-    """Whether the file has a way to say that a pixel is transparent."""
     indices: bytes | None = None
     palette: Palette | None = None
     """These two are None unless the file is indexed."""
@@ -85,9 +83,7 @@ def read_png(data: bytes) -> Png:
     elif is_keyed:
         key = np.frombuffer(transparency, ">u2") & (2**header.depth - 1)
         rgba[(samples == key).all(axis=1), 3] = 0
-    return Png(
-        header.width, header.height, rgba.tobytes(), has_alpha or is_keyed, is_keyed=is_keyed
-    )
+    return Png(header.width, header.height, rgba.tobytes(), is_keyed=is_keyed)
 
 
 def _chunks(data: bytes) -> dict[bytes, bytes]:
@@ -166,7 +162,6 @@ def _indexed(header: _Header, indices: NDArray[np.uint16], colors: bytes, alphas
         header.width,
         header.height,
         table[indices].tobytes(),
-        min(alphas) < 255,
         indices.astype(np.uint8).tobytes(),
         palette,
     )
