@@ -33,7 +33,7 @@ from popfs.levels.lint import Check, lint, newly_stranded
 from popfs.levels.model import Level, Room
 from popfs.levels.parts.base import Draft, Part, Rooms, Value, cells_of
 from popfs.levels.parts.cells import CellPart
-from popfs.levels.parts.events import EventTable
+from popfs.levels.parts.events import EventTable, unwritten
 from popfs.levels.parts.guards import GuardPart
 from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
 from popfs.tree import Edit, View
@@ -102,15 +102,16 @@ class LevelCodec:
             raise Invalid(f"{TITLES[self.name]} has {sizes} bytes, not {len(data):,}")
         cells = self.cells.read(data)
         tables = [part for part in self._parts if isinstance(part, GuardPart)]
-        rooms = {
-            number: Room(
+        rooms = {}
+        for number in self.rooms.numbers:
+            guards = [guard for table in tables for guard in table.read(data, number)]
+            rooms[number] = Room(
                 number,
                 self.links.read(data, number),
                 cells[cells_of(number)],
-                [guard for table in tables for guard in table.read(data, number)],
+                [guard for guard in guards if guard.is_inside],
+                [guard for guard in guards if not guard.is_inside],
             )
-            for number in self.rooms.numbers
-        }
         count = data[self.room_count.offset] if self.room_count else None
         level = Level(rooms, self.start.read(data), self.events.read(data), count)
         return replace(level, entrances=self.entrances(level)) if self.entrances else level
@@ -140,6 +141,7 @@ class LevelCodec:
         if missing := [str(number) for number in again["rooms"] if number not in level["rooms"]]:
             draft.warnings.append(f"rooms that are left out stay as stored: {', '.join(missing)}")
         after = self.summary(data)
+        draft.warnings += unwritten(level["events"].keys(), draft.before, after)
         for number in sorted(level["events"].keys() - again["events"].keys()):
             event = level["events"].pop(number)
             verify(_holds(after.events[number].target._asdict(), event), f"event {number}")

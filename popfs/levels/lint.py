@@ -31,7 +31,7 @@ _STRANDED = "room {}: it has content, but no links lead to it from the start"
 
 
 def lint(level: Level, checks: Iterable[Check] = ()) -> list[str]:
-    shared = (_start, _links, _buttons, _doors, _rooms)
+    shared = (_start, _links, _buttons, _chains, _doors, _rooms)
     return list(dict.fromkeys(line for check in (*shared, *checks) for line in check(level)))
 
 
@@ -82,6 +82,10 @@ def _start(level: Level) -> Iterator[str]:
     for place, guard in guards_in_play(level):
         if guard.kind != "dynamic" and _is_wall(level, place):
             yield f"{place}: the guard stands inside a wall"
+    for number in rooms_in_play(level):
+        for guard in level.rooms[number].misplaced:
+            what = "wave" if guard.kind == "dynamic" else "guard"
+            yield f"{Place(number, guard.row, guard.column)}: this {what} is outside the room"
 
 
 def _links(level: Level) -> Iterator[str]:
@@ -109,6 +113,13 @@ def _buttons(level: Level) -> Iterator[str]:
             yield f"{place}: this button's event {cell.modifier} reaches no gate or exit"
 
 
+def _chains(level: Level) -> Iterator[str]:
+    for place, cell in cells_in_play(level, BUTTONS):
+        for last in level.chain(cell.modifier)[-1:]:
+            if (level.events[last].next or 0) >= len(level.events):
+                yield f'{place}: this button fires event {last}, whose "next" leaves the table'
+
+
 def _doors(level: Level) -> Iterator[str]:
     opened = {door for place, _ in cells_in_play(level, OPENERS) for door in level.wiring[place]}
     for place, cell in cells_in_play(level, DOORS):
@@ -134,6 +145,9 @@ def _exit_at(level: Level, place: Place) -> list[Place]:
 
 
 def _rooms(level: Level) -> Iterator[str]:
+    # The stock levels count one room too many.
+    if (level.room_count or 0) > len(level.rooms) + 1:
+        yield f'"rooms_in_use" is {level.room_count}, but a level has {len(level.rooms)} rooms'
     for number in level.reachable:
         if not _is_counted(level, number):
             yield f'room {number}: it can be reached, but "rooms_in_use" stops short of it'

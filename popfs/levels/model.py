@@ -75,6 +75,10 @@ class Guard(NamedTuple):
     kind: str = "guard"
     """ "guard", "skeleton" and so on, or "dynamic" for those that run in later."""
 
+    @property
+    def is_inside(self) -> bool:
+        return self.row < ROWS and self.column < COLUMNS
+
 
 class Start(NamedTuple):
     room: int
@@ -106,6 +110,8 @@ class Room:
     """All 30, row after row."""
 
     guards: Sequence[Guard] = ()
+    misplaced: Sequence[Guard] = ()
+    """Further guards, whose row or column is outside the room."""
 
     def cell(self, row: int, column: int) -> Cell:
         return self.cells[row * COLUMNS + column]

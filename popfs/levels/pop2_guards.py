@@ -22,12 +22,14 @@ from popfs.jsontext import (
     overlay,
     with_holes,
 )
-from popfs.levels.model import CELLS, COLUMNS, ROWS, Guard, Level, Place
+from popfs.levels.model import COLUMNS, Guard, Level, Place
 from popfs.levels.parts import Draft, Rooms, Value
 from popfs.levels.parts.base import BYTE, FACING, POSITION, facing, location_of, position
 from popfs.levels.parts.guards import GuardPart
 
 _NUMBER_HELP = "Left out, it is the place in this list, from 0."
+_TILE_WIDTH = 32
+_INSET = 14
 
 _GUARD = Record(
     23,
@@ -38,7 +40,7 @@ _GUARD = Record(
         "color": Number(9, 1, "His palette, from 0 to 3."),
         "type": Number(15, 1, "On some levels, what he is: 5 a head, 8 a snake."),
         "hit_points": Number(16, 1, "0 means 3."),
-        "x": Number(1, 2, "His position across the room, in pixels.", signed=True),
+        "x": Number(1, 2, "Pixels from the left. Left out, it follows his column.", signed=True),
         "number": Number(10, 1, _NUMBER_HELP),
     },
 )
@@ -57,6 +59,10 @@ _WAVE = Record(
         "number": Number(0, 1, _NUMBER_HELP),
     },
 )
+
+
+def _usual_x(column: int) -> int:
+    return _TILE_WIDTH * column + _INSET
 
 
 def _optional_keys(record: Record, *left_out: str) -> dict[str, Key]:
@@ -149,7 +155,7 @@ class StaticGuards(_Roster):
         row = Key(Int(0, 255 // COLUMNS), "0 is the top row, and 2 the bottom one.")
         guard = Object(POSITION | {"row": row} | _optional_keys(_GUARD, "location"))
         guards = List(guard, range(self.most + 1), "guards")
-        help = "The guards who wait in the room. A number that is left out is 0."
+        help = "The guards who wait in the room. A number that is left out is 0, except x."
         self.room_keys = {self.name: Key(guards, help, optional=True)}
 
     def read(self, data: bytes, room: int) -> list[Guard]:
@@ -157,18 +163,23 @@ class StaticGuards(_Roster):
             Guard(row, column, facing(guard["facing"]), guard["skill"], guard["color"])
             for guard in self.entries(data[self._span(room)])
             for row, column in [divmod(guard["location"], COLUMNS)]
-            if row < ROWS
         ]
 
     def store(self, level: Value, draft: Draft) -> None:
         super().store(level, draft)
+        # Guards have no identity, so one who was moved or copied is known by his x.
+        columns_at: dict[int, set[int]] = {}
+        for number in draft.before.rooms:
+            for guard in self.entries(draft.stored[self._span(number)]):
+                columns_at.setdefault(guard["x"], set()).add(guard["location"] % COLUMNS)
         for number, room in level["rooms"].items():
-            old = {guard["location"] for guard in self.entries(draft.stored[self._span(number)])}
-            draft.warnings += [
-                f"{Place.of(number, location)}: this guard is below the room"
-                for location in map(location_of, room[self.name])
-                if location >= CELLS and location not in old
-            ]
+            for guard in room[self.name]:
+                x, column = guard["x"], guard["column"]
+                if column not in columns_at.get(x, {column}) and x // _TILE_WIDTH != column:
+                    draft.warnings.append(
+                        f"{Place(number, guard['row'], column)}: this guard's column changed, "
+                        f'but his "x" is still {x}; use {_usual_x(column)}, or leave it out'
+                    )
 
     def show_room(self, block: bytes, room: Value) -> list[int]:
         room[self.name] = [position(guard.pop("location")) | guard for guard in self.entries(block)]
@@ -180,6 +191,7 @@ class StaticGuards(_Roster):
             if location_of(guard) > 255:
                 raise Mistake(f"row {guard['row']} is out of range; use 0 to 2", index, "row")
             guard["location"] = location_of(guard)
+            guard.setdefault("x", _usual_x(guard["column"]))
         self.put_entries(block, stored, guards)
         for guard in guards:
             del guard["location"]
@@ -203,7 +215,6 @@ class DynamicGuards(_Roster):
         return [
             Guard(row, column, "left" if column > 5 else "right", block[self._SKILL], 0, "dynamic")
             for row, column in [(wave["row"], wave["column"]) for wave in self.entries(block)]
-            if row < ROWS and column < COLUMNS
         ]
 
     def show_room(self, block: bytes, room: Value) -> list[int]:

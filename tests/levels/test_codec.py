@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import jsonschema
@@ -11,7 +12,7 @@ from popfs.errors import Invalid, PopfsError
 from popfs.levels.pop1 import DOS, MAC
 from popfs.levels.pop2 import POP2
 from popfs.tree import Edit
-from tests.levels.editing import edit, save, two_rooms
+from tests.levels.editing import edit, put, save, two_rooms
 
 every_codec = pytest.mark.parametrize("codec", [DOS, MAC, POP2], ids=lambda codec: codec.name)
 
@@ -111,3 +112,31 @@ def test_an_event_that_looks_like_junk_is_stored_with_a_warning():
     data, warnings = save(DOS, two_rooms(), lambda level: level["events"].update({"9": event}))
     assert data[1449] == 1 << 5 | 2
     assert warnings == ["event 9 is stored, but will not be listed until a button fires it"]
+
+
+def with_leftovers():
+    data = bytearray(two_rooms())
+    data[1442:1445] = 1 << 5 | 2, 1 << 5 | 19, 1 << 5 | 3
+    return bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("change", "first"),
+    [
+        (put(1, 0, 0, "raise:2"), 2),
+        (put(9, 0, 0, "raise:2"), 2),
+        (put(1, 0, 0, "drop:50"), 50),
+        (lambda level: level["events"]["1"].update(next=True), 2),
+        (lambda level: level["events"].pop("1"), 1),
+    ],
+)
+def test_firing_an_event_that_the_text_lacks_is_a_warning(change, first):
+    data, warnings = save(DOS, with_leftovers(), change)
+    assert re.match(rf"event {first}\b.* is not in the text, so a button fires", warnings[0])
+    assert DOS.parse(DOS.text(data), data) == (data, [])
+
+
+def test_an_event_that_joins_the_list_unfired_is_a_warning():
+    event = {"room": 1, "row": 1, "column": 9}
+    _, (warning,) = save(DOS, with_leftovers(), lambda level: level["events"].update({"4": event}))
+    assert warning.startswith("event 3 is not in the text, but")

@@ -19,6 +19,10 @@ def count(rooms):
     return lambda level: level.update(rooms_in_use=rooms)
 
 
+def last_event(level):
+    level["events"]["255"] = level["events"]["0"] | {"next": True}
+
+
 def warnings(*steps):
     return DOS.lint(edit(DOS, LEVEL, lambda level: [step(level) for step in steps]))
 
@@ -39,7 +43,13 @@ def warnings(*steps):
         ([put(2, 1, 2, "floor")], ["room 2, row 1, column 6: no button opens this exit"]),
         ([put(1, 1, 5, "exit-left"), put(1, 1, 6, "exit-right")], []),
         ([count(3), put(3, 0, 0, "sword")], ["room 3: it has content, but no links lead to it"]),
-        ([count(24)], []),
+        ([count(25)], []),
+        ([count(26)], ['"rooms_in_use" is 26, but a level has 24 rooms']),
+        ([last_event], []),
+        (
+            [last_event, put(1, 1, 3, "raise:255")],
+            ['room 1, row 1, column 3: this button fires event 255, whose "next" leaves'],
+        ),
         ([count(1)], ['room 2: it can be reached, but "rooms_in_use" stops short of it']),
         ([guard(skill=12)], ["room 2, row 1, column 4: guard skill 12"]),
         ([guard(color=8)], ["room 2, row 1, column 4: guard color 8"]),

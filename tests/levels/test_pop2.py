@@ -71,7 +71,7 @@ def test_a_new_guard_inherits_no_garbage():
     guard = {"row": 0, "column": 3, "skill": 5}
     data = edit(POP2, LEVEL, in_room(lambda room: room["guards"].append(guard)))
     assert data[GUARDS] == 3
-    assert data[GUARDS + 47 : GUARDS + 70] == bytes([3, 0, 0, 0, 5, *[0] * 5, 2, *[0] * 12])
+    assert data[GUARDS + 47 : GUARDS + 70] == bytes([3, 110, 0, 0, 5, *[0] * 5, 2, *[0] * 12])
 
 
 def test_a_sixth_guard_is_refused():
@@ -80,8 +80,28 @@ def test_a_sixth_guard_is_refused():
 
 
 def test_a_guard_below_the_room_is_a_warning():
-    _, warnings = save(POP2, LEVEL, in_room(lambda room: room["guards"][0].update(row=3)))
-    assert warnings == ["room 2, row 3, column 0: this guard is below the room"]
+    data = edit(POP2, LEVEL, in_room(lambda room: room["guards"][0].update(row=3)))
+    assert "room 2, row 3, column 0: this guard is outside the room" in POP2.lint(data)
+
+
+@pytest.mark.parametrize(("row", "column"), [(7, 40), (3, 0), (0, 10)])
+def test_a_wave_outside_the_room_is_a_warning(row, column):
+    def change(room):
+        room["dynamic_guards"]["waves"][0].update(row=row, column=column)
+
+    found = set(POP2.lint(edit(POP2, LEVEL, in_room(change)))) - set(POP2.lint(LEVEL))
+    assert found == {f"room 2, row {row}, column {column}: this wave is outside the room"}
+
+
+def test_a_column_that_leaves_x_behind_is_a_warning():
+    def moved(**keys):
+        return save(POP2, LEVEL, in_room(lambda room: room["guards"][0].update(keys)))
+
+    data, (warning,) = moved(column=4)
+    assert changes(LEVEL, data) == {GUARDS + 1: 14}
+    assert '"x" is still 3083; use 142' in warning
+    assert moved(column=4, x=150)[1] == moved(row=0)[1] == []
+    assert save(POP2, LEVEL, in_room(lambda room: room["guards"].reverse()))[1] == []
 
 
 def test_dynamic_guards_can_be_removed():

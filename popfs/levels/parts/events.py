@@ -1,10 +1,10 @@
 """The 256 door events. Most levels use a few dozen, and the rest is junk."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
 from popfs.jsontext import Bool, Hex, Int, Key, Map, Object, overlay, with_holes
-from popfs.levels.model import CELLS, COLUMNS, DOORS, Event, Level, Place
+from popfs.levels.model import BUTTONS, CELLS, COLUMNS, DOORS, Event, Level, Place
 from popfs.levels.parts.base import POSITION, Draft, Part, Rooms, Value, location_of
 
 COUNT = 256
@@ -28,6 +28,31 @@ def listed(level: Level) -> list[int]:
         if cell and (following is None or (cell.name in DOORS and following in meant)):
             meant.add(number)
     return sorted(meant)
+
+
+def _fired(level: Level, rooms: Iterable[int]) -> set[int]:
+    cells = (cell for room in rooms for cell in level.rooms[room].cells)
+    firsts = {cell.modifier for cell in cells if cell.name in BUTTONS}
+    return {number for first in firsts for number in level.chain(first)}
+
+
+def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
+    """Warnings about the events that a save brings to life, although its text lacks them."""
+
+    def named(numbers: Set[int]) -> str:
+        more = f", like {len(numbers) - 1} more," if len(numbers) > 1 else ""
+        return f"event {min(numbers)}{more} is not in the text"
+
+    joined = set(listed(after)) - written
+    fired = _fired(after, after.reachable) - written
+    if fired:
+        fired -= _fired(before, before.reachable) - set(listed(before))
+    if joined:
+        fired |= joined & _fired(after, after.rooms)
+    if fired:
+        yield f'{named(fired)}, so a button fires leftover bytes; add it to "events"'
+    if idle := joined - fired:
+        yield f"{named(idle)}, but its leftover bytes now look meant, and will be listed"
 
 
 class EventTable(Part):
