@@ -6,6 +6,7 @@ A listing needs the length of every song, and importing a MIDI library would tak
 reading them all. So this small part of the format is read and written here.
 """
 
+import re
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ TRACK_NAME, MARKER, END_OF_TRACK, TEMPO = b"\x03", b"\x06", b"\x2f", b"\x51"
 DEFAULT_TEMPO = 500_000
 """Microseconds a quarter note."""
 _HEADER = struct.Struct(">4sIHHH")
+_CHUNK_NAME = re.compile(rb"[ -~]{4}")
 
 
 class Event(NamedTuple):
@@ -119,38 +121,56 @@ def write_midi(midi: Midi) -> bytes:
     return header + b"".join(map(_track_bytes, midi.tracks))
 
 
-def read_midi(data: bytes) -> Midi:
-    """Bytes after the last track are ignored."""
+def _layout(data: bytes) -> tuple[int, list[slice]]:
+    """The division, and where each track's chunk is. Chunks of other kinds are skipped."""
     if not b"MThd".startswith(data[:4]):
         raise Invalid("this is not a MIDI file")
     cut_off = Invalid(f"the MIDI file is cut off after {len(data):,} bytes")
     if len(data) < _HEADER.size:
         raise cut_off
     _, header_length, layout, count, division = _HEADER.unpack_from(data)
-    if header_length != 6 or not count or not division:
+    if header_length < 6 or not count or not division:
         raise Invalid("the MIDI file's header is damaged")
     if layout > 1:
         raise Invalid(f"the MIDI file has format {layout}; save it as format 0 or 1")
     if division & 0x8000:
         raise Invalid("the MIDI file counts time in film frames; save it with ticks a beat")
-    tracks: list[list[Event]] = []
-    start, total = _HEADER.size, 0
-    for number in range(1, count + 1):
+    spans: list[slice] = []
+    start = 8 + header_length
+    while len(spans) < count:
         end = start + 8 + int.from_bytes(data[start + 4 : start + 8])
         if end > len(data):
             raise cut_off
+        if not _CHUNK_NAME.match(data, start):
+            raise Invalid("something else is in its place", f"track {len(spans) + 1}")
+        if data.startswith(b"MTrk", start):
+            spans.append(slice(start, end))
+        start = end
+    return division, spans
+
+
+def without_unknown_chunks(data: bytes) -> bytes:
+    """The file with a plain header, and nothing else before or between its tracks."""
+    _, spans = _layout(data)
+    header = b"MThd" + (6).to_bytes(4) + data[8 : _HEADER.size]
+    return header + b"".join(data[span] for span in spans) + data[spans[-1].stop :]
+
+
+def read_midi(data: bytes) -> Midi:
+    """Bytes after the last track are ignored."""
+    division, spans = _layout(data)
+    tracks: list[list[Event]] = []
+    total = 0
+    for number, span in enumerate(spans, 1):
         tracks.append([])
         with at(f"track {number}"):
-            if data[start : start + 4] != b"MTrk":
-                raise Invalid("something else is in its place")
             try:
-                for event in _track_events(data[start + 8 : end]):
+                for event in _track_events(data[span][8:]):
                     total += 1
                     limits.enforce(total, limits.SONG_EVENTS, "MIDI events")
                     tracks[-1].append(event)
             except IndexError:
                 raise Invalid("it has no end-of-track event") from None
-        start = end
     return Midi(division, tracks)
 
 

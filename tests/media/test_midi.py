@@ -6,7 +6,7 @@ import mido
 import pytest
 
 from popfs.errors import Invalid, PopfsError, TooLarge
-from popfs.media.midi import NOTE_ON, check_midi, read_midi, write_midi
+from popfs.media.midi import NOTE_ON, check_midi, read_midi, without_unknown_chunks, write_midi
 from popfs.media.speaker import speaker_midi
 
 
@@ -75,3 +75,15 @@ def test_a_speaker_tune_keeps_its_pitches_and_times():
             heard += now, 440 * 2 ** ((message.note + bend - 69) / 12)
     assert heard == pytest.approx([0, 440, 0.75, 890], abs=0.01)
     assert file.length == pytest.approx(2)
+
+
+def test_unknown_chunks_and_a_longer_header_are_skipped():
+    chunked = song().replace(b"MTrk", b"XFIH\0\0\0\2hiMTrk")
+    longer = b"MThd\0\0\0\x08" + song()[8:14] + b"\0\0" + song()[14:]
+    for data in (chunked, longer):
+        assert read_midi(data) == read_midi(song())
+        assert without_unknown_chunks(data) == song()
+        with pytest.raises(Invalid, match="cut off"):
+            read_midi(data[:-1])
+    with pytest.raises(Invalid, match="track 1: something else"):
+        read_midi(song()[:14] + bytes(99))

@@ -58,6 +58,9 @@ class _Pop1Dat(Dat):
             read_bank=lambda: self.site.neighbours.resources("PRINCE.DAT").get(FM_BANK, b""),
         )
 
+    def level_format(self, tag: str, id_: int) -> str | None:
+        return LEVELS.codec.name if LEVELS.number_of(id_) in LEVELS.numbers else None
+
     def folders(self) -> dict[str, Folder]:
         kinds, depth = self.by_kind, self.site.depth("palettes")
         first_kinds = {r.id: kind for kind, found in kinds.items() for r in found if r.copy == 1}

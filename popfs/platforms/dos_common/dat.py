@@ -12,6 +12,7 @@ from popfs.media.png_view import png_view
 from popfs.platforms.base import Game, Problem
 from popfs.platforms.dos_common import picture
 from popfs.platforms.dos_common.archive import LARGEST, Archive, Resource
+from popfs.platforms.dos_common.foreign import level_warnings
 from popfs.platforms.dos_common.site import Site, harmless
 from popfs.tree import Edit, Folder, Node, View, raw_view
 
@@ -66,6 +67,10 @@ class Dat(ABC):
     def folders(self) -> dict[str, Folder]:
         """The views that the file has something for."""
 
+    @abstractmethod
+    def level_format(self, tag: str, id_: int) -> str | None:
+        """The name of the levels' format, if a level belongs under this tag and ID."""
+
     def game(self, kind: str, title: str, schemas: Mapping[str, Callable[[], bytes]]) -> Game:
         return Game(
             kind,
@@ -94,7 +99,12 @@ class Dat(ABC):
         return Slot(resource.data, self.raw_path(resource), partial(self._store, resource))
 
     def _store(self, resource: Resource, data: bytes) -> Edit:
-        return Edit(self.site.file, self.archive.replace(resource, data))
+        warnings = self.warnings_for(resource.table, resource.id, resource.data, data)
+        return Edit(self.site.file, self.archive.replace(resource, data), warnings)
+
+    def warnings_for(self, table: int, id_: int, old: bytes, new: bytes) -> tuple[str, ...]:
+        wanted = self.level_format(self.tags[table], id_)
+        return level_warnings(old, new, wanted) if wanted else ()
 
     def folder(self, extension: str, *groups: Group) -> Folder | None:
         """A file for each resource of the groups, or None if they are all empty."""
@@ -164,6 +174,7 @@ class _RawNames:
     def __init__(self, dat: Dat, tag: str) -> None:
         self._archive = dat.archive
         self._file = dat.site.file
+        self._warnings_for = dat.warnings_for
         self._resources = dat.by_tag.get(tag, [])
 
     @cached_property
@@ -193,7 +204,9 @@ class _RawNames:
 
     def add(self, name: str, data: bytes) -> Edit:
         id_ = self._id(name)
-        return Edit(self._file, self._archive.add(self._table_for(id_), id_, data))
+        table = self._table_for(id_)
+        warnings = self._warnings_for(table, id_, b"", data)
+        return Edit(self._file, self._archive.add(table, id_, data), warnings)
 
     def rename(self, old: str, new: str) -> Edit:
         resource, id_, replaced = self.files[old], self._id(new), self.files.get(new)
@@ -201,7 +214,8 @@ class _RawNames:
             raise Invalid("repeats of an ID are numbered by their order, so that name cannot stay")
         table = replaced.table if replaced else self._table_for(id_)
         data = self._archive.renumber(resource, table, id_, replaced)
-        return Edit(self._file, data, self._consequences(resource))
+        warnings = self._warnings_for(table, id_, replaced.data if replaced else b"", resource.data)
+        return Edit(self._file, data, (*warnings, *self._consequences(resource)))
 
     def delete(self, name: str) -> Edit:
         resource = self.files[name]

@@ -9,6 +9,7 @@ from popfs.platforms.base import Game, Problem
 from popfs.platforms.dos_common import about, plv
 from popfs.platforms.dos_common.archive import LARGEST
 from popfs.platforms.dos_common.dat import Slot
+from popfs.platforms.dos_common.foreign import level_warnings, why_foreign
 from popfs.platforms.dos_common.index import checksum
 from popfs.platforms.dos_common.levels import LevelFormat, level_folders
 from popfs.platforms.dos_common.site import Site, base_name
@@ -45,8 +46,9 @@ def open_bare_level(site: Site, data: bytes, format_: LevelFormat) -> Game | Non
     def store(new: bytes) -> Edit:
         if len(new) not in format_.codec.sizes:
             size = max(format_.codec.sizes)
-            raise Invalid(f"a {format_.title} level has {size:,} bytes, and this is {len(new):,}")
-        return Edit(site.file, new)
+            cause = f"a {format_.title} level has {size:,} bytes, and this is {len(new):,}"
+            raise Invalid(why_foreign(new, format_.codec.name) or cause)
+        return Edit(site.file, new, level_warnings(data, new, format_.codec.name))
 
     slot = Slot(data, site.path("raw", name), store)
 
@@ -100,7 +102,8 @@ class _PlvFile:
             raise TooLarge(f"a resource holds {LARGEST:,} bytes at most, not {len(level):,}")
         if level == self.stored.level:
             return self._store(self.stored)
-        return self._store(replace(self.stored, level=level, checksum=checksum(level)))
+        warnings = level_warnings(self.stored.level, level, self.format.codec.name)
+        return self._store(replace(self.stored, level=level, checksum=checksum(level)), *warnings)
 
     def _store_user_data(self, data: bytes) -> Edit:
         if data == self.stored.user_data:

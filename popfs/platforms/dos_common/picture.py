@@ -124,20 +124,26 @@ def decode(data: bytes) -> Picture:
     return Picture(width, height, _spread(packed, width, header.depth))
 
 
-def refuse_hopeless(picture: Picture, packed: bytes) -> None:
-    """Turn down at once what would take seconds to find too large, such as a photograph."""
-    if len(packed) > 4 * LARGEST and len(zlib.compress(packed, 6)) > 2 * LARGEST:
-        raise _too_large(picture, "far more")
+def is_hopeless(data: bytes, window_bits: int) -> bool:
+    """Whether `data` is far too much to pack, which the packers would take seconds to find.
+
+    Deflate, with a window that is wider than LZG's, has all that RLE and LZG have and more.
+    The quarter on top covers its greedy parsing and its tables.
+    """
+    most = LARGEST + LARGEST // 4
+    return len(data) > most and len(zlib.compress(data, 7, -window_bits)) > most
 
 
 def smallest(picture: Picture, candidates: list[bytes]) -> bytes:
+    if not candidates:
+        raise too_large(picture)
     best = min(candidates, key=len)
     if len(best) > LARGEST:
-        raise _too_large(picture, f"{len(best):,}")
+        raise too_large(picture, f"{len(best):,}")
     return best
 
 
-def _too_large(picture: Picture, needed: str) -> TooLarge:
+def too_large(picture: Picture, needed: str = "far more") -> TooLarge:
     return TooLarge(
         f"a resource holds {LARGEST:,} bytes, and this picture of "
         f"{picture.width}×{picture.height} packs into {needed}"
@@ -150,13 +156,14 @@ def encode(picture: Picture, depth: int = 4, is_color: bool | None = None) -> by
     if not picture.pixels or max(picture.pixels) >> depth:
         raise Invalid(f"the picture is empty, or has colours that do not fit in {depth} bits")
     rows = _gather(picture, depth)
-    refuse_hopeless(picture, rows)
-    columns = _transposed(rows, _row_bytes(picture.width, depth))
+    orders = {False: rows, True: _transposed(rows, _row_bytes(picture.width, depth))}
+    hopeful = {key: data for key, data in orders.items() if not is_hopeless(data, window_bits=11)}
     is_color = depth > 1 if is_color is None else is_color
     candidates = [
         Header(picture.width, picture.height, PACKED_PIXELS, depth, number, is_color).pack()
-        + method.pack(columns if method.by_column else rows)
+        + method.pack(hopeful[method.by_column])
         for number, method in enumerate(METHODS)
+        if method.by_column in hopeful
     ]
     data = smallest(picture, candidates)
     verify(decode(data) == picture, "the picture")

@@ -13,6 +13,9 @@ from popfs.platforms.dos_common.sound import WaveHeader
 from popfs.tree import Edit, Folder, View
 
 _PLAYABLE_RATES = range(2000, 22051)
+_USUAL_RATE = 11000
+_DULL_BELOW = 8000
+"""Of the stock sounds, only the one that loops has a lower rate."""
 _INSTRUMENT_BYTES = 16
 
 
@@ -75,7 +78,11 @@ class Sounds:
 
         def encode(data: bytes) -> Edit:
             midi.check_midi(data)
-            return slot.save(slot.data[:1] + data)
+            plain = midi.without_unknown_chunks(data)
+            if data in (plain, slot.data[1:]):
+                return slot.save(slot.data[:1] + data)
+            warning = "chunks of unknown kinds were left out, as the game may not skip them"
+            return slot.save(slot.data[:1] + plain, [warning])
 
         return View((slot.data,), decode, len(slot.data) - 1, encode, slot.raw_path)
 
@@ -107,13 +114,27 @@ class Sounds:
         )
 
 
-def _save_wave(slot: Slot, old: WaveHeader, data: bytes) -> Edit:
-    saved = wav.read_wav(data)
+def _rate_for(saved: wav.Wav, old: WaveHeader) -> int:
     # A sound that is already in the game's form is stored sample for sample.
     is_native = (saved.channels, saved.width) == (1, 1) and saved.frames <= old.most_samples
-    rate = saved.rate if is_native and saved.rate in _PLAYABLE_RATES else old.rate
+    if is_native and saved.rate in _PLAYABLE_RATES:
+        return saved.rate
+    # A low rate that an earlier save left should not dull every later one.
+    better = max(old.rate, min(saved.rate, _USUAL_RATE))
+    fits = saved.frames * better <= old.most_samples * saved.rate
+    return better if old.rate < _DULL_BELOW and not old.loops and fits else old.rate
+
+
+def _save_wave(slot: Slot, old: WaveHeader, data: bytes) -> Edit:
+    saved = wav.read_wav(data)
+    rate = _rate_for(saved, old)
     most = max(old.most_samples, old.length)
     samples, warnings = wav.import_wav(saved, rate, bits=8, max_frames=most)
+    if rate < min(saved.rate, _DULL_BELOW):
+        warnings += (
+            f"{rate:,} Hz is a low rate, which sounds dull; for another, "
+            f"save 8-bit mono at up to {_PLAYABLE_RATES[-1]:,} Hz",
+        )
     header = old._replace(rate=rate, length=len(samples))
     if header == old and sound.holds(slot.data, samples):
         return slot.save(slot.data, warnings)

@@ -7,6 +7,7 @@ from functools import partial
 from popfs.errors import Invalid, TooLarge
 from popfs.levels.pop1 import MAC
 from popfs.platforms.base import Game, Problem
+from popfs.platforms.dos_common.foreign import level_warnings, why_foreign
 from popfs.platforms.mac.fork import LEVEL_SIZE, Resource
 from popfs.tree import Edit, Folder, Node, folder_of, raw_view
 
@@ -46,10 +47,12 @@ def open_levels(
     def store(resource: Resource, new: bytes) -> Edit:
         if len(new) != resource.size:
             error = TooLarge if len(new) > resource.size else Invalid
-            raise error(f"this resource must keep its {resource.size:,} bytes, not {len(new):,}")
+            cause = f"this resource must keep its {resource.size:,} bytes, not {len(new):,}"
+            raise error("; ".join(filter(None, (cause, why_foreign(new, MAC.name)))))
         if resource.start in shared and new != data[resource.span]:
             raise Invalid("this resource overlaps another, which a save would damage")
-        return Edit(file, data[: resource.start] + new + data[resource.span.stop :])
+        warnings = level_warnings(data[resource.span], new, MAC.name)
+        return Edit(file, data[: resource.start] + new + data[resource.span.stop :], warnings)
 
     def raws() -> dict[str, Node]:
         return {

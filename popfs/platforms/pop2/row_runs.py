@@ -107,7 +107,9 @@ def encode(shape: Shape, depth: int = 8, is_color: bool = True) -> bytes:
     picture = shape.picture
     width, pixels = picture.width, picture.pixels
     limits.enforce_picture(width, picture.height)
-    packed.refuse_hopeless(picture, pixels)
+    # LZG works on the runs here, so its window spans many more pixels.
+    if packed.is_hopeless(pixels, window_bits=15):
+        raise packed.too_large(picture)
     roles = bytearray(pixels.translate(bytes((_CLEAR,)).ljust(256, bytes((_COLORED,)))))
     for offset in shape.drawn_zeros:
         roles[offset] = _DRAWN_ZERO

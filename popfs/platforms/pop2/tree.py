@@ -77,6 +77,9 @@ class _Pop2Dat(Dat):
     def levels(self) -> list[Resource]:
         return [r for r in self.tagged(LEVEL_TAG) if LEVELS.holds(r)]
 
+    def level_format(self, tag: str, id_: int) -> str | None:
+        return LEVELS.codec.name if tag == LEVEL_TAG else None
+
     def folders(self) -> dict[str, Folder]:
         depth = self.site.depth("palettes") + 1
 

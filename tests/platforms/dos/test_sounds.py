@@ -125,3 +125,25 @@ def test_without_the_fm_bank_the_music_has_no_wav_and_a_note_says_why():
     (problem,) = image.game.problems()
     assert problem.severity == "note"
     assert "PRINCE.DAT" in problem.message
+
+
+def test_the_game_gets_no_unknown_midi_chunk(image):
+    (warning,) = image.write("mid/res10024.mid", own.MIDI.replace(b"MTrk", b"XFIH\0\0\0\0MTrk"))
+    assert (image.read("mid/res10024.mid"), "left out" in warning) == (own.MIDI, True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "before", "seconds", "after"),
+    [
+        (1, 4000, 1, 11000),
+        (1, 4000, 7, 4000),
+        (0x81, 2750, 1, 2750),
+        (1, 8200, 1, 8200),
+        (1, 11000, 1, 11000),
+    ],
+)
+def test_a_low_rate_stays_only_for_a_loop_or_a_long_sound(kind, before, seconds, after):
+    image = MemoryImage.of(dat_of([(10000, struct.pack("<BHHHB", kind, before, 2, 0, 8) + b"ab")]))
+    warnings = image.write("wav/res10000.wav", own.as_wav(bytes(88200 * seconds), 44100, 2))
+    assert own.from_wav(image.read("wav/res10000.wav"))[0] == after
+    assert any("low rate" in warning for warning in warnings) == (after < 8000)
