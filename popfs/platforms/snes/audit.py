@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from popfs.errors import PopfsError
 from popfs.platforms.snes import brr, columns, space, sprites
-from popfs.platforms.snes.catalog import ENDING_FONT, ENVIRONMENTS, MAIN, TABLES, Kind, Resource
+from popfs.platforms.snes.catalog import ENDING_FONT, MAIN, TABLES, Kind, Resource
 from popfs.platforms.snes.colors import known_rows
 from popfs.platforms.snes.guesses import Guess, WrongGuess
 from popfs.platforms.snes.header import BANK
-from popfs.platforms.snes.level_tables import environment_entries, environment_of
+from popfs.platforms.snes.level_tables import entries_agree
 from popfs.platforms.snes.map_packing import TILE
 from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import Rom
@@ -76,10 +76,7 @@ def _content(rom: Rom, resource: Resource, stored: bytes) -> Verdicts:
     elif kind is Kind.SAMPLES:
         yield Guess.SAMPLE_BANKS, all(map(_is_well_formed, brr.read_bank(Reader(stored))))
     elif kind is Kind.LEVEL:
-        environment = environment_of(rom, resource)
-        entries = environment_entries(resource, environment).items()
-        agree = all(rom.data.startswith(entry, address) for address, entry in entries)
-        yield Guess.LEVEL_TABLES, environment < ENVIRONMENTS and agree
+        yield Guess.LEVEL_TABLES, entries_agree(rom, resource)
     elif size := rom.fixed_size(resource):
         yield Guess.FIXED_SIZES, len(stored) == size
     elif kind is not Kind.SONG:

@@ -7,7 +7,8 @@ A row of a mask is one byte. A row of a background sprite is a mask byte and fou
 """
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -54,12 +55,30 @@ class Columns:
         return assemble([to_pixels(column, self.row_bytes) for column in self.columns], _COLUMNS)
 
     @property
+    def has_unseen_cover(self) -> bool:
+        """Whether a pixel of colour 0, which a picture shows as clear, has its mask bit set."""
+        return self.row_bytes > 1 and 1 in self.planes.pixels
+
+    @property
     def picture(self) -> Picture:
         pixels = self.planes.pixels
         return Picture(WIDTH, HEIGHT, pixels.translate(_HALVED) if self.row_bytes > 1 else pixels)
 
 
 _HALVED = bytes(value >> 1 for value in range(256))
+
+
+def usual_addressing(placed: Iterable[tuple[Columns, int]]) -> Callable[[int], int] | None:
+    """The rule that suits most of these sprites at their addresses. Blank ones have no say."""
+    drawn = [(sprite, address) for sprite, address in placed if sprite.bases]
+    if not drawn:
+        return lambda _: 0
+    rules = Counter(min(*sprite.bases, BANK) for sprite, address in drawn if sprite.suits(address))
+    for base, count in rules.most_common(1):
+        # Offsets from an area's start look like addresses in every other bank, so half is too few.
+        if 4 * count > 3 * len(drawn):
+            return Columns(1, (), frozenset({base})).addressing
+    return None
 
 
 def _read_column(reader: Reader, row_bytes: int) -> bytes:
@@ -116,9 +135,12 @@ def write_columns(sprite: Columns, base: int = 0) -> bytes:
 
 
 def repainted(old: Columns, picture: Picture) -> Columns:
-    """A pixel whose colour is new covers the scenery unless it is clear. Others keep their mask."""
+    """A pixel whose colour is new covers the scenery unless it is clear. Others keep their mask.
+
+    A picture that is wholly clear erases the whole mask.
+    """
     pixels = picture.pixels
-    if old.row_bytes > 1:
+    if old.row_bytes > 1 and any(pixels):
         pixels = bytes(
             was if color == was >> 1 else color << 1 | (color != 0)
             for color, was in zip(pixels, old.planes.pixels, strict=True)

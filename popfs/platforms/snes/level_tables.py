@@ -1,6 +1,6 @@
 """What the game's code holds about each level: tables of 27 entries, outside the resources."""
 
-from popfs.platforms.snes.catalog import LEVELS, Resource
+from popfs.platforms.snes.catalog import ENVIRONMENTS, LEVELS, Resource
 from popfs.platforms.snes.reader import word
 from popfs.platforms.snes.rom import Rom
 
@@ -25,3 +25,14 @@ def environment_entries(level: Resource, environment: int) -> dict[int, bytes]:
         _ART_SETS_AT + index: bytes([_BORROWED_ART.get(environment, environment)]),
         _FLAMES_AT + 2 * index: word(flames),
     }
+
+
+def entries_agree(rom: Rom, level: Resource) -> bool:
+    environment = environment_of(rom, level)
+    entries = environment_entries(level, environment).items()
+    return environment < ENVIRONMENTS and all(rom.data.startswith(e, at) for at, e in entries)
+
+
+def has_level_tables(rom: Rom) -> bool:
+    """Another build of the game may have code at these addresses."""
+    return 2 * sum(entries_agree(rom, level) for level in LEVELS) > len(LEVELS)

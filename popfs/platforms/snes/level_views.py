@@ -7,7 +7,7 @@ from popfs.levels.model import Level
 from popfs.platforms.snes.catalog import LEVELS, Resource
 from popfs.platforms.snes.level_json import CODEC
 from popfs.platforms.snes.level_packing import LEVEL_SIZE, pack_level, read_level
-from popfs.platforms.snes.level_tables import environment_entries, environment_of
+from popfs.platforms.snes.level_tables import environment_entries, environment_of, has_level_tables
 from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import LONGEST, Rom
 from popfs.platforms.snes.store import store
@@ -53,9 +53,16 @@ def _store_unpacked(rom: Rom, resource: Resource, level: bytes) -> Edit:
 
 def _store_with_environment(rom: Rom, resource: Resource, data: bytes) -> Edit:
     level, environment = data[:LEVEL_SIZE], data[LEVEL_SIZE]
-    is_same = environment == environment_of(rom, resource)
-    code = {} if is_same else environment_entries(resource, environment)
-    return store(rom, resource, _packed(rom, resource, level), code=code)
+    packed, stored = _packed(rom, resource, level), environment_of(rom, resource)
+    if environment == stored:
+        return store(rom, resource, packed)
+    if has_level_tables(rom):
+        return store(rom, resource, packed, code=environment_entries(resource, environment))
+    warning = (
+        f"the environment stays {stored}: this ROM's code does not have the tables of "
+        "environments where popfs expects them"
+    )
+    return store(rom, resource, packed, [warning])
 
 
 def json_entries(rom: Rom) -> dict[str, Node]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from operator import gt
 
 from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
@@ -28,6 +29,10 @@ from popfs.platforms.snes.tiled import Tiled, read_tiled, shape_of, write_tiled
 from popfs.tree import Edit, Folder, Node, View, folder_of
 
 _LAYER_NAMES = {Kind.BACKGROUND: "background", Kind.BACK: "back", Kind.FRONT: "front"}
+_UNKNOWN_ADDRESSING = (
+    "the column addresses in this ROM's sprite follow a rule that popfs does not know, "
+    "so the game could not read what popfs would write"
+)
 
 
 def _view(
@@ -71,8 +76,11 @@ def _sprite(rom: Rom, resource: Resource) -> View | None:
     size = sprites.tile_area(window) if has_header else (sprites.UNIT, sprites.UNIT)
 
     def save(picture: Picture) -> Edit:
-        sprite = sprites.repainted(sprites.read_sprite(window), picture)
-        return store(rom, resource, sprites.write_sprite(sprite))
+        old = sprites.read_sprite(window)
+        new = sprites.repainted(old, picture)
+        was, now = (f"{sprite.width}×{sprite.height}" for sprite in (old, new))
+        warnings = [] if was == now else [f"its size in the game changed from {was} to {now}"]
+        return store(rom, resource, sprites.write_sprite(new), warnings)
 
     if not all(size):
         return None
@@ -83,24 +91,34 @@ def _columns_in(rom: Rom, resource: Resource) -> columns.Columns:
     return columns.read_columns(Reader(rom.window(resource)), columns.ROW_BYTES[resource.kind])
 
 
-def _addressing(rom: Rom, resource: Resource) -> Callable[[int], int]:
-    """How this ROM writes column addresses. A blank sprite goes by the first that is not blank."""
-    for model in (resource, *rom.resources(SPRITES, *columns.ROW_BYTES)):
-        if rom.length(model) is not None and (sprite := _columns_in(rom, model)).bases:
-            if addressing := sprite.addressing:
-                return addressing
-            raise Invalid(
-                "the column addresses in this ROM's sprite follow a rule that popfs does not "
-                "know, so the game could not read what popfs would write"
-            )
-    return lambda address: 0
+def _store_columns(rom: Rom, resource: Resource, old: columns.Columns, picture: Picture) -> Edit:
+    """Addresses follow the sprite's own rule if that fits it, or else that of most others."""
+    address = rom.addresses[resource]
+    usual = columns.usual_addressing(
+        (_columns_in(rom, other), rom.addresses[other])
+        for other in rom.resources(SPRITES, *columns.ROW_BYTES)
+        if rom.length(other) is not None
+    )
+    base = old.addressing if old.bases and old.suits(address) else usual
+    if base is None or old.addressing is None:
+        raise Invalid(_UNKNOWN_ADDRESSING)
+    sprite = columns.repainted(old, picture)
+    warnings = []
+    if sprite.has_unseen_cover and any(map(gt, map(bool, old.picture.pixels), picture.pixels)):
+        warnings.append(
+            "some pixels that look transparent still cover the scenery; "
+            "to clear them, first save a wholly transparent picture"
+        )
+    edit = store(rom, resource, lambda at: columns.write_columns(sprite, base(at)), warnings)
+    # A rule that fits few sprites may do so by chance, and then holds only at this address.
+    if usual is None and Rom(rom.name, edit.data).addresses[resource] != address:
+        raise Invalid(f"the sprite would have to move, but {_UNKNOWN_ADDRESSING}")
+    return edit
 
 
 def _column_sprite(rom: Rom, resource: Resource) -> View:
     def save(picture: Picture) -> Edit:
-        sprite = columns.repainted(_columns_in(rom, resource), picture)
-        base = _addressing(rom, resource)
-        return store(rom, resource, lambda address: columns.write_columns(sprite, base(address)))
+        return _store_columns(rom, resource, _columns_in(rom, resource), picture)
 
     def lint() -> list[str]:
         """Bytes that are copied into `raw/` may come from another place in the bank."""

@@ -28,6 +28,8 @@ from popfs.platforms.snes.rom import Rom
 _RUNS = b"|".join(b"\\x%02x{%d,}+" % run for run in BLANK_RUNS.items())
 _LONG_AND_BLANK = re.compile(b"(?:%s)++" % _RUNS)
 _BLANK_ENDINGS = tuple(bytes([value]) * length for value, length in BLANK_RUNS.items())
+_MOST_STRAYS = 8
+"""How many wrong pointers into one resource are looked past."""
 
 
 def is_padding(data: bytes) -> bool:
@@ -37,6 +39,23 @@ def is_padding(data: bytes) -> bool:
 
 def _is_free(data: bytes) -> bool:
     return _LONG_AND_BLANK.fullmatch(data) is not None
+
+
+def _after(rom: Rom, resource: Resource) -> bytes:
+    return rom.window(resource)[len(rom.stored(resource)) :]
+
+
+def has_short_tail(rom: Rom, resource: Resource) -> bool:
+    """Whether blank bytes follow that are too few to count as free."""
+    after = _after(rom, resource)
+    return bool(after) and is_padding(after) and not _is_free(after)
+
+
+def unexplained_after(rom: Rom, resource: Resource) -> int:
+    """How many bytes between a resource and the next pointer are not blank."""
+    rest = _LONG_AND_BLANK.sub(b"", _after(rom, resource))
+    # Freed bytes beside a little padding of the other value leave a mixture.
+    return len(rest) if rest.lstrip(b"\xff").lstrip(b"\0") else 0
 
 
 def blank_for(rom: Rom, freed: range) -> bytes:
@@ -70,18 +89,26 @@ def _free_tail(rom: Rom, address: int) -> range:
     return range(stop, stop)
 
 
-def _runs_into(rom: Rom, address: int) -> bool:
-    """Whether the resource before `address` decodes only by going on past it."""
-    start = rom.start_before(address)
-    if start is None:
+def _reaches(rom: Rom, resource: Resource, address: int) -> bool:
+    start = rom.addresses[resource]
+    try:
+        return start + rom.measure(resource, rom.data[start : address + 2 * BANK]) > address
+    except Invalid:
         return False
-    for owner in rom.owners[start]:
-        if rom.length(owner) is None:
-            try:
-                if start + rom.measure(owner, rom.data[start : address + 2 * BANK]) > address:
-                    return True
-            except Invalid:
-                continue
+
+
+def _runs_into(rom: Rom, address: int) -> bool:
+    """Whether a resource before `address` decodes only by going on past it."""
+    start: int | None = address
+    for _ in range(_MOST_STRAYS):
+        if not start or (start := rom.start_before(start)) is None:
+            return False
+        owners = rom.owners[start]
+        cut_short = [owner for owner in owners if rom.length(owner) is None]
+        if any(_reaches(rom, owner, address) for owner in cut_short):
+            return True
+        if not cut_short and not unexplained_after(rom, owners[0]):
+            return False
     return False
 
 

@@ -90,18 +90,25 @@ def write_sprite(sprite: Sprite) -> bytes:
     return bytes(data)
 
 
+def _extent(painted: list[int], pitch: int, least: tuple[int, int]) -> tuple[int, int]:
+    return (
+        max([least[0], *(at % pitch + 1 for at in painted)]),
+        max([least[1], *(at // pitch + 1 for at in painted)]),
+    )
+
+
 def repainted(old: Sprite, picture: Picture) -> Sprite:
-    """A new size becomes the sprite's own. At the old size, it grows to hold what was painted."""
+    """At the old size, a sprite grows to hold what was painted. Any other becomes its own.
+
+    A picture of whole units may be padded, as every sprite's is, so there only the paint counts.
+    """
     width, height, pixels = picture.width, picture.height, picture.pixels
+    painted = [at for at, color in enumerate(pixels) if color]
     if (width, height) == (old.picture.width, old.picture.height):
-        painted = [
-            at for at, color in enumerate(pixels) if color not in (0, old.picture.pixels[at])
-        ]
-        return Sprite(
-            max([old.width, *(at % width + 1 for at in painted)]),
-            max([old.height, *(at // width + 1 for at in painted)]),
-            picture,
-        )
+        changed = [at for at in painted if pixels[at] != old.picture.pixels[at]]
+        return Sprite(*_extent(changed, width, (old.width, old.height)), picture)
+    if width % UNIT == height % UNIT == 0:
+        return Sprite(*_extent(painted, width, (1, 1)), picture)
     pitch, lines = width + -width % UNIT, height + -height % UNIT
     rows = [pixels[top : top + width].ljust(pitch, b"\0") for top in range(0, len(pixels), width)]
     return Sprite(width, height, Picture(pitch, lines, b"".join(rows).ljust(pitch * lines, b"\0")))

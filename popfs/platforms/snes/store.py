@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from popfs.errors import Invalid, NoRoom, verify
 from popfs.platforms.snes import space
-from popfs.platforms.snes.catalog import CODE_AREA, LEVELS, Kind, Resource
+from popfs.platforms.snes.catalog import CODE_AREA, LEVELS, SPARE_AREA, Kind, Resource
+from popfs.platforms.snes.guesses import BLANK_RUNS
 from popfs.platforms.snes.header import CHECKSUM, checksum_field, write_pointer
 from popfs.platforms.snes.rom import Rom
 from popfs.tree import Edit
@@ -27,10 +28,16 @@ def _plan_move(rom: Rom, resource: Resource, data: bytes) -> _Plan:
     fitting = [run for run in runs if len(run) >= len(data)]
     if not fitting:
         room = max([space.room_in_place(rom, resource), *map(len, runs)])
-        raise NoRoom(
+        cause = (
             f"it needs {len(data):,} bytes in one piece, and the most that the ROM's "
             f"{resource.table.name} area has for it is {room:,}"
         )
+        if len(data) <= len(rom.window(resource)) and space.has_short_tail(rom, resource):
+            cause += (
+                "; the blank bytes after it are too few to be surely free, "
+                "but `popfs undo` can bring an earlier version back"
+            )
+        raise NoRoom(cause)
     return _Plan([freed], {resource: (min(fitting, key=len).start, data)})
 
 
@@ -136,14 +143,25 @@ def _verify(old: Rom, new: Rom, saved: Resource, data: bytes, code: Mapping[int,
                 verify(window.startswith(old.stored(resource)), resource.path)
 
 
-def _unexplained(rom: Rom, resource: Resource, data: bytes) -> list[str]:
-    stored = rom.stored(resource)
-    after = rom.window(resource)[len(stored) :]
-    if len(data) == len(stored) or resource.kind is Kind.LEVEL or space.is_padding(after):
+def _unexplained(rom: Rom, resource: Resource) -> str:
+    """Why the resource may be longer than it decodes, if so. Level editors leave stale bytes."""
+    if resource.kind is Kind.LEVEL or not (count := space.unexplained_after(rom, resource)):
+        return ""
+    return f"{count:,} bytes that popfs cannot explain follow this resource and may belong to it"
+
+
+def _overwritten(rom: Rom, plan: _Plan) -> list[str]:
+    """A patch may keep code in the spare area, where no pointer shows it."""
+    spans = {range(address, address + len(piece)) for address, piece in plan.placed.values()}
+    written = {at for span in spans if span.start in SPARE_AREA for at in span}
+    lost = {at for at in written.difference(*plan.freed) if rom.data[at] not in BLANK_RUNS}
+    for resource in plan.placed if lost else ():
+        lost.difference_update(space.span(rom, resource))
+    if not lost:
         return []
     return [
-        f"{len(after):,} bytes that popfs cannot explain followed this resource, and stay where "
-        "they are; if they belong to it, the game will miss them"
+        f"levels overwrote {len(lost):,} bytes of the spare area, from 0x{min(lost):X}, that were "
+        "neither blank nor a level's; if a patch needs them, `popfs undo` brings them back"
     ]
 
 
@@ -158,15 +176,24 @@ def store(
     content: bytes | Callable[[int], bytes],
     warnings: Sequence[str] = (),
     code: Mapping[int, bytes] = {},
+    is_raw: bool = False,
 ) -> Edit:
     """Give `resource` new bytes, and make the changes in `code` to tables in the game's code.
 
     Bytes that depend on their own address are given as a function of it, and have one length.
+    What was encoded from a view is refused if the decoder may have missed the resource's end.
     """
     data = content(0) if callable(content) else content
     is_same = content == rom.stored(resource)
     if is_same and not code:
         return Edit(rom.name, rom.file, tuple(warnings))
+    # An entry of a palette or of plain tiles means the same, however many more follow it.
+    stays = len(data) == len(rom.stored(resource)) and space.owns_its_bytes(rom, resource)
+    is_safe = stays and (is_raw or rom.fixed_size(resource) is not None)
+    if not is_safe and (doubt := _unexplained(rom, resource)):
+        if not is_raw:
+            raise Invalid(f"{doubt}, so this save could corrupt it; write {resource.path} instead")
+        warnings = (*warnings, f"{doubt}; they stay where they are, so the game may miss them")
     plan = _Plan() if is_same else _plan(rom, resource, data)
     if callable(content):
         address, _ = plan.placed[resource]
@@ -184,7 +211,7 @@ def store(
         image[address : address + len(piece)] = piece
     file = with_checksum(rom, image)
     _verify(rom, Rom(rom.name, file), resource, data, code)
-    return Edit(rom.name, file, (*warnings, *_unexplained(rom, resource, data)))
+    return Edit(rom.name, file, (*warnings, *_overwritten(rom, plan)))
 
 
 def store_raw(rom: Rom, resource: Resource, data: bytes) -> Edit:
@@ -198,4 +225,4 @@ def store_raw(rom: Rom, resource: Resource, data: bytes) -> Edit:
             raise Invalid(f"{rule}, but {error}") from error
         if wanted != len(data):
             raise Invalid(f"{rule}, but that ends after {wanted:,} bytes, not {len(data):,}")
-    return store(rom, resource, data)
+    return store(rom, resource, data, is_raw=True)
