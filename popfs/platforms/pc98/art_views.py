@@ -54,7 +54,7 @@ def _beyond_the_screen(picture: Picture) -> list[str]:
 
 def picture_views(file: File) -> dict[str, Node]:
     def store(picture: Picture) -> Edit:
-        return file.store(pictures.encode(picture), *_beyond_the_screen(picture))
+        return file.store(pictures.replace(file.stored, picture), *_beyond_the_screen(picture))
 
     measure, decode = (
         partial(pictures.dimensions, file.stored),

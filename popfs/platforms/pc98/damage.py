@@ -27,6 +27,19 @@ def container_problems(container: Container) -> list[Problem]:
     return found
 
 
+def overwritten(system: FileSystem, disk: bytes) -> list[str]:
+    """A warning if the next state took free sectors that a file which is still damaged may need."""
+    if not system.damaged or not (after := FileSystem(disk)).damaged:
+        return []
+    taken = [n for n in system.free_sectors() if n in after.claims and system.holds_data(n)]
+    if not taken:
+        return []
+    return [
+        f"no blank sector was left, so this overwrote {sectors(taken)}, perhaps the rest of "
+        f"{_listed(after.damaged)}; `popfs undo` brings that back"
+    ]
+
+
 def file_system_problems(system: FileSystem) -> list[Problem]:
     found = []
     shared = {
@@ -47,8 +60,14 @@ def file_system_problems(system: FileSystem) -> list[Problem]:
             found.append(Problem("error", place, message))
         if "~" in name:
             found.append(Problem("warning", place, "an earlier file has the same name"))
-    if lost := system.lost_sectors():
+    if lost := system.stray_sectors():
         message = f"lost {sectors(lost)}: in use but in no file; `popfs check --repair` frees them"
+        found.append(Problem("error", "", message))
+    if tails := system.possible_tails():
+        message = (
+            f"lost {sectors(tails)}: perhaps the rest of {_listed(system.damaged)}; "
+            "`popfs check --repair` frees them only once no file's chain is damaged"
+        )
         found.append(Problem("error", "", message))
     if (holes := system.free_slots()) and holes[0] < len(system.entries):
         message = f"directory slot {holes[0]} is free, and the game may miss the files after it"

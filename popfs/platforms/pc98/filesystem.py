@@ -7,7 +7,7 @@
     sectors 8–   data; free sectors hold 0xE5
 
 An edit writes only to sectors that are free or the edited file's alone, so whatever damage the
-disk has gets no worse.
+disk has gets no worse. A damaged table can call a file's sectors free, so blank ones go first.
 """
 
 import struct
@@ -28,6 +28,7 @@ _ENTRY = struct.Struct("<11s3sH")
 _FREE_ENTRY = b"\xff" * _ENTRY.size
 _RESERVED_MARKS = b"\xff\xff" * DATA_SECTORS.start
 _BLANK_SECTOR = b"\xe5" * SECTOR
+_FILLERS = b"\xe5\x00\xff"
 _MOST_SHARERS = 4
 """More files on one sector are not read, or a small disk could claim to hold 300 MB."""
 
@@ -141,6 +142,33 @@ class FileSystem:
     def lost_sectors(self) -> list[int]:
         return [n for n in DATA_SECTORS if self.table[n] and n not in self.claims]
 
+    @cached_property
+    def damaged(self) -> list[str]:
+        """The files whose chains go wrong, so that their true sectors may look lost or free."""
+        return [
+            name
+            for name, entry in self.entries.items()
+            if entry.fault or any(self.claims[sector] > 1 for sector in entry.chain)
+        ]
+
+    def holds_data(self, sector: int) -> bool:
+        data = self.disk[_sector(sector)]
+        return data != data[:1] * SECTOR or data[0] not in _FILLERS
+
+    def possible_tails(self) -> set[int]:
+        """The lost sectors that may be the rest of a damaged file."""
+        lost = set(self.lost_sectors() if self.damaged else ())
+        tails: set[int] = set()
+        for sector in filter(self.holds_data, lost):
+            while sector in lost and sector not in tails:
+                tails.add(sector)
+                sector = self.table[sector]
+        return tails
+
+    def stray_sectors(self) -> list[int]:
+        """The lost sectors that can be freed."""
+        return sorted(set(self.lost_sectors()) - self.possible_tails())
+
     def free_slots(self) -> list[int]:
         return sorted(set(range(SLOTS)) - {entry.slot for entry in self.entries.values()})
 
@@ -176,7 +204,10 @@ class FileSystem:
             return self.disk
         disk = bytearray(self.disk)
         name = replaced.stored_name if replaced else names.stored(new)
-        moved = name + disk[_slot(entry.slot)][len(name) :]
+        # Programs save by renaming a new file over the old, which must not cost the old's bytes.
+        is_new = entry.unknown == inferred.NEW_ENTRY_BYTES
+        unknown = replaced.unknown if replaced and is_new else entry.unknown
+        moved = _ENTRY.pack(name, unknown, _ENTRY.unpack(disk[_slot(entry.slot)])[-1])
         slot = entry.slot
         if replaced:
             # It takes the other's slot, so that it is the one found where a name is repeated.
@@ -188,13 +219,13 @@ class FileSystem:
             disk[_slot(slot)] = moved
         after = self._verified(disk, [entry, replaced or entry], slot)
         kept = [after._state(each)[1:] for each in after.entries.values() if each.slot == slot]
-        verify(kept == [self._state(entry)[1:]], "the renamed file")
+        verify(kept == [(unknown, *self._state(entry)[2:])], "the renamed file")
         return after.disk
 
-    def without_lost_sectors(self) -> bytes:
+    def without_stray_sectors(self) -> bytes:
         """Only the table changes, so their data stays until the room is needed."""
         disk = bytearray(self.disk)
-        for sector in self.lost_sectors():
+        for sector in self.stray_sectors():
             _mark(disk, sector, 0)
         return self._verified(disk, []).disk
 
@@ -213,9 +244,14 @@ class FileSystem:
     def _own(self, entry: Entry) -> list[int]:
         return [sector for sector in entry.chain if self.claims[sector] == 1]
 
+    def _worth(self, sector: int) -> tuple[bool, bool]:
+        return self.holds_data(sector), self.disk[_sector(sector)] != _BLANK_SECTOR
+
     def _allocate(self, entry: Entry, size: int) -> list[int]:
         needed = -(-size // SECTOR)
-        room = [n for n in self._own(entry) if n not in self.unusable] + self.free_sectors()
+        room = [n for n in self._own(entry) if n not in self.unusable]
+        if needed > len(room):
+            room += sorted(self.free_sectors(), key=self._worth)
         if needed > len(room):
             raise NoRoom(
                 f"the disk is full: the file needs {size:,} bytes, "

@@ -76,6 +76,7 @@ class GameDisk:
     def edit(self, disk: bytes, *warnings: str) -> Edit:
         if disk == self.container.disk:
             return Edit(self.host_name, self.container.host, warnings)
+        warnings += tuple(damage.overwritten(self.system, disk))
         return Edit(self.host_name, self.container.holding(disk), warnings)
 
     def objection(self, name: str) -> str | None:
@@ -96,6 +97,7 @@ class GameDisk:
         return Space(total * SECTOR, free * SECTOR, SECTOR, SLOTS, slots)
 
     def repair(self) -> list[Edit]:
-        if not (lost := self.system.lost_sectors()):
+        if not (lost := self.system.stray_sectors()):
             return []
-        return [self.edit(self.system.without_lost_sectors(), f"freed lost {damage.sectors(lost)}")]
+        disk = self.system.without_stray_sectors()
+        return [self.edit(disk, f"freed lost {damage.sectors(lost)}")]

@@ -15,7 +15,7 @@ from functools import lru_cache
 from operator import itemgetter
 
 from popfs import limits
-from popfs.errors import Invalid, verify
+from popfs.errors import Invalid, PopfsError, verify
 from popfs.media.picture import Picture
 from popfs.platforms.pc98 import inferred, planes
 
@@ -152,3 +152,12 @@ def encode(picture: Picture) -> bytes:
         above.append(numbers)
     verify(decode(data) == picture, "the picture")
     return data
+
+
+def replace(data: bytes, picture: Picture) -> bytes:
+    """Whatever follows the old picture's blocks follows the new one's."""
+    try:
+        rest = data[end(data) :]
+    except PopfsError:
+        rest = b""
+    return encode(picture) + rest

@@ -119,8 +119,9 @@ def _pointing(data: bytes, new_offsets: list[int]) -> bytes:
 def replace(data: bytes, index: int, sprite: Picture) -> bytes:
     items = splicing.spans(data, offsets(data), end)
     last = max(span.stop for span in items)
-    if len(data) - last < 4:
-        data = data[:last]  # Or padding for the packer would pile up, save after save.
+    kept = max(last, len(data.rstrip(inferred.PADDING)))
+    if kept - last < 4 and len(data) - kept < 4:
+        data = data[:kept]  # Or padding for the packer would pile up, save after save.
     result = _pointing(*splicing.splice(data, items, index, _encode(sprite)))
     splicing.verify_others(data, items, result, offsets(result), index)
     verify(decode(result, index) == sprite, "the sprite")

@@ -240,3 +240,15 @@ def test_unpacked_files(sample):
     data = sample.read("unpacked/TRAP.DAT")
     assert "padded" in sample.write("unpacked/TRAP.DAT", data + b"x")[0]
     assert sample.read("unpacked/TRAP.DAT") == data + b"x\0\0\0"
+
+
+def test_bytes_after_a_picture_stay():
+    image = image_of({"TITLE.DAT": picture_of(1, 1, "06") + b"more"})
+    image.write("png/TITLE.png", painted(image, "png/TITLE.png", {(0, 0): 7}))
+    assert image.read("raw/TITLE.DAT") == picture_of(1, 1, "01 80") + b"more"
+
+
+def test_a_few_bytes_after_the_last_sprite_stay_unless_they_are_padding():
+    data = sprites.build([DOT])
+    assert sprites.replace(data + b"?!\0\0", 0, DOT) == data + b"?!"
+    assert sprites.replace(data + b"\0\0", 0, DOT) == data

@@ -192,3 +192,29 @@ def test_a_hole_in_the_directory_is_reported_and_filled():
     assert "slot 0 is free" in str(*image.game.problems())
     image.write("raw/D", b"d")
     assert (image.names("raw"), image.game.problems()) == (["D", "B", "C"], [])
+
+
+def test_blank_sectors_go_before_those_that_a_zeroed_table_calls_free():
+    image = MemoryImage.of(marked(marked(THREE, 12, 0), 13, 0))
+    assert image.write("raw/NEW", bytes(1215 * 1024)) == []
+    assert image.stored()[11 * 1024 : 14 * 1024] == THREE[11 * 1024 : 14 * 1024]
+    [warning] = image.write("raw/LAST", b"x")
+    assert "overwrote sector 13, perhaps the rest of B" in warning
+
+
+@pytest.mark.parametrize("value", [0, 11, 16])
+def test_repair_keeps_what_may_be_the_rest_of_a_damaged_file(value):
+    image = MemoryImage.of(marked(marked(THREE, 12, value), 40, 0xFC01))
+    assert image.repair() == ["freed lost sector 40"]
+    assert "lost sector 13: perhaps the rest of B" in errors(image)[-1]
+    assert image.repair() == []
+    image.write("raw/B", b"good")
+    assert (image.repair(), errors(image)) == (["freed lost sector 13"], [])
+
+
+@pytest.mark.parametrize(("own", "kept"), [(bytes(3), b"xyz"), (b"own", b"own")])
+def test_a_new_file_renamed_over_another_takes_its_unknown_bytes(own, kept):
+    image = MemoryImage.of(patched(patched(THREE, 0x101B, b"xyz"), 0x102B, own))
+    image.rename("raw/C", "raw/B")
+    assert FileSystem(image.stored()).entries["B"].unknown == kept
+    assert image.read("raw/B") == b"c" * 3000
