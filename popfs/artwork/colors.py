@@ -36,15 +36,9 @@ ROBES: tuple[tuple[Color, Color], ...] = (
 """Seven pairs that a guard may wear as `ROBE` and `ROBE_SHADE`."""
 
 _LETTERS = dict(zip("nustwcrhgokedpq", range(1, 16), strict=True))
-_TO_EIGHT = bytes((*range(8), NIGHT, SAND, RED, SAND, WHITE, NIGHT, RED, UMBER)).ljust(256, b"\0")
 
 
 def grid(rows: str) -> Picture:
     """A picture from letters: Night, Umber, Stone, Tan sand, White, Cyan teal, Red, sHadow, Gold,
     Orange, sKin, stEel, Deep teal, and P and Q for the robe."""
     return from_grid(rows, _LETTERS)
-
-
-def in_eight_colors(picture: Picture) -> Picture:
-    """The picture in the first eight of `COLORS`."""
-    return Picture(picture.width, picture.height, picture.pixels.translate(_TO_EIGHT))

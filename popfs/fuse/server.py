@@ -23,6 +23,15 @@ from popfs.image.live import LiveImage
 _STOP_SIGNALS = signal.SIGTERM, signal.SIGINT, signal.SIGHUP
 
 
+def _tune_the_interpreter() -> None:
+    # A decoding thread would otherwise hold up each step of a request for 5 ms.
+    sys.setswitchinterval(0.0005)
+    # A listing makes thousands of objects that last, and next to no cycles.
+    gc.freeze()
+    gc.set_threshold(20_000, 5, 5)
+    gc.enable()
+
+
 async def _keep_running(job: Callable[[], Awaitable[None]], journal: Journal) -> None:
     while True:
         try:
@@ -83,10 +92,7 @@ def serve(
     try:
         os.chdir("/")
         faulthandler.register(signal.SIGUSR1)
-        # A decoding thread would otherwise hold up each step of a request for 5 ms.
-        sys.setswitchinterval(0.0005)
-        gc.freeze()
-        gc.enable()
+        _tune_the_interpreter()
         trio.run(_run, fs, ready, is_mounted)
     finally:
         pyfuse3.close(unmount=is_mounted())

@@ -67,11 +67,11 @@ def test_the_first_levels_sword_comes_before_its_last_guard():
 
 
 @pytest.mark.parametrize("width", [24, 32])
-def test_every_tile_has_a_picture_of_its_own_in_eight_colours_too(width):
-    pictures = [colors.in_eight_colors(tiles.tile(name, width)) for name in TILE_NAMES]
+def test_every_tile_has_a_picture_of_its_own(width):
+    pictures = [tiles.tile(name, width) for name in TILE_NAMES]
     assert len(set(pictures)) == len(TILE_NAMES)
     assert {(picture.width, picture.height) for picture in pictures} == {(width, tiles.HEIGHT)}
-    assert max(max(picture.pixels) for picture in pictures) == 7
+    assert max(max(picture.pixels) for picture in pictures) < len(colors.COLORS)
 
 
 def test_figures_have_ten_different_frames():

@@ -18,7 +18,7 @@ from popfs.platforms.dos_common.archive import build_v1
 from tests import mounting
 from tests.mounting import Mount, edited, force_unmount, run
 
-ROUNDS = 9
+ROUNDS = 15
 FLOOR = Path(__file__).with_name("floor.py")
 
 
@@ -28,10 +28,20 @@ def seconds(work, *arguments, **options):
     return time.perf_counter() - start
 
 
-def medians(*measures):
-    """Runs the measures in turn, so that the machine's moods touch all alike."""
-    rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
-    return list(map(median, zip(*rounds, strict=True)))
+def in_turn(*measures):
+    """Each measure's results. They take turns, so that the machine's moods touch all alike."""
+    return list(zip(*([measure() for measure in measures] for _ in range(ROUNDS)), strict=True))
+
+
+@contextmanager
+def on_one_core():
+    """Waking another core costs a virtual machine more than a request does, and varies fourfold."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def row(work, value, target, unit, detail=""):
@@ -43,7 +53,9 @@ def row(work, value, target, unit, detail=""):
 
 
 def ratio(work, ours, theirs, target):
-    row(work, ours / theirs, target, "×", f"{ours * 1000:.0f} ms against {theirs * 1000:.0f} ms")
+    value = median(a / b for a, b in zip(ours, theirs, strict=True))
+    detail = f"{median(ours) * 1000:.0f} ms against {median(theirs) * 1000:.0f} ms"
+    row(work, value, target, "×", detail)
 
 
 def copy_games(folder):
@@ -105,10 +117,11 @@ class Bench:
     def start(self):
         floor = *self.floor_for(self.games["DOS"]), "bare"
         ours = {name: (mounting.POPFS, "mount", image) for name, image in self.games.items()}
-        starts = medians(*(lambda c=c: self.time_mount(c)[0] for c in (floor, *ours.values())))
+        starts = in_turn(*(lambda c=c: self.time_mount(c)[0] for c in (floor, *ours.values())))
         for name, start in zip(ours, starts[1:], strict=True):
             ratio(f"Command to ready mount, {name}", start, starts[0], 2)
 
+    @on_one_core()
     def read(self):
         floor, ours = (
             self.floor_for(self.games["DOS"]),
@@ -121,7 +134,7 @@ class Bench:
             (2, "Second read", 1.2),
         ):
             writable, read_only, closes, bare = (
-                median(times[at][read] for times in rounds) for at in range(len(commands))
+                [times[at][read] for times in rounds] for at in range(len(commands))
             )
             ratio(work, writable, closes, target)
             ratio(f"{work}, against the bare floor", writable, bare, target)
@@ -139,10 +152,12 @@ class Bench:
 
         work = "`extract` of DOS pictures, sampled sound and levels"
         if not (pr := os.environ.get("POPFS_PR")):
-            print(f"| {work} | {medians(ours)[0] * 1000:.0f} ms | 10 × PR | POPFS_PR is not set |")
+            print(
+                f"| {work} | {median(in_turn(ours)[0]) * 1000:.0f} ms | 10 × PR | POPFS_PR is not set |"
+            )
             return
         resources = f"--resource={Path(pr).with_name('resources.xml')}"
-        times = medians(ours, lambda: timed(pr, "-f", f"-x{out}", resources, game, status=None))
+        times = in_turn(ours, lambda: timed(pr, "-f", f"-x{out}", resources, game, status=None))
         ratio(work, *times, 10)
 
     def saves(self):
@@ -153,7 +168,7 @@ class Bench:
                 read_all(game / "png")
                 for column in range(ROUNDS):
                     with open(level, "wb") as file:
-                        file.write(edited(text, column=column))
+                        file.write(edited(text, column=column % 10, room=1 + column // 10))
                         file.flush()
                         saves.append(seconds(file.close))
                     maps.append(seconds(picture.read_bytes))
@@ -195,6 +210,7 @@ class Bench:
             peak = Path(f"/proc/{game.pid}/status").read_text().split("VmHWM:")[1].split()[0]
         row("Peak memory, reading a whole SNES ROM's tree", int(peak) * 1024 / 1e6, 250, "MB")
 
+    @on_one_core()
     def scaling(self):
         kid = popfs.Image(self.games["DOS"] / "KID.DAT")
         stored = {int(entry.name[3:-4]): kid.read(entry.path) for entry in kid.list("raw")}
@@ -205,7 +221,7 @@ class Bench:
             return lambda: self.time_mount((mounting.POPFS, "mount", image), 1)[1]
 
         ratio(
-            "First read of a DAT with ten times the pictures", *medians(measure(10), measure(1)), 12
+            "First read of a DAT with ten times the pictures", *in_turn(measure(10), measure(1)), 12
         )
 
 

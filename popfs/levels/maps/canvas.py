@@ -72,11 +72,6 @@ def solid(index: int) -> bytes:
     return bytes([index]) * 256
 
 
-def shifted(offset: int) -> bytes:
-    """A table that adds `offset` to each index."""
-    return bytes(min(index + offset, 255) for index in range(256))
-
-
 class Canvas:
     """Whatever falls outside is clipped."""
 

@@ -9,8 +9,6 @@ from popfs.platforms.base import Shelf, find_name
 from popfs.platforms.dos_common.archive import Archive
 from popfs.tree import Folder, Node, folder_of
 
-Entries = Callable[[], Mapping[str, Node]]
-
 DATA_FOLDER = "data"
 """SDLPoP and its mods keep files here too."""
 

@@ -208,3 +208,18 @@ def tile_views(file: File) -> dict[str, Node]:
     colors = view(file.disk.palette, tiles.COLORS, partial(_store_colors, file), "colors")
     flags = view(_BLACK_AND_WHITE, tiles.FLAGS, partial(_store_flags, file), "mask")
     return {f"{file.stem}.png": colors, f"{file.stem}.mask.png": flags}
+
+
+_BY_KIND = {
+    Kind.PICTURE: picture_views,
+    Kind.ALBUM: album_views,
+    Kind.SPRITES: sprite_views,
+    Kind.PACKED_SPRITES: sprite_views,
+    Kind.TILES: tile_views,
+    Kind.FONT: font_views,
+    Kind.LARGE_FONT: font_views,
+}
+
+
+def png_views(file: File) -> dict[str, Node]:
+    return _BY_KIND[file.kind](file)

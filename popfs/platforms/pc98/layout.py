@@ -1,9 +1,8 @@
 """The tree of a game disk. Modules for pictures, JSON and sound load when their folder is used."""
 
 from collections import Counter
+from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import import_module
-from typing import Any
 
 from popfs.errors import Invalid
 from popfs.platforms.base import Game
@@ -14,37 +13,57 @@ from popfs.platforms.pc98.filesystem import is_game_disk
 from popfs.platforms.pc98.game_disk import File, GameDisk
 from popfs.tree import Folder, Node, raw_view
 
-_VIEWS: dict[str, dict[Kind, str]] = {
-    "unpacked": dict.fromkeys(catalog.PACKED, "unpacked_views.unpacked_views"),
-    "png": {
-        Kind.PICTURE: "art_views.picture_views",
-        Kind.ALBUM: "art_views.album_views",
-        Kind.SPRITES: "art_views.sprite_views",
-        Kind.PACKED_SPRITES: "art_views.sprite_views",
-        Kind.TILES: "art_views.tile_views",
-        Kind.FONT: "art_views.font_views",
-        Kind.LARGE_FONT: "art_views.font_views",
-    },
-    "levels": {Kind.LEVEL: "level_views.level_views"},
-    "maps": {Kind.LEVEL: "level_views.map_views"},
-    "mid": {Kind.SONG: "songs.midi_views"},
-    "text": {Kind.SONG: "songs.text_views"},
-    "wav": {Kind.SONG: "songs.sound_views"},
-    "palettes": {Kind.PALETTE: "json_views.palette_views"},
-    "replays": {Kind.REPLAY: "json_views.replay_views"},
+_FOLDERS = {
+    "unpacked": tuple(catalog.PACKED),
+    "png": (
+        *(Kind.PICTURE, Kind.ALBUM, Kind.SPRITES, Kind.PACKED_SPRITES),
+        *(Kind.TILES, Kind.FONT, Kind.LARGE_FONT),
+    ),
+    "levels": (Kind.LEVEL,),
+    "maps": (Kind.LEVEL,),
+    "mid": (Kind.SONG,),
+    "text": (Kind.SONG,),
+    "wav": (Kind.SONG,),
+    "palettes": (Kind.PALETTE,),
+    "replays": (Kind.REPLAY,),
 }
-"""For each folder and kind of file, the function that gives the file's nodes there."""
-
-_SCHEMAS = {
-    "pc98-level.json": "levels.schema",
-    "pc98-palette.json": "json_views.palette_schema",
-    "pc98-replay.json": "json_views.replay_schema",
-}
+"""The kinds of file that each folder shows."""
 
 
-def _call(function: str, *arguments: object) -> Any:
-    module, name = function.split(".")
-    return getattr(import_module(f"{__package__}.{module}"), name)(*arguments)
+def _views_in(folder: str, files: list[File]) -> Callable[[File], Mapping[str, Node]]:
+    """The function that gives a file's nodes in `folder`."""
+    match folder:
+        case "unpacked":
+            from popfs.platforms.pc98.unpacked_views import unpacked_views
+
+            return unpacked_views
+        case "png":
+            from popfs.platforms.pc98.art_views import png_views
+
+            return png_views
+        case "levels" | "maps":
+            from popfs.platforms.pc98.level_views import level_views, map_views
+
+            return level_views if folder == "levels" else map_views
+        case "palettes" | "replays":
+            from popfs.platforms.pc98.json_views import palette_views, replay_views
+
+            return palette_views if folder == "palettes" else replay_views
+    from popfs.platforms.pc98 import songs
+
+    songs.enforce_total(files)
+    return {"mid": songs.midi_views, "text": songs.text_views, "wav": songs.sound_views}[folder]
+
+
+def _schema(kind: str) -> bytes:
+    from popfs.platforms.pc98 import json_views, levels
+
+    schemas = {
+        "level": levels.schema,
+        "palette": json_views.palette_schema,
+        "replay": json_views.replay_schema,
+    }
+    return schemas[kind]()
 
 
 def _raw_entries(disk: GameDisk) -> dict[str, Node]:
@@ -54,20 +73,19 @@ def _raw_entries(disk: GameDisk) -> dict[str, Node]:
     }
 
 
-def _entries(files: list[File], views: dict[Kind, str]) -> dict[str, Node]:
-    if Kind.SONG in views:
-        _call("songs.enforce_total", files)
+def _entries(folder: str, files: list[File]) -> dict[str, Node]:
+    views = _views_in(folder, files)
     entries: dict[str, Node] = {}
     for file in files:
-        entries |= _call(views[file.kind], file)
+        entries |= views(file)
     return dict(sorted(entries.items()))
 
 
 def _root(disk: GameDisk) -> dict[str, Node]:
     root: dict[str, Node] = {"raw": Folder(partial(_raw_entries, disk), names=disk)}
-    for folder, views in _VIEWS.items():
-        if files := disk.of_kind(*views):
-            root[folder] = Folder(partial(_entries, files, views))
+    for folder, kinds in _FOLDERS.items():
+        if files := disk.of_kind(*kinds):
+            root[folder] = Folder(partial(_entries, folder, files))
     return root
 
 
@@ -97,7 +115,7 @@ def open_disk(name: str, data: bytes, kind: str) -> Game | None:
         "pc98-game-disk",
         f"Prince of Persia for the PC-98, game disk ({kind})",
         Folder(partial(_root, disk)),
-        schemas={file: partial(_call, function) for file, function in _SCHEMAS.items()},
+        schemas={f"pc98-{of}.json": partial(_schema, of) for of in ("level", "palette", "replay")},
         details=partial(_details, disk),
         space=disk.space,
         problems=lambda: (

@@ -8,10 +8,8 @@
 Each folder imports its codecs when it is first listed, which keeps mounting quick.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache, partial
-from importlib import import_module
-from typing import Any
 
 from popfs import limits
 from popfs.platforms.base import Game, Problem, Space
@@ -28,10 +26,6 @@ from popfs.platforms.snes.header import (
 from popfs.platforms.snes.rom import LONGEST, Rom
 from popfs.platforms.snes.store import store, store_raw, with_checksum
 from popfs.tree import Edit, Folder, Node, View, folder_of
-
-
-def _module(name: str) -> Any:
-    return import_module(f"{__package__}.{name}")
 
 
 def _raw_entries(rom: Rom, table: Table) -> dict[str, Node]:
@@ -67,29 +61,70 @@ def _palette_entries(rom: Rom) -> dict[str, Node]:
     return {f"{one.stem}.json": view(one) for one in rom.resources(MAIN, Kind.PALETTE)}
 
 
+def _entries(rom: Rom, folder: str) -> Mapping[str, Node]:
+    match folder:
+        case "levels" | "unpacked":
+            from popfs.platforms.snes.level_views import json_entries, unpacked_entries
+
+            return json_entries(rom) if folder == "levels" else unpacked_entries(rom)
+        case "maps":
+            from popfs.platforms.snes.painter import map_entries
+
+            return map_entries(rom)
+        case "png":
+            from popfs.platforms.snes.picture_views import picture_entries
+
+            return picture_entries(rom)
+        case "samples":
+            from popfs.platforms.snes.sample_views import sample_entries
+
+            return sample_entries(rom)
+    from popfs.platforms.snes import song_views
+
+    return {
+        "mid": song_views.midi_entries,
+        "text": song_views.text_entries,
+        "music": song_views.music_entries,
+        "effects": song_views.effect_entries,
+    }[folder](rom)
+
+
 def _root(rom: Rom) -> Folder:
-    def folder(module: str, function: str, resource: str = "") -> Folder:
-        return Folder(lambda: getattr(_module(module), function)(rom), resource=resource)
+    def folder(name: str, resource: str = "") -> Folder:
+        return Folder(partial(_entries, rom, name), resource=resource)
 
     raw = {table.name: Folder(partial(_raw_entries, rom, table)) for table in TABLES}
     sound = {
-        "effects": folder("song_views", "effect_entries", EFFECTS.path),
-        "music": folder("song_views", "music_entries"),
-        "samples": folder("sample_views", "sample_entries"),
+        "effects": folder("effects", EFFECTS.path),
+        "music": folder("music"),
+        "samples": folder("samples"),
     }
     return folder_of(
         {
-            "levels": folder("level_views", "json_entries"),
-            "maps": folder("painter", "map_entries"),
-            "mid": folder("song_views", "midi_entries"),
+            "levels": folder("levels"),
+            "maps": folder("maps"),
+            "mid": folder("mid"),
             "palettes": Folder(partial(_palette_entries, rom)),
-            "png": folder("picture_views", "picture_entries"),
+            "png": folder("png"),
             "raw": folder_of(raw),
-            "text": folder("song_views", "text_entries"),
-            "unpacked": folder_of({MAIN.name: folder("level_views", "unpacked_entries")}),
+            "text": folder("text"),
+            "unpacked": folder_of({MAIN.name: folder("unpacked")}),
             "wav": folder_of(sound),
         }
     )
+
+
+def _schema(kind: str) -> bytes:
+    from popfs.platforms.snes import colors, level_json
+
+    document = level_json.CODEC.document if kind == "level" else colors.PALETTE.document
+    return document.schema()
+
+
+def _audit(rom: Rom) -> Mapping[str, object]:
+    from popfs.platforms.snes.audit import audit
+
+    return audit(rom)
 
 
 def _is_checksum_right(rom: Rom) -> bool:
@@ -137,18 +172,14 @@ def _details(rom: Rom) -> Mapping[str, object]:
 
 def open_rom(name: str, file: bytes) -> Game:
     rom = Rom(name, file)
-    schemas: dict[str, Callable[[], bytes]] = {
-        "snes-level.json": lambda: _module("level_json").CODEC.document.schema(),
-        "snes-palette.json": lambda: _module("colors").PALETTE.document.schema(),
-    }
     return Game(
         "snes-rom",
         f"Prince of Persia SNES ROM ({_region(rom)})",
         _root(rom),
-        schemas,
+        {f"snes-{of}.json": partial(_schema, of) for of in ("level", "palette")},
         details=partial(_details, rom),
         space=cache(lambda: Space(*space.level_space(rom))),
         problems=partial(_problems, rom),
-        audit=lambda: _module("audit").audit(rom),
+        audit=partial(_audit, rom),
         repair=partial(_repair, rom),
     )
