@@ -121,7 +121,6 @@ class Bench:
         for name, start in zip(ours, starts[1:], strict=True):
             ratio(f"Command to ready mount, {name}", start, starts[0], 2)
 
-    @on_one_core()
     def read(self):
         floor, ours = (
             self.floor_for(self.games["DOS"]),
@@ -152,9 +151,8 @@ class Bench:
 
         work = "`extract` of DOS pictures, sampled sound and levels"
         if not (pr := os.environ.get("POPFS_PR")):
-            print(
-                f"| {work} | {median(in_turn(ours)[0]) * 1000:.0f} ms | 10 × PR | POPFS_PR is not set |"
-            )
+            alone = median(in_turn(ours)[0]) * 1000
+            print(f"| {work} | {alone:.0f} ms | 10 × PR | POPFS_PR is not set |")
             return
         resources = f"--resource={Path(pr).with_name('resources.xml')}"
         times = in_turn(ours, lambda: timed(pr, "-f", f"-x{out}", resources, game, status=None))
