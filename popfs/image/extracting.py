@@ -12,6 +12,7 @@ from popfs.image.history import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.manifest import Manifest, load_manifest
 from popfs.image.progress import Track, untracked
+from popfs.media.png import colors_of
 from popfs.tree import Folder, Link, Node, Tree, View, join, split
 
 
@@ -96,6 +97,8 @@ def extract(
                 _write(target, node.target if isinstance(node, Link) else data)
             if isinstance(node, View) and not path.startswith(f"{ABOUT}/"):
                 manifest.note(path, digest := digest_of(data), digest)
+                if node.encode and path.endswith(".png"):
+                    manifest.colors[path] = colors_of(data)
                 count += 1
     finally:
         manifest.save(root)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from popfs import limits
-from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, on_host
+from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, at, on_host
 from popfs.image.editors import is_editors_own
 from popfs.image.history import digest_of
 from popfs.image.host import read_host_file
@@ -17,6 +17,7 @@ from popfs.image.live import LiveImage
 from popfs.image.manifest import Manifest, load_manifest
 from popfs.image.progress import Track, untracked
 from popfs.image.snapshot import Outcome, Snapshot
+from popfs.media.png import colors_of
 from popfs.text import counted
 from popfs.tree import Folder, View, join, split
 
@@ -47,6 +48,41 @@ def _shown(snapshot: Snapshot, path: str) -> str | None:
     return None
 
 
+def _recolored_since(snapshot: Snapshot, manifest: Manifest, path: str) -> bytes | None:
+    """The picture at `path`, if its palette has changed since it was extracted."""
+    if path in manifest.colors and path.endswith(".png"):
+        with suppress(PopfsError):
+            if colors_of(shown := snapshot.tree.read(path)) != manifest.colors[path]:
+                return shown
+    return None
+
+
+def _has_changed(snapshot: Snapshot, manifest: Manifest, path: str, digest: str) -> bool:
+    """Whether the image has changes to a file that importing it would replace."""
+    last_seen = manifest.views.get(path, manifest.files[path])
+    if _shown(snapshot, path) in (last_seen, digest):
+        return False
+    if shown := _recolored_since(snapshot, manifest, path):
+        from popfs.media.png_recolor import recolored
+
+        return digest_of(recolored(shown, manifest.colors[path])) != last_seen
+    return True
+
+
+def _in_present_colors(
+    snapshot: Snapshot, manifest: Manifest, edited: dict[str, bytes], warnings: list[str]
+) -> dict[str, bytes]:
+    edits = dict(edited)
+    for path, data in edited.items():
+        if shown := _recolored_since(snapshot, manifest, path):
+            from popfs.media.png_recolor import carried_over
+
+            with at(path):
+                edits[path], found = carried_over(data, manifest.colors[path], shown)
+            warnings += [f"{path}: {warning}" for warning in found]
+    return edits
+
+
 def _edited(
     root: Path, snapshot: Snapshot, manifest: Manifest, warnings: list[str]
 ) -> dict[str, bytes]:
@@ -72,7 +108,7 @@ def _edited(
         if objection:
             warnings.append(f"{path} is left out: {objection}")
             continue
-        if known and _shown(snapshot, path) not in (manifest.views.get(path, known), digest):
+        if known and _has_changed(snapshot, manifest, path, digest):
             warnings.append(f"{path} replaces changes made in the image since it was extracted")
         edited[path] = data
     return edited
@@ -98,10 +134,13 @@ def _settle_rivals(snapshot: Snapshot, edited: dict[str, bytes]) -> dict[str, by
     return edits
 
 
-def _rank(snapshot: Snapshot, path: str) -> tuple[bool, bool, bool]:
-    """Pictures go before the palettes that they were painted in, and before their own masks."""
+def _rank(snapshot: Snapshot, path: str) -> tuple[bool, ...]:
+    """Pictures go before the palettes that they were painted in, and before their own masks.
+
+    A file in the root goes last: a PLV's about.json can rename its level.
+    """
     view = snapshot.tree.find(path)
-    return not path.startswith("png/"), path.endswith(".mask.png"), view is None
+    return "/" not in path, not path.startswith("png/"), path.endswith(".mask.png"), view is None
 
 
 def _apply(snapshot: Snapshot, edits: dict[str, bytes], result: Imported, track: Track) -> Snapshot:
@@ -134,7 +173,8 @@ def import_folder(image: LiveImage, root: Path, track: Track = untracked) -> Imp
     edited = _edited(root, image.version.snapshot, manifest, result.warnings)
 
     def change(snapshot: Snapshot) -> Outcome:
-        return Outcome(_apply(snapshot, _settle_rivals(snapshot, edited), result, track))
+        edits = _in_present_colors(snapshot, manifest, edited, result.warnings)
+        return Outcome(_apply(snapshot, _settle_rivals(snapshot, edits), result, track))
 
     what = next(iter(edited)) if len(edited) == 1 else counted(len(edited), "file")
     result.warnings += image.save(f"import {what}", change).warnings

@@ -19,6 +19,8 @@ class Manifest:
     """Each file's SHA-256 when it was last extracted or imported."""
     views: dict[str, str] = field(default_factory=dict)
     """What the image showed at that time, where that differs, as it does after reformatting."""
+    colors: dict[str, bytes] = field(default_factory=dict)
+    """The palette that each picture was extracted in. On disk, each palette lists its pictures."""
 
     def note(self, path: str, file: str, view: str) -> None:
         self.files[path] = file
@@ -27,9 +29,13 @@ class Manifest:
             self.views[path] = view
 
     def save(self, folder: Path) -> None:
+        palettes: dict[str, list[str]] = {}
+        for path, colors in self.colors.items():
+            palettes.setdefault(colors.hex(), []).append(path)
+        document = {"format": FORMAT, "files": self.files, "views": self.views, "colors": palettes}
         with on_host(folder / PATH):
             (folder / ABOUT).mkdir(exist_ok=True)
-            write_durably(folder / PATH, json_text({"format": FORMAT} | vars(self)).encode())
+            write_durably(folder / PATH, json_text(document).encode())
 
 
 def load_manifest(folder: Path) -> Manifest:
@@ -39,7 +45,9 @@ def load_manifest(folder: Path) -> Manifest:
     try:
         document = json.loads(read_host_file(folder / PATH))
         if document["format"] == FORMAT:
-            return Manifest(dict(document["files"]), dict(document["views"]))
+            palettes = dict(document.get("colors", {}))
+            colors = {str(path): bytes.fromhex(key) for key in palettes for path in palettes[key]}
+            return Manifest(dict(document["files"]), dict(document["views"]), colors)
     except (ValueError, TypeError, KeyError, RecursionError):
         pass
     cause = "damaged, or from a newer popfs; without it, 'import' takes every file that differs"

@@ -31,6 +31,12 @@ def _palette_chunks(palette: Palette) -> bytes:
     return chunks
 
 
+def colors_of(png: bytes) -> bytes:
+    """The palette of a file from `write_png`, three bytes a colour."""
+    start = len(SIGNATURE) + _CHUNK_OVERHEAD + _HEADER_BYTES
+    return png[start + 8 : start + 8 + int.from_bytes(png[start : start + 4], "big")]
+
+
 def _depth(palette: Palette) -> int:
     return 4 if len(palette.colors) <= 16 else 8
 

@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 
@@ -103,6 +104,35 @@ def test_pictures_go_in_before_their_palette_changes(cli, disk, work):
     painted = Image.open(picture).tobytes()
     cli("extract", disk, work, "png/TITLE.png")
     assert Image.open(picture).tobytes() == painted
+
+
+@pytest.mark.parametrize("mode", ["P", "RGBA"])
+@pytest.mark.parametrize("read_again", [False, True])
+def test_painting_after_a_whole_palette_was_imported(cli, disk, work, mode, read_again):
+    palette = json.loads((work / "palettes/PALET.json").read_bytes())
+    palette["colors"] = [[b, g // 2, r // 2 + 1] for r, g, b in palette["colors"]]
+    (work / "palettes/PALET.json").write_text(json.dumps(palette))
+    cli("import", disk, work)
+    image, file = popfs.Image(disk), work / "png/TITLE.png"
+    if read_again:
+        file.write_bytes(image.read("png/TITLE.png"))
+    picture = Image.open(file).copy()
+    for x in (0, 1):
+        picture.putpixel((x, 0), (picture.getpixel((x, 0)) + 3) % 8)
+        picture.convert(mode).save(file)
+        assert cli("import", disk, work).err == ""
+        assert Image.open(io.BytesIO(image.read("png/TITLE.png"))).tobytes() == picture.tobytes()
+
+
+def test_a_plv_takes_its_level_and_a_new_number_together(cli, samples, tmp_path):
+    plv = shutil.copyfile(min(samples.rglob("01.plv")), tmp_path / "one.plv")
+    cli("extract", plv, work := tmp_path / "work", "levels", "about.json")
+    spike(work / "levels/01.json")
+    about = json.loads((work / "about.json").read_bytes())
+    (work / "about.json").write_text(json.dumps(about | {"level": 5}))
+    cli("import", plv, work)
+    stored = json.loads(popfs.Image(plv).read("levels/05.json"))
+    assert stored["rooms"] == json.loads((work / "levels/01.json").read_bytes())["rooms"]
 
 
 def test_a_file_fits_once_another_has_shrunk(cli, disk, work):
