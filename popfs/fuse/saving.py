@@ -27,6 +27,15 @@ class Failure:
     """Whether `close` returned it. The file was a shell's redirect, and a shell ignores that."""
 
 
+def _refuses(snapshot: Snapshot, path: str, data: bytes) -> bool:
+    """A save can outdate its own text, as when a block changes kind and its cells change names."""
+    try:
+        snapshot.write(path, data)
+    except PopfsError:
+        return True
+    return False
+
+
 class Saver:
     """Callers hold `lock`, which puts saves, renames and refreshes in one order."""
 
@@ -109,13 +118,14 @@ class Saver:
         slot = hidden.inode if hidden else self._names.by_path.get(path)
         shown = slot.written if slot else None
 
-        def work() -> tuple[Saved, Node | None, bool]:
+        def work() -> tuple[Saved, Node | None, bool, bool]:
             saved = self._image.save(f"save {path}", change)
             tree = self._image.version.tree
             same = not saved.changed and data == (shown or tree.read(path))
-            return saved, tree.find(path), same
+            outdated = bool(saved.warnings) and _refuses(self._image.version.snapshot, path, data)
+            return saved, tree.find(path), same, outdated
 
-        saved, node, same = await self.on_image(work)
+        saved, node, same, outdated = await self.on_image(work)
         self.report(path, saved)
         inode.base = self._names.version
         if not inode.mtime_is_set:
@@ -129,6 +139,8 @@ class Saver:
         if not inode.superseded:
             self.become_slot(inode, path, node)
             self._limit_as_written(inode)
+            if outdated:
+                self._names.supersede(inode)
 
     def become_slot(self, inode: Inode, path: str, node: Node | None) -> None:
         inode.node, inode.tree, inode.size = node, self._names.version.tree, None

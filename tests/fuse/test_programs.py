@@ -58,6 +58,22 @@ def test_saving_a_level(mount, dat, need, tmp_path, saver):
     assert len(game.status()["saves"]) == 1
 
 
+@pytest.mark.parametrize("saver", SAVERS)
+def test_a_save_that_renames_cells_reads_back_with_the_new_names(
+    mount, disk, need, tmp_path, saver
+):
+    game = mount(disk)
+    level = game / "levels/01.json"
+    text = level.read_bytes().replace(b'"1": {"object": "none"', b'"1": {"object": "spikes"')
+    assert save(need, saver, level, text, tmp_path).returncode == 0
+    text = level.read_bytes()
+    assert b'"spikes#1"' in text
+    assert b'"floor#1"' not in text
+    assert save(need, saver, level, edited(text, tile="wall"), tmp_path).returncode == 0
+    assert game.sync() == []
+    assert len(game.status()["saves"]) == 2
+
+
 @pytest.mark.parametrize("saver", [name for name in SAVERS if name[:3] not in ("vim", "ech")])
 def test_saving_a_raw_file(mount, disk, need, tmp_path, saver):
     game = mount(disk)
