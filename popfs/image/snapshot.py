@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from popfs import limits, platforms
 from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
 from popfs.platforms.base import Shelf
+from popfs.text import counted
 from popfs.tree import Cache, Edit, Folder, RealNames, Tree, View, join, split
 
 DERIVED_FOLDERS = ("maps", "by-name")
@@ -137,7 +138,7 @@ class Snapshot:
             except PopfsError as error:
                 broken.append(other if isinstance(error, NotFound) else str(error))
         if broken:
-            more = f", or as {len(broken) - 1} more" if len(broken) > 1 else ""
+            more = f" (and {counted(len(broken) - 1, 'more view')})" if len(broken) > 1 else ""
             return [f"it no longer decodes as {broken[0]}{more}", *lint]
         return lint
 

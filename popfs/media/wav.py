@@ -79,6 +79,9 @@ class Wav:
 
 
 def _chunks(data: bytes) -> dict[bytes, bytes]:
+    if data[8:12] == b"WAVE" and data[:4] in (b"RIFX", b"RF64"):
+        kind = "big-endian" if data[:4] == b"RIFX" else "RF64"
+        raise Invalid(f"this WAV file is {kind}; save it as an ordinary one")
     if not b"RIFF".startswith(data[:4]) or not b"WAVE".startswith(data[8:12]):
         raise Invalid("this is not a WAV file")
     stated = 8 + int.from_bytes(data[4:8], "little")

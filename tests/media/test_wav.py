@@ -110,3 +110,9 @@ def test_mutated_files_raise_only_our_error():
         with contextlib.suppress(PopfsError):
             accepted += bool(import_wav(bytes(data), 11000, max_frames=65535))
     assert accepted > 10
+
+
+@pytest.mark.parametrize(("tag", "kind"), [(b"RIFX", "big-endian"), (b"RF64", "RF64")])
+def test_unusual_containers_are_named(tag, kind):
+    with pytest.raises(Invalid, match=kind):
+        read_wav(tag + write_wav(bytes(8), 8000)[4:])

@@ -9,6 +9,7 @@ from popfs.media.png_view import png_view
 from popfs.platforms.pc98 import albums, blocks, fonts, inferred, packing, pictures, sprites, tiles
 from popfs.platforms.pc98.catalog import Kind
 from popfs.platforms.pc98.game_disk import File
+from popfs.text import counted
 from popfs.tree import Edit, Folder, Node, View
 
 _BLACK_AND_WHITE = Palette(((0, 0, 0), (255, 255, 255)))
@@ -140,7 +141,10 @@ def font_views(file: File) -> dict[str, Node]:
         return sheet.width, sheet.height
 
     def store(picture: Picture) -> Edit:
-        return file.store(fonts.encode(picture, side, file.stored))
+        font = fonts.encode(picture, side, file.stored)
+        lost = fonts.sheet_of(file.stored, side).count - fonts.sheet_of(font, side).count
+        warnings = [f"the font lost its last {counted(lost, 'glyph')}"] if lost > 0 else []
+        return file.store(font, *warnings)
 
     decode = partial(fonts.decode, file.stored, side)
     return {f"{file.stem}.png": _view(file, _BLACK_AND_WHITE, measure, decode, store)}

@@ -1,6 +1,7 @@
 """The files of `wav/samples/`."""
 
 import struct
+from dataclasses import replace
 from functools import partial
 
 from popfs.media.wav import import_wav, read_wav, wav_size, write_wav
@@ -24,33 +25,38 @@ from popfs.platforms.snes.guesses import SAMPLE_RATE, SOUND_DRIVER_BYTES
 from popfs.platforms.snes.reader import Reader
 from popfs.platforms.snes.rom import Rom
 from popfs.platforms.snes.store import store
+from popfs.text import counted
 from popfs.tree import Edit, Folder, Node, View
 
 _BANKS = {"effects": EFFECT_SAMPLES, "music": MUSIC_SAMPLES}
 _SOUND_MEMORY = 0x10000
 _MOST_CHUNKS = 100
-_FIRST_LOOP_START = 52
-"""Where a WAV file's sampler chunk has it, counted from the chunk's tag."""
+_FIRST_LOOP = 52
+"""Where a WAV file's sampler chunk has its start and end, counted from the chunk's tag."""
 
 
-def _stated_loop(wav: bytes) -> int | None:
-    """The frame at which a whole WAV file says that its loop starts."""
+def _stated_loop(wav: bytes) -> range | None:
+    """The frames that a whole WAV file says to loop."""
     start = 12
     for _ in range(_MOST_CHUNKS):
         length = int.from_bytes(wav[start + 4 : start + 8], "little")
-        if wav.startswith(b"smpl", start) and length > _FIRST_LOOP_START:
-            return int.from_bytes(wav[start + _FIRST_LOOP_START :][:4], "little")
+        if wav.startswith(b"smpl", start) and length > _FIRST_LOOP:
+            ends = wav[start + _FIRST_LOOP :][:8]
+            return range(int.from_bytes(ends[:4], "little"), int.from_bytes(ends[4:], "little") + 1)
         start += 8 + length + length % 2
     return None
 
 
 def _imported(data: bytes, old: Sample, most: int) -> tuple[Sample, list[str]]:
     """Most editors drop loop points, so a file without one keeps the old sample's."""
-    wav = read_wav(data)
+    wav, stated, warnings = read_wav(data), _stated_loop(data), []
+    if stated is not None and len(stated) > 1 and stated.stop < wav.frames:
+        tail = counted(wav.frames - stated.stop, "sample")
+        warnings.append(f"the SNES plays nothing after a loop, so the sound lost its last {tail}")
+        wav = replace(wav, samples=wav.samples[: stated.stop * wav.channels * wav.width])
     frames, converted = import_wav(wav, SAMPLE_RATE, bits=16, max_frames=most)
-    stated = _stated_loop(data)
-    loop = old.loop_start if stated is None else round(stated * SAMPLE_RATE / wav.rate)
-    warnings = list(converted)
+    loop = old.loop_start if stated is None else round(stated.start * SAMPLE_RATE / wav.rate)
+    warnings += converted
     if frames == old.pcm and loop == old.loop_start:
         return old, warnings
     pcm = list(struct.unpack(f"<{len(frames) // 2}h", frames))

@@ -195,6 +195,12 @@ def test_a_font_grows_only_for_ink():
         image.write("png/FONT.png", png(Image.new("1", (128, 16))))
 
 
+def test_a_font_that_shrinks_says_so():
+    image = image_of({"FONT.DAT": bytes(32 * 20)})
+    (warning,) = image.write("png/FONT.png", png(Image.new("1", (256, 16), 1)))
+    assert warning == "the font lost its last 4 glyphs"
+
+
 def test_new_paint_covers_in_front_and_leaves_priority_alone():
     image = image_of(
         {"LEV04.CHR": packing.pack(bytes(0x8000)), "LEV05.MAP": level_using([1, 3], [2, 3])}

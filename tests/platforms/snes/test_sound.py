@@ -56,6 +56,13 @@ def test_a_loop_point_in_the_file_wins_and_moves_to_a_block(demo):
     assert (loop_start(demo.read(TONE)), len(frames(demo.read(TONE))[0])) == (48, 112)
 
 
+def test_what_follows_a_loop_is_cut_off(demo):
+    wav = bytearray(sine(1000, 800, 32000, loop_start=320))
+    wav[-12:-8] = (639).to_bytes(4, "little")
+    assert "lost its last 160 samples" in demo.write(TONE, bytes(wav))[0]
+    assert (loop_start(demo.read(TONE)), len(frames(demo.read(TONE))[0])) == (320, 640)
+
+
 def test_a_sound_too_short_for_its_loop_loops_whole(demo):
     assert "all of it loops" in demo.write(TONE, sine(1000, 5, 32000))[0]
     assert loop_start(demo.read(TONE)) == 0
