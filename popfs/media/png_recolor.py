@@ -18,9 +18,7 @@ def _picture_of(shown: bytes) -> tuple[Picture, Palette]:
 
 def _with_colors(palette: Palette, colors: bytes) -> Palette:
     earlier = tuple(zip(colors[::3], colors[1::3], colors[2::3], strict=False))
-    return replace(
-        palette, colors=(earlier + palette.colors[len(earlier) :])[: len(palette.colors)]
-    )
+    return replace(palette, colors=earlier[: len(palette.colors)] + palette.colors[len(earlier) :])
 
 
 def _pixels_in(png: Png, palette: Palette) -> int:

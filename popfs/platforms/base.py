@@ -61,6 +61,9 @@ class Game:
     schemas: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
     """The files of `.popfs/schema/`."""
 
+    files: frozenset[str] = frozenset()
+    """Those of a game folder's files that opened."""
+
     details: Callable[[], Mapping[str, object]] = dict
     """Plain JSON facts for `popfs info`."""
 

@@ -25,6 +25,7 @@ _SETTINGS = ("CONFIG.DAT", "SETUP.DAT")
 """These are no archives."""
 _SAVES = ("PRINCE.SAV", "PRINCE.HOF")
 _LEVELS = "LEVELS"
+_PACKED_LEVELS = "LEVELS.DAT"
 _TITLES = {1: "Prince of Persia", 2: "Prince of Persia 2"}
 
 
@@ -33,8 +34,8 @@ def open_folder(shelf: Shelf) -> Game:
     archives = found.open_archives()
     is_pop2 = sum(archive.version == 2 for archive in archives.values()) * 2 > len(archives)
     if not is_pop2:
-        found.add_unpacked_levels(archives)
-    found.add_dats(archives)
+        found.add_unpacked_levels()
+    found.add_dats(archives, is_pop2)
     found.add_saves(is_pop2)
     games = found.games
     if not games:
@@ -46,6 +47,7 @@ def open_folder(shelf: Shelf) -> Game:
         f"{_TITLES[version]} game folder (DOS)",
         _merged([game.root for game in games.values()]),
         {name: schema for game in games.values() for name, schema in game.schemas.items()},
+        files=frozenset(games),
         details=lambda: {"files": sorted(games)},
         problems=lambda: found.problems + [p for game in games.values() for p in game.problems()],
         repair=lambda: [edit for game in games.values() for edit in game.repair()],
@@ -114,12 +116,17 @@ class _Members:
             limits.enforce_sharing(claimed, stored)
         return archives
 
-    def add_dats(self, archives: Mapping[str, Archive]) -> None:
-        """levels/01.json is the game's own. Another file's levels go under its stem."""
-        stock = [name for name in archives if stem_of(name) == _LEVELS]
-        stock += (n for n, a in archives.items() if (stem_of(n), a.version) == ("PRINCE", 2))
+    def add_dats(self, archives: Mapping[str, Archive], is_pop2: bool) -> None:
+        """levels/01.json is the game's own. Another file's levels go under its stem.
+
+        That holds when the game's own does not open, or saves would go into a backup of it.
+        """
+        names = self.neighbours.by_base_name
+        levels, prince = names.get(_PACKED_LEVELS), names.get("PRINCE.DAT", "")
+        has_levels = archives[prince].version == 2 if prince in archives else is_pop2
+        stock = filter(None, (levels, prince if has_levels else None))
         others = (name for name, archive in archives.items() if _has_levels(archive))
-        main = None if self.games else next(iter(stock), None) or next(others, None)
+        main = None if self.games else next(stock, None) or next(others, None)
         for name, archive in archives.items():
             site = Site(name, self.neighbours, stem_of(name), has_main_levels=name == main)
             self.games[name] = _opener(archive)(site, archive)
@@ -133,15 +140,15 @@ class _Members:
                 yield from (f"{path}/{name}" for name in shelf.files(path))
         yield from shelf.files()
 
-    def add_unpacked_levels(self, archives: Mapping[str, Archive]) -> None:
+    def add_unpacked_levels(self) -> None:
         """SDLPoP reads these only where there is no LEVELS.DAT."""
         names: dict[str, str] = {}
         for name in self._unpacked_levels():
             if is_resource_name(name, POP1_LEVELS):
                 names.setdefault(base_name(name), name)
-        packed = next((name for name in archives if stem_of(name) == _LEVELS), None)
+        packed = self.neighbours.by_base_name.get(_PACKED_LEVELS)
         if packed and names:
-            message = "its levels are shown, and not the unpacked ones that SDLPoP also passes over"
+            message = "it hides the unpacked levels, as it does in SDLPoP"
             self.problems.append(Problem("note", packed, message))
             return
         for name in names.values():

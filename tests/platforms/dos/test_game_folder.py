@@ -56,6 +56,16 @@ def test_a_second_file_of_levels_goes_under_its_stem():
     assert json.loads(image.read("levels/COPY/01.json"))["$schema"].startswith("../../.popfs")
 
 
+def test_nothing_stands_in_for_a_damaged_file_of_levels():
+    files = {"COPY.DAT": LEVELS, "LEVELS.DAT": LEVELS[:100], "LEVELS/res2001.bin": own.level()}
+    assert MemoryImage(files).views("levels") == ["levels/COPY/01.json"]
+
+
+def test_nothing_stands_in_for_the_sequels_damaged_levels(demo_files):
+    prince = demo_files["pop2/PRINCE.DAT"]
+    assert MemoryImage({"COPY.DAT": prince, "PRINCE.DAT": prince[:100]}).names("levels") == ["COPY"]
+
+
 @pytest.mark.parametrize("folder", ["LEVELS/", "data/levels/", ""])
 def test_unpacked_levels(folder):
     image = MemoryImage({f"{folder}res2001.bin": own.level(), f"{folder}RES2002.BIN": own.level(2)})
