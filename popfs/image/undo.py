@@ -23,29 +23,31 @@ def _current(image: Path, names: dict[str, str]) -> dict[str, bytes]:
     return {name: read_host_file(image / name) for name in names if (image / name).exists()}
 
 
-def _differing(image: Path, index: Index, number: int) -> dict[str, str]:
-    wanted = index.files_at(number)
+def _differing(image: Path, wanted: dict[str, str]) -> dict[str, str]:
     found = {name: digest_of(data) for name, data in _current(image, wanted).items()}
     return {name: digest for name, digest in wanted.items() if found.get(name) != digest}
 
 
-def _last_save(image: Path, index: Index) -> int:
+def _last_save(image: Path, index: Index) -> State:
     # A save that was killed halfway left a state that is no different from the image.
     for state in reversed(index.states):
-        if not state.undone and _differing(image, index, state.number):
-            return state.number
+        if not state.undone and _differing(image, state.files):
+            return state
     raise NotFound("there is no save to undo")
 
 
 def undo(path: Path, to: int | None = None) -> Undone:
-    """Take the last save back, or restore state `to`."""
+    """Take the last save back in the files that it changed, or restore state `to` in all."""
     image = Path(os.path.realpath(path))
     history = History(image)
     with save_lock(image if image.is_dir() else image.parent):
         index = history.load()
-        number = _last_save(image, index) if to is None else to
-        wanted = _differing(image, index, number)
-        state = next(state for state in index.states if state.number == number)
+        if to is None:
+            state = _last_save(image, index)
+            wanted = _differing(image, state.files)
+        else:
+            wanted = _differing(image, index.files_at(to))
+            state = next(state for state in index.states if state.number == to)
         if not wanted:
             return Undone(state, None, [])
         old = _current(image, wanted)
@@ -60,10 +62,14 @@ def undo(path: Path, to: int | None = None) -> Undone:
             atomic.ensure_replaceable(change.path)
         # A jump counts as a save, so that a plain undo takes it back.
         description = f"undo of {state.before}" if to is None else f"undo --to {to}"
-        undoes = number if to is None else None
+        undoes = state.number if to is None else None
         with history.keeping(old, new, description, undoes=undoes) as warnings:
             atomic.replace_files(changes)
         kept_as = index.states[-1].number + 1
-        if any(index.is_foreign(name, data) for name, data in old.items()):
-            warnings.append(f"another program's later changes went too; state {kept_as} has them")
+        if theirs := [name for name, data in old.items() if index.is_foreign(name, data)]:
+            changes_to = image.name if theirs == ["."] else ", ".join(theirs)
+            warnings.append(
+                f"another program's later changes to {changes_to} went too; "
+                f"state {kept_as} has them"
+            )
         return Undone(state, kept_as, warnings)

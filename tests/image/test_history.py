@@ -74,6 +74,19 @@ def test_every_state_of_a_game_folder(cli, games):
         assert files_in(folder) == states[number - 1]
 
 
+def test_a_plain_undo_touches_only_the_files_of_that_save(cli, games):
+    folder = games / "dos"
+    before = files_in(folder)
+    save(folder, 1, "raw/KID/res1.bin")
+    save(folder, 2, "raw/LEVELS/res1.bin")
+    cli("undo", folder)
+    (folder / "LEVELS.DAT").write_bytes(theirs := before["LEVELS.DAT"] + b"theirs")
+    assert cli("undo", folder).err == ""
+    assert files_in(folder) == before | {"LEVELS.DAT": theirs}
+    assert "changes to LEVELS.DAT went too" in cli("undo", folder, "--to", 1).err
+    assert files_in(folder) == before
+
+
 def test_repair_can_be_undone(cli, dat):
     good = dat.read_bytes()
     dat.write_bytes(bad := good[:6] + bytes([good[6] ^ 1]) + good[7:])
