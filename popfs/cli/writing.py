@@ -35,12 +35,15 @@ _ORIGINS = {
 @click.argument("file", type=click.Path(readable=False, allow_dash=True))
 def put(image: str, path: str, file: str) -> None:
     """Save FILE as PATH in IMAGE. A FILE of - is standard input."""
+    from popfs.fuse.control import beside_mounts_of
     from popfs.image.api import Image
 
     opened = Image(image)
     with on_host(file), sys.stdin.buffer if file == "-" else open(file, "rb") as source:
         data = source.read(limits.FILE_BYTES + 1)
-    for warning in opened.write(path, data):
+    with beside_mounts_of(image):
+        warnings = opened.write(path, data)
+    for warning in warnings:
         warn(f"{path}: {warning}")
 
 
@@ -52,10 +55,12 @@ def import_(image: str, folder: str) -> None:
 
     Takes the files changed since the last extract or import, as one save: all of them, or none.
     """
+    from popfs.fuse.control import beside_mounts_of
     from popfs.image.importing import import_folder
     from popfs.image.live import LiveImage
 
-    result = import_folder(LiveImage(image), Path(folder), progress)
+    with beside_mounts_of(image):
+        result = import_folder(LiveImage(image), Path(folder), progress)
     for warning in result.warnings:
         warn(warning)
     for path in result.paths:
@@ -73,11 +78,15 @@ def check(image: str, repair: bool, as_json: bool) -> None:
 
     Exits with 1 if the container is damaged or a resource does not decode.
     """
+    from popfs.fuse.control import beside_mounts_of
     from popfs.image import check as checking
     from popfs.image.live import LiveImage
 
     live = LiveImage(image)
-    mended = live.save("check --repair", checking.repair).warnings if repair else ()
+    mended: tuple[str, ...] = ()
+    if repair:
+        with beside_mounts_of(image):
+            mended = live.save("check --repair", checking.repair).warnings
     snapshot = live.version.snapshot
     problems = checking.check(snapshot, progress)
     severities = [problem.severity for problem in problems]

@@ -10,7 +10,8 @@ import os
 import shutil
 import subprocess
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ from popfs.fuse.mounts import Mount, mount_at, mounts
 
 STATUS = ".popfs/.status"
 SYNC = ".popfs/.sync"
+SETTLE = ".popfs/.settle"
+"""As SYNC, but it leaves the failures for that to report."""
 _EXIT_PATIENCE = 60
 _DEAD = errno.ENOTCONN, errno.ECONNABORTED
 
@@ -52,14 +55,22 @@ def ask(folder: str, request: str) -> Any:
         raise HostError(error, folder) from error
 
 
-def sync_mounts_of(image: str) -> list[str]:
+def sync_mounts_of(image: str, request: str = SYNC) -> list[str]:
     """Sync the writable mount of an image, if it has one that answers. Returns the failures."""
     failures = []
     for mount in mounts():
         if mount.writable and mount.image == Path(os.path.realpath(image)):
             with suppress(PopfsError):
-                failures += ask(str(mount.mountpoint), SYNC)["failures"]
+                failures += ask(str(mount.mountpoint), request).get("failures", [])
     return failures
+
+
+@contextmanager
+def beside_mounts_of(image: str) -> Iterator[None]:
+    """The block's changes come after a mount's pending ones, and show there when it ends."""
+    sync_mounts_of(image, SETTLE)
+    yield
+    sync_mounts_of(image, SETTLE)
 
 
 def _detach(mount: Mount, folder: str) -> None:

@@ -89,6 +89,7 @@ class Drafts:
             inode.generation += 1
         draft = await self._resize(inode, offset + len(data))
         draft.data[offset : offset + len(data)] = data
+        draft.redirected |= handle.redirected
         # A shell's `echo` ignores errors from close, so its last write has to report them.
         if (
             draft.redirected

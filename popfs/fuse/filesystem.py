@@ -1,6 +1,7 @@
 """The parts of one mount, put together, and its upkeep between requests."""
 
 import os
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from popfs.image.about import describe, json_text, space_of
 from popfs.image.live import LiveImage
 
 _TICK_SECONDS = 0.25
+_TRUST_SECONDS = 0.05
 
 
 class Filesystem:
@@ -49,17 +51,21 @@ class Filesystem:
         journal.notify = self.notifier.send
         self._trouble = ""
         self._foreign_changes = 0
+        self._is_refreshing = False
+        self._last_reader = 0, 0.0
         if not options.read_only:
             image.guard(lambda message: journal.record("warning", message))
 
     async def refresh(self) -> None:
         """Show what other programs have done to the image."""
         async with self.saver.lock:
-            trouble = ""
+            trouble, self._is_refreshing = "", True
             try:
                 await self.saver.on_image(self.image.refresh)
             except PopfsError as error:
                 trouble = f"{error}; the mount shows it as it was, and refuses saves"
+            finally:
+                self._is_refreshing = False
             if trouble and trouble != self._trouble:
                 self.journal.record("warning", trouble)
             self._trouble = trouble
@@ -69,6 +75,18 @@ class Filesystem:
                 game = self.image.version.snapshot.game
                 for problem in await trio.to_thread.run_sync(game.problems):
                     self.journal.once("note" if problem.severity == "note" else "warning", problem)
+
+    async def refresh_for(self, reader: int) -> None:
+        """A program that read an outdated view would save it over the other program's change.
+
+        One that reads many files pays only now and then. A slow save is not waited for: it began
+        with a look of its own.
+        """
+        last, until = self._last_reader
+        is_saving = self.saver.lock.locked() and not self._is_refreshing
+        if not is_saving and (reader != last or time.monotonic() > until):
+            await self.refresh()
+            self._last_reader = reader, time.monotonic() + _TRUST_SECONDS
 
     async def keep_up(self) -> None:
         while True:
@@ -100,6 +118,8 @@ class Filesystem:
         if request == control.STATUS:
             return json_text(await self._status()).encode()
         await self.sync()
+        if request == control.SETTLE:
+            return b"{}"
         unreported, self.saver.unreported = self.saver.unreported, {}
         answer = {
             "failures": [placed(path, failure.error) for path, failure in unreported.items()],

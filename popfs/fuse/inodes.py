@@ -26,7 +26,7 @@ class Draft:
     refusal: PopfsError | None = None
     write_failed: bool = False
     redirected: bool = False
-    """Closed once while empty, as a shell does to the target of `>`."""
+    """Closed once while empty, as a shell does to the target of `>`, or written through `>>`."""
     rehearsal: tuple[int, Snapshot, Outcome] | None = None
     """What a revision made of a snapshot, so that committing need not encode again."""
 
@@ -93,6 +93,8 @@ class Handle:
     opener: int = 0
     """The process that opened it for writing."""
     appends: bool = False
+    redirected: bool = False
+    """Closed once before its first write, as a shell does to the target of `>>`."""
     has_written: bool = False
     generation: int = 0
     answer: bytes | None = None

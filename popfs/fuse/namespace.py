@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import trio
 
 from popfs import limits
-from popfs.errors import NoRoom, NotFound, PopfsError
+from popfs.errors import Busy, NoRoom, NotFound, PopfsError
 from popfs.fuse.inodes import Draft, Inode
 from popfs.fuse.journal import LOG, Journal
 from popfs.fuse.options import MountOptions
@@ -191,7 +191,10 @@ class Namespace:
         if inode.tree is tree or not inode.linked:
             return
         if inode.node is None:
-            if node and not (inode.handles or inode.written):
+            if node and not inode.handles:
+                if inode.written:
+                    taken = Busy("the image now has its own file of this name")
+                    self._journal.refuse(inode.path, taken, inode.written)
                 self.supersede(inode)
         elif _shows_the_same(inode.node, node):
             inode.node, inode.tree = node, tree

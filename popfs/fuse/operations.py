@@ -59,7 +59,7 @@ class Operations(pyfuse3.Operations):
         self._kernel = KernelCache(fs.names)
         self._controls = {
             path: fs.names.new_inode(path, stat.S_IFREG | 0o444, 0)
-            for path in (control.STATUS, control.SYNC)
+            for path in (control.STATUS, control.SYNC, control.SETTLE)
         }
 
     def _path(self, parent: int, name: bytes) -> str:
@@ -187,8 +187,10 @@ class Operations(pyfuse3.Operations):
             inode.handles += 1
             self._handles[number := next(self._handle_numbers)] = handle
             return FileInfo(FileHandleT(number), direct_io=True)
-        elif self.fs.drafts.committing:
+        else:
             await self.fs.drafts.committed()
+            if inode.node and inode.mode & 0o222:
+                await self.fs.refresh_for(ctx.pid)
         await self._names.revalidate(inode)
         if inode.superseded:
             self._kernel.send_back(inode, ctx.pid)
@@ -206,6 +208,7 @@ class Operations(pyfuse3.Operations):
             inode.uid, inode.gid = ctx.uid, ctx.gid
         if flags & os.O_ACCMODE != os.O_RDONLY:
             flags |= os.O_TRUNC
+        self._kernel.end_retry(ctx.pid)
         info = await self._open(inode, flags, ctx.pid)
         return info, self._kernel.entry(inode)
 
@@ -228,6 +231,8 @@ class Operations(pyfuse3.Operations):
             raise FUSEError(errno.ENOSYS)
         if (handle := self._handles[fh]).has_written:
             await self.fs.drafts.flush(handle, closing=True)
+        else:
+            handle.redirected = handle.appends
 
     @_guarded
     async def fsync(self, fh: int, datasync: bool) -> None:

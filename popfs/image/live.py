@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -64,7 +64,8 @@ class LiveImage:
         self._lock = threading.RLock()
         self._has_turn = False
         self._warn: Callable[[str], None] | None = None
-        self._guarded: Version | None = None
+        self._has_kept = False
+        """Whether the history has the image that is now lost, so that it goes in only once."""
         with on_host(path):
             modified = self.path.stat().st_mtime_ns
         self._name = None if self.path.is_dir() else self.path.name
@@ -121,23 +122,25 @@ class LiveImage:
                     self._keep_replaced(None)
                     cause = f"another program changed it, and it no longer opens ({error.cause})"
                     raise Busy(cause) from error
-                if self._keep_replaced(shelf.contents()):
+                ruined = old.snapshot.game.files - new.snapshot.game.files
+                if self._keep_replaced(shelf.contents(), ruined):
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
                 self.version = new
+            self._has_kept = False
 
     def guard(self, warn: Callable[[str], None]) -> None:
         """From now on, keep what other programs destroy: ours may be its only copy."""
         self._warn = warn
 
-    def _keep_replaced(self, now: Mapping[str, bytes] | None) -> bool:
+    def _keep_replaced(self, now: Mapping[str, bytes] | None, ruined: Collection[str] = ()) -> bool:
         """Returns whether the image's files differ from `now`, which is None if all are lost."""
         seen = self.version.shelf.contents()
         old = {
             name: seen[name] for name in self._own_names() if seen[name] != (now or {}).get(name)
         }
-        if old and self._warn and self._guarded is not self.version:
-            self._guarded = self.version
-            lost = [name for name in old if not (now or {}).get(name)]
+        if old and self._warn and not self._has_kept:
+            self._has_kept = True
+            lost = [name for name in old if name in ruined or not (now or {}).get(name)]
             try:
                 with self._turn() if self.version.shelf.root.is_dir() else nullcontext():
                     self.history.keep_replaced(self._by_history_name(old), bool(lost))

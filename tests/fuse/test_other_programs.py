@@ -74,9 +74,9 @@ def test_put_and_undo_work_beside_a_mount(mount, dat, tmp_path):
     original = raw.read_bytes()
     (tmp_path / "new").write_bytes(edited((game / "levels/01.json").read_bytes()))
     mounting.popfs("put", dat, "levels/01.json", tmp_path / "new")
-    wait_until(lambda: raw.read_bytes() != original)
+    assert raw.read_bytes() != original
     mounting.popfs("undo", dat)
-    wait_until(lambda: raw.read_bytes() == original)
+    assert raw.read_bytes() == original
 
 
 @pytest.mark.parametrize("path", ["levels/01.json", "raw/res2001.bin"])
@@ -173,17 +173,63 @@ def test_a_refusal_reaches_the_desktop_as_plain_text(mount, dat, tmp_path, monke
     assert "\x1b" not in text
 
 
-@pytest.mark.parametrize("damage", [os.unlink, lambda image: image.write_bytes(b"")])
-def test_a_file_lost_from_a_game_folder_can_be_brought_back(mount, dat, damage):
-    game = mount(dat.parent)
+@pytest.mark.parametrize("size", [None, 0, 100])
+@pytest.mark.parametrize("in_folder", [False, True])
+def test_a_file_is_brought_back_each_time_that_it_is_lost(mount, dat, in_folder, size):
+    game = mount(image := dat.parent if in_folder else dat)
     level = game / "levels/01.json"
-    level.write_bytes(edited(level.read_bytes()))
-    saved = dat.read_bytes()
-    damage(dat)
-    wait_until(lambda: "LEVELS.DAT is gone or ruined" in game.log())
-    mounting.popfs("undo", dat.parent)
-    assert dat.read_bytes() == saved
-    assert level.exists()
+    for time in (1, 2, 3):
+        if time == 2:
+            level.write_bytes(edited(level.read_bytes()))
+        saved = dat.read_bytes()
+        dat.unlink() if size is None else os.truncate(dat, size)
+        game.sync()
+        assert game.log().count("LEVELS.DAT is gone or ruined") == time
+        mounting.popfs("undo", image)
+        assert dat.read_bytes() == saved
+        assert level.exists()
+
+
+def test_an_edit_straight_after_their_change_builds_on_it(mount, dat):
+    level = mount(dat) / "levels/01.json"
+    for column in range(2, 7):
+        mounting.run("cat", level)
+        by_rename(dat, with_spikes(dat, column=column))
+        mounting.run("sed", "-i", f'10s/"[a-z0-9:-]*"/"debris:{column}"/', level)
+        stored = popfs.Image(dat).read("raw/res2001.bin")
+        assert (stored[10 + column], stored[0], stored[720]) == (2, 14, column)
+
+
+def test_put_brings_back_a_file_that_was_just_deleted(mount, cli, dat, tmp_path):
+    game = mount(dat)
+    shutil.copyfile(game / "raw/res2001.bin", tmp_path / "kept")
+    (game / "raw/res2001.bin").unlink()
+    cli("put", dat, "raw/res2001.bin", tmp_path / "kept")
+    assert game.sync() == []
+    assert popfs.Image(dat).read("raw/res2001.bin") == (tmp_path / "kept").read_bytes()
+
+
+def test_a_refused_append_is_reported_by_sync_even_after_a_put(mount, cli, disk, tmp_path):
+    game = mount(disk)
+    mounting.run("bash", "-c", 'echo junk >> "$0"', game / "levels/01.json", status=None)
+    (tmp_path / "note").write_text("a note")
+    cli("put", disk, "raw/NOTE.TXT", tmp_path / "note")
+    with open(disk, "r+b"):
+        mounting.run("bash", "-c", 'echo more >> "$0"', game / "raw/NOTE.TXT", status=None)
+        failures = game.sync()
+    assert [failure.split(":")[0] for failure in failures] == ["levels/01.json", "raw/NOTE.TXT"]
+
+
+def test_a_scratch_file_gives_way_to_a_view_that_returns(mount, dat):
+    game = mount(dat)
+    level = game / "levels/02.json"
+    real = level.read_bytes()
+    (game / "raw/res2002.bin").unlink()
+    game.sync()
+    level.write_bytes(b"mine")
+    mounting.popfs("undo", dat)
+    assert level.read_bytes() == real
+    assert (game / ".popfs/rejected/levels/02.json").read_bytes() == b"mine"
 
 
 def test_a_save_that_another_program_overwrites_stays_in_the_history(mount, dat):
