@@ -97,7 +97,7 @@ def extract(
                 _write(target, node.target if isinstance(node, Link) else data)
             if isinstance(node, View) and not path.startswith(f"{ABOUT}/"):
                 manifest.note(path, digest := digest_of(data), digest)
-                if node.encode and path.endswith(".png"):
+                if node.encode_from:
                     manifest.colors[path] = colors_of(data)
                 count += 1
     finally:

@@ -3,13 +3,13 @@
 import itertools
 import os
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from popfs import limits
-from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, at, on_host
+from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, on_host
 from popfs.image.editors import is_editors_own
 from popfs.image.history import digest_of
 from popfs.image.host import read_host_file
@@ -17,7 +17,7 @@ from popfs.image.live import LiveImage
 from popfs.image.manifest import Manifest, load_manifest
 from popfs.image.progress import Track, untracked
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.media.png import colors_of
+from popfs.media.png import with_colors
 from popfs.text import counted
 from popfs.tree import Folder, View, join, split
 
@@ -42,45 +42,12 @@ def _files_in(root: Path, snapshot: Snapshot, folder: str = "") -> Iterator[str]
             yield path
 
 
-def _shown(snapshot: Snapshot, path: str) -> str | None:
+def _shown(snapshot: Snapshot, path: str, colors: bytes | None = None) -> str | None:
+    """The digest of a view. A picture is given `colors`, so that a palette edit is no change."""
     with suppress(PopfsError):
-        return digest_of(snapshot.tree.read(path))
+        data = snapshot.tree.read(path)
+        return digest_of(with_colors(data, colors) if colors else data)
     return None
-
-
-def _recolored_since(snapshot: Snapshot, manifest: Manifest, path: str) -> bytes | None:
-    """The picture at `path`, if its palette has changed since it was extracted."""
-    if path in manifest.colors and path.endswith(".png"):
-        with suppress(PopfsError):
-            if colors_of(shown := snapshot.tree.read(path)) != manifest.colors[path]:
-                return shown
-    return None
-
-
-def _has_changed(snapshot: Snapshot, manifest: Manifest, path: str, digest: str) -> bool:
-    """Whether the image has changes to a file that importing it would replace."""
-    last_seen = manifest.views.get(path, manifest.files[path])
-    if _shown(snapshot, path) in (last_seen, digest):
-        return False
-    if shown := _recolored_since(snapshot, manifest, path):
-        from popfs.media.png_recolor import recolored
-
-        return digest_of(recolored(shown, manifest.colors[path])) != last_seen
-    return True
-
-
-def _in_present_colors(
-    snapshot: Snapshot, manifest: Manifest, edited: dict[str, bytes], warnings: list[str]
-) -> dict[str, bytes]:
-    edits = dict(edited)
-    for path, data in edited.items():
-        if shown := _recolored_since(snapshot, manifest, path):
-            from popfs.media.png_recolor import carried_over
-
-            with at(path):
-                edits[path], found = carried_over(data, manifest.colors[path], shown)
-            warnings += [f"{path}: {warning}" for warning in found]
-    return edits
 
 
 def _edited(
@@ -108,13 +75,16 @@ def _edited(
         if objection:
             warnings.append(f"{path} is left out: {objection}")
             continue
-        if known and _has_changed(snapshot, manifest, path, digest):
+        now = known and _shown(snapshot, path, manifest.colors.get(path))
+        if known and now not in (manifest.views.get(path, known), digest):
             warnings.append(f"{path} replaces changes made in the image since it was extracted")
         edited[path] = data
     return edited
 
 
-def _settle_rivals(snapshot: Snapshot, edited: dict[str, bytes]) -> dict[str, bytes]:
+def _settle_rivals(
+    snapshot: Snapshot, edited: dict[str, bytes], colors: Mapping[str, bytes]
+) -> dict[str, bytes]:
     """Refuse two edits of one resource. A file that was only reformatted is no edit."""
     groups: dict[str, dict[str, str]] = defaultdict(dict)
     for path in edited:
@@ -124,7 +94,7 @@ def _settle_rivals(snapshot: Snapshot, edited: dict[str, bytes]) -> dict[str, by
     for resource, parts in groups.items():
         if len(parts) > 1 and ("" in parts.values() or len(set(parts.values())) < len(parts)):
             for path in list(parts):
-                if snapshot.write(path, edited[path]).snapshot is snapshot:
+                if snapshot.write(path, edited[path], colors.get(path)).snapshot is snapshot:
                     del parts[path], edits[path]
             for one, other in itertools.combinations(parts, 2):
                 if "" in (parts[one], parts[other]) or parts[one] == parts[other]:
@@ -143,14 +113,20 @@ def _rank(snapshot: Snapshot, path: str) -> tuple[bool, ...]:
     return "/" not in path, not path.startswith("png/"), path.endswith(".mask.png"), view is None
 
 
-def _apply(snapshot: Snapshot, edits: dict[str, bytes], result: Imported, track: Track) -> Snapshot:
+def _apply(
+    snapshot: Snapshot,
+    edits: dict[str, bytes],
+    colors: Mapping[str, bytes],
+    result: Imported,
+    track: Track,
+) -> Snapshot:
     waiting = sorted(edits, key=lambda path: _rank(snapshot, path))
     while waiting:
         # A file for which there is no room may fit once the others have shrunk.
         full: dict[str, NoRoom] = {}
         for path in track(waiting):
             try:
-                outcome = snapshot.write(path, edits[path])
+                outcome = snapshot.write(path, edits[path], colors.get(path))
             except NoRoom as error:
                 full[path] = error
                 continue
@@ -173,13 +149,14 @@ def import_folder(image: LiveImage, root: Path, track: Track = untracked) -> Imp
     edited = _edited(root, image.version.snapshot, manifest, result.warnings)
 
     def change(snapshot: Snapshot) -> Outcome:
-        edits = _in_present_colors(snapshot, manifest, edited, result.warnings)
-        return Outcome(_apply(snapshot, _settle_rivals(snapshot, edits), result, track))
+        edits = _settle_rivals(snapshot, edited, manifest.colors)
+        return Outcome(_apply(snapshot, edits, manifest.colors, result, track))
 
     what = next(iter(edited)) if len(edited) == 1 else counted(len(edited), "file")
     result.warnings += image.save(f"import {what}", change).warnings
     for path, data in edited.items():
-        manifest.note(path, digest_of(data), _shown(image.version.snapshot, path) or "")
+        shown = _shown(image.version.snapshot, path, manifest.colors.get(path))
+        manifest.note(path, digest_of(data), shown or "")
     try:
         manifest.save(root)
     except PopfsError as error:

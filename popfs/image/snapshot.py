@@ -78,8 +78,11 @@ class Snapshot:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
         return Outcome(after, edit.warnings)
 
-    def write(self, path: str, data: bytes) -> Outcome:
-        """Replace a file, or add one to a folder whose names are real."""
+    def write(self, path: str, data: bytes, colors: bytes | None = None) -> Outcome:
+        """Replace a file, or add one to a folder whose names are real.
+
+        For a picture, `colors` is the palette that it had when the file was read from it.
+        """
         with at(path):
             limits.enforce(len(data), limits.FILE_BYTES, "bytes")
             if not data:
@@ -90,7 +93,10 @@ class Snapshot:
                 return self.apply(self._names_for(path).add(split(path)[1], data))
             if view.encode is None:
                 raise ReadOnly("this file is read-only")
-            outcome = self.apply(view.encode(data))
+            edit = (
+                view.encode_from(data, colors) if colors and view.encode_from else view.encode(data)
+            )
+            outcome = self.apply(edit)
             if outcome.snapshot is self:
                 return outcome
             findings = self._review(path, view, outcome.snapshot)

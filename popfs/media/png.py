@@ -15,6 +15,7 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BLOCK = 0xFFFF
 _CHUNK_OVERHEAD = 12
 _HEADER_BYTES = 13
+_PALETTE_AT = len(SIGNATURE) + _CHUNK_OVERHEAD + _HEADER_BYTES
 
 
 def _chunk(tag: bytes, body: bytes) -> bytes:
@@ -33,8 +34,13 @@ def _palette_chunks(palette: Palette) -> bytes:
 
 def colors_of(png: bytes) -> bytes:
     """The palette of a file from `write_png`, three bytes a colour."""
-    start = len(SIGNATURE) + _CHUNK_OVERHEAD + _HEADER_BYTES
-    return png[start + 8 : start + 8 + int.from_bytes(png[start : start + 4], "big")]
+    return png[_PALETTE_AT + 8 :][: int.from_bytes(png[_PALETTE_AT : _PALETTE_AT + 4], "big")]
+
+
+def with_colors(png: bytes, colors: bytes) -> bytes:
+    """A file from `write_png` with another palette."""
+    rest = png[_PALETTE_AT + _CHUNK_OVERHEAD + len(colors_of(png)) :]
+    return png[:_PALETTE_AT] + _chunk(b"PLTE", colors) + rest
 
 
 def _depth(palette: Palette) -> int:

@@ -8,7 +8,8 @@ Most platforms need only `popfs.media.png_view`, which calls `fit_png`. The rule
 4. Any other takes the nearest opaque colour, with a warning unless it is exact.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,6 @@ from numpy.typing import NDArray
 from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_read import Png, read_png
-from popfs.media.png_view import Zones
 
 __all__ = ["Png", "Zones", "fit_png", "read_png"]
 
@@ -25,6 +25,19 @@ Mask = NDArray[np.bool_]
 
 _OPAQUE_FROM = 128
 _COLORS_AT_ONCE = 8192
+
+
+@dataclass(frozen=True, slots=True)
+class Zones:
+    """Limits each pixel to some of the palette, as tiles with a palette row each do.
+
+    Zones(bytes(index // 16 for index in old.pixels), [range(n, n + 16) for n in range(0, 256, 16)])
+    """
+
+    of_pixel: bytes
+    """A zone number for each pixel."""
+    indices: Sequence[Collection[int]]
+    """The indices that each zone allows."""
 
 
 def fit_png(

@@ -1,25 +1,20 @@
 """A picture as a PNG file in the tree. NumPy and Pillow load only when one is saved."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from popfs.errors import PopfsError
 from popfs.media.picture import Palette, Picture
 from popfs.media.png import png_size, write_png
 from popfs.tree import Edit, View
 
+if TYPE_CHECKING:
+    from popfs.media.png_read import Png
 
-@dataclass(frozen=True, slots=True)
-class Zones:
-    """Limits each pixel to some of the palette, as tiles with a palette row each do.
-
-    Zones(bytes(index // 16 for index in old.pixels), [range(n, n + 16) for n in range(0, 256, 16)])
-    """
-
-    of_pixel: bytes
-    """A zone number for each pixel."""
-    indices: Sequence[Collection[int]]
-    """The indices that each zone allows."""
+Fit = Callable[["Png", Palette, Picture | None], tuple[Picture, tuple[str, ...]]]
 
 
 def png_view(
@@ -33,7 +28,7 @@ def png_view(
     resource: str = "",
     part: str = "",
     resizable: bool = False,
-    zones: Callable[[], Zones] | None = None,
+    fit: Fit | None = None,
     unchanged: Edit | None = None,
 ) -> View:
     """The view of a picture whose dimensions are known without decoding it.
@@ -44,10 +39,12 @@ def png_view(
     The palette joins `sources` by itself. `store` gets the saved picture in the palette's indices,
     and the warnings about colours are added to its edit; None makes the view read-only.
     `unchanged` is the edit for a save that changes no pixel. Without it, `store` gets those too.
+    `fit` takes the place of `fit_png`, where a pixel cannot have just any index.
     """
 
-    def encode(data: bytes) -> Edit:
+    def encode(data: bytes, colors: bytes = b"") -> Edit:
         from popfs.media.png_import import fit_png, read_png, require_size
+        from popfs.media.png_recolor import painted_in
 
         assert store is not None
         png = read_png(data)
@@ -57,8 +54,9 @@ def png_view(
             old = decode()
         except PopfsError:
             old = None
-        picture, warnings = fit_png(
-            png, palette, old, resizable=True, zones=zones() if zones else None
+        meant = painted_in(png, palette, colors, old) if colors else palette
+        picture, warnings = (
+            fit(png, meant, old) if fit else fit_png(png, meant, old, resizable=True)
         )
         edit = unchanged if unchanged and picture == old else store(picture)
         return replace(edit, warnings=(*warnings, *edit.warnings))
@@ -70,4 +68,5 @@ def png_view(
         encode if store else None,
         resource,
         part,
+        encode_from=encode if store else None,
     )

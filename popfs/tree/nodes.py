@@ -66,6 +66,9 @@ class View:
     lint: Callable[[], list[str]] | None = None
     """Warnings about content that is stored correctly but plays badly."""
 
+    encode_from: Callable[[bytes, bytes], Edit] | None = None
+    """A picture's `encode`, for a file that was read when its palette held these colours."""
+
 
 @dataclass(frozen=True, slots=True)
 class Link:

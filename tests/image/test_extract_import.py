@@ -106,22 +106,66 @@ def test_pictures_go_in_before_their_palette_changes(cli, disk, work):
     assert Image.open(picture).tobytes() == painted
 
 
+RECOLORINGS = {
+    "all": lambda colors: [[b, g // 2, r // 2 + 1] for r, g, b in colors],
+    "reordered": lambda colors: colors[::-1],
+}
+
+
+def recolor(file, change):
+    palette = json.loads(file.read_bytes())
+    file.write_text(json.dumps(palette | {"colors": change(palette["colors"])}))
+
+
+def indices(image, path):
+    return Image.open(io.BytesIO(popfs.Image(image).read(path))).tobytes()
+
+
+@pytest.mark.parametrize("recoloring", RECOLORINGS)
 @pytest.mark.parametrize("mode", ["P", "RGBA"])
 @pytest.mark.parametrize("read_again", [False, True])
-def test_painting_after_a_whole_palette_was_imported(cli, disk, work, mode, read_again):
-    palette = json.loads((work / "palettes/PALET.json").read_bytes())
-    palette["colors"] = [[b, g // 2, r // 2 + 1] for r, g, b in palette["colors"]]
-    (work / "palettes/PALET.json").write_text(json.dumps(palette))
-    cli("import", disk, work)
-    image, file = popfs.Image(disk), work / "png/TITLE.png"
-    if read_again:
-        file.write_bytes(image.read("png/TITLE.png"))
+def test_painting_after_a_palette_was_imported(cli, disk, work, recoloring, mode, read_again):
+    file = work / "png/TITLE.png"
     picture = Image.open(file).copy()
-    for x in (0, 1):
+    for x in (0, 1, 2):
+        recolor(work / "palettes/PALET.json", RECOLORINGS[recoloring])
+        cli("import", disk, work)
+        if read_again:
+            picture = Image.open(io.BytesIO(popfs.Image(disk).read("png/TITLE.png"))).copy()
         picture.putpixel((x, 0), (picture.getpixel((x, 0)) + 3) % 8)
         picture.convert(mode).save(file)
         assert cli("import", disk, work).err == ""
-        assert Image.open(io.BytesIO(image.read("png/TITLE.png"))).tobytes() == picture.tobytes()
+        assert indices(disk, "png/TITLE.png") == picture.tobytes()
+
+
+def test_one_pixel_in_a_new_colour_leaves_the_rest(cli, samples, tmp_path):
+    dat = shutil.copyfile(samples / "dos-game/TITLE.DAT", tmp_path / "TITLE.DAT")
+    work, path = tmp_path / "work", "png/res41.png"
+    cli("extract", dat, work, path, "palettes/res40.json")
+    before = indices(dat, path)
+    assert 14 in before
+    recolor(work / "palettes/res40.json", lambda colors: [*colors[:14], [63, 0, 63], colors[15]])
+    cli("import", dat, work)
+    picture = Image.open(work / path).convert("RGBA")
+    picture.putpixel((0, 0), (252, 0, 252, 255))
+    picture.save(work / path)
+    assert "nearest colour" in cli("import", dat, work).err
+    assert indices(dat, path)[1:] == before[1:]
+
+
+def test_snes_tiles_keep_their_palette_rows_after_a_recoloring(cli, games, tmp_path):
+    path, results = "png/environments/0/back.png", []
+    for is_recolored in (False, True):
+        rom = shutil.copy(games / "game.sfc", tmp_path / f"{is_recolored}.sfc")
+        cli("extract", rom, work := tmp_path / str(is_recolored), path, "palettes/04.json")
+        if is_recolored:
+            recolor(work / "palettes/04.json", RECOLORINGS["reordered"])
+            cli("import", rom, work)
+        picture = Image.open(work / path).convert("RGBA")
+        picture.transpose(Image.Transpose.FLIP_LEFT_RIGHT).save(work / path)
+        cli("import", rom, work)
+        results.append(indices(rom, path))
+    assert results[0] == results[1] != indices(games / "game.sfc", path)
 
 
 def test_a_plv_takes_its_level_and_a_new_number_together(cli, samples, tmp_path):

@@ -1,13 +1,16 @@
 """The files of `png/`. A size needs no more than a sprite's first three bytes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from operator import gt
+from typing import TYPE_CHECKING
 
 from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
-from popfs.media.png_view import png_view
+from popfs.media.png_view import Fit, png_view
 from popfs.media.sheet import Sheet
 from popfs.platforms.snes import columns, sprites, tiled_pictures
 from popfs.platforms.snes.catalog import (
@@ -28,6 +31,9 @@ from popfs.platforms.snes.store import store
 from popfs.platforms.snes.tiled import Tiled, read_tiled, shape_of, write_tiled
 from popfs.tree import Edit, Folder, Node, View, folder_of
 
+if TYPE_CHECKING:
+    from popfs.media.png_read import Png
+
 _LAYER_NAMES = {Kind.BACKGROUND: "background", Kind.BACK: "back", Kind.FRONT: "front"}
 _UNKNOWN_ADDRESSING = (
     "the column addresses in this ROM's sprite follow a rule that popfs does not know, "
@@ -43,6 +49,7 @@ def _view(
     save: Callable[[Picture], Edit],
     palette: Palette | None = None,
     part: str = "",
+    fit: Fit | None = None,
 ) -> View:
     return png_view(
         (rom.window(resource),),
@@ -52,6 +59,7 @@ def _view(
         save,
         resource=resource.path,
         part=part,
+        fit=fit,
         resizable=resource.kind is Kind.SPRITE,
         unchanged=Edit(rom.name, rom.file),
     )
@@ -151,17 +159,13 @@ def _tiled(rom: Rom, resource: Resource) -> View:
             )
         return store(rom, resource, write_tiled(new), warnings)
 
-    def encode(data: bytes) -> Edit:
+    def fit(png: Png, palette: Palette, old: Picture | None) -> tuple[Picture, tuple[str, ...]]:
         from popfs.platforms.snes.tile_palettes import fit_tiles
 
-        old = decode()
-        picture, warnings = fit_tiles(data, palette_for(rom, resource), old, known_rows(resource))
-        edit = Edit(rom.name, rom.file) if picture == old else save(picture)
-        return replace(edit, warnings=(*warnings, *edit.warnings))
+        return fit_tiles(png, palette, old or decode(), known_rows(resource))
 
     part = "colors" if shape_of(resource).has_masks else ""
-    view = _view(rom, resource, shape_of(resource).size, decode, save, part=part)
-    return replace(view, encode=encode)
+    return _view(rom, resource, shape_of(resource).size, decode, save, part=part, fit=fit)
 
 
 def _in_front_mask(rom: Rom, resource: Resource) -> View:

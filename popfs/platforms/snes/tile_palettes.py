@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popfs.media.picture import Palette, Picture
-from popfs.media.png_import import Png, Zones, fit_png, read_png, require_size
+from popfs.media.png_import import Png, Zones, fit_png
 from popfs.platforms.snes.colors import MAP_PALETTES, SCALE
 from popfs.platforms.snes.planar import SIDE
 
@@ -38,11 +38,9 @@ def _errors(png: Png, like: Picture, palette: Palette, cells: NDArray[np.intp]) 
 
 
 def fit_tiles(
-    data: bytes, palette: Palette, old: Picture, known_rows: Sequence[int]
+    png: Png, palette: Palette, old: Picture, known_rows: Sequence[int]
 ) -> tuple[Picture, tuple[str, ...]]:
     """A repainted cell takes the palette that suits it best, of those known or already in use."""
-    png = read_png(data)
-    require_size(png, old.width, old.height)
     size = len(palette.colors) // MAP_PALETTES
     rows = [range(first, first + size) for first in range(0, len(palette.colors), size)]
     before = _by_cell(old.pixels, old)
