@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 import subprocess
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,8 +23,9 @@ from popfs.fuse.mounts import Mount, mount_at, mounts
 STATUS = ".popfs/.status"
 SYNC = ".popfs/.sync"
 SETTLE = ".popfs/.settle"
-"""As SYNC, but it leaves the failures for that to report."""
+"""As SYNC, but it cuts no grace period short and takes no failures."""
 _EXIT_PATIENCE = 60
+_SETTLE_PATIENCE = 5
 _DEAD = errno.ENOTCONN, errno.ECONNABORTED
 
 
@@ -68,9 +70,18 @@ def sync_mounts_of(image: str, request: str = SYNC) -> list[str]:
 @contextmanager
 def beside_mounts_of(image: str) -> Iterator[None]:
     """The block's changes come after a mount's pending ones, and show there when it ends."""
-    sync_mounts_of(image, SETTLE)
+
+    def settles() -> bool:
+        # A mount whose process is stopped never answers.
+        thread = threading.Thread(target=sync_mounts_of, args=(image, SETTLE), daemon=True)
+        thread.start()
+        thread.join(_SETTLE_PATIENCE)
+        return not thread.is_alive()
+
+    answers = settles()
     yield
-    sync_mounts_of(image, SETTLE)
+    if answers:
+        settles()
 
 
 def _detach(mount: Mount, folder: str) -> None:

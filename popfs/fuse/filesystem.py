@@ -1,7 +1,6 @@
 """The parts of one mount, put together, and its upkeep between requests."""
 
 import os
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from popfs.fuse.desktop import Herald, Notifier
 from popfs.fuse.drafts import Drafts
 from popfs.fuse.journal import Journal, placed
 from popfs.fuse.leftovers import Leftovers
+from popfs.fuse.lookout import Lookout
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
 from popfs.fuse.reading import Reader
@@ -22,7 +22,6 @@ from popfs.image.about import describe, json_text, space_of
 from popfs.image.live import LiveImage
 
 _TICK_SECONDS = 0.25
-_TRUST_SECONDS = 0.05
 
 
 class Filesystem:
@@ -47,12 +46,12 @@ class Filesystem:
         )
         self.leftovers = Leftovers(self.names, self.saver, journal)
         self.herald = Herald(self.names, mountpoint)
+        self.lookout = Lookout(self.refresh)
         self.notifier = Notifier()
         journal.notify = self.notifier.send
         self._trouble = ""
         self._foreign_changes = 0
         self._is_refreshing = False
-        self._last_reader = 0, 0.0
         if not options.read_only:
             image.guard(lambda message: journal.record("warning", message))
 
@@ -77,16 +76,9 @@ class Filesystem:
                     self.journal.once("note" if problem.severity == "note" else "warning", problem)
 
     async def refresh_for(self, reader: int) -> None:
-        """A program that read an outdated view would save it over the other program's change.
-
-        One that reads many files pays only now and then. A slow save is not waited for: it began
-        with a look of its own.
-        """
-        last, until = self._last_reader
-        is_saving = self.saver.lock.locked() and not self._is_refreshing
-        if not is_saving and (reader != last or time.monotonic() > until):
-            await self.refresh()
-            self._last_reader = reader, time.monotonic() + _TRUST_SECONDS
+        # A slow save is not waited for: it began with a look of its own.
+        if self._is_refreshing or not self.saver.lock.locked():
+            await self.lookout.before_read(reader)
 
     async def keep_up(self) -> None:
         while True:
@@ -117,9 +109,12 @@ class Filesystem:
         """The content of a control file."""
         if request == control.STATUS:
             return json_text(await self._status()).encode()
-        await self.sync()
         if request == control.SETTLE:
+            await self.drafts.settle()
+            await self.renamer.await_deletions()
+            await self.refresh()
             return b"{}"
+        await self.sync()
         unreported, self.saver.unreported = self.saver.unreported, {}
         answer = {
             "failures": [placed(path, failure.error) for path, failure in unreported.items()],

@@ -29,6 +29,7 @@ _GZIP = 31
 _LEAST_COST = 64 * 1024
 """What a state counts for however well it packs, which keeps the index short."""
 _RECENT = 10
+_LOST = "another program removed or ruined it"
 
 
 class _Damaged(Invalid):
@@ -92,6 +93,10 @@ class Index:
             victim = min(older, key=lambda at: states[at].time - states[at - 1].time, default=None)
             gone = states.pop(at := victim or (plain or middle)[0])
             states[at - 1].files = gone.files | states[at - 1].files
+            # A plain undo restores only a state's own files, and must still take this save back.
+            if not gone.undone and (live := [state for state in states[:at] if not state.undone]):
+                then = self.files_at(live[-1].number)
+                live[-1].files |= {name: then[name] for name in gone.files}
         used = {digest for state in states for digest in state.files.values()}
         self.sizes = {digest: size for digest, size in self.sizes.items() if digest in used}
 
@@ -201,17 +206,33 @@ class History:
                 if name.endswith(".gz") and name.removesuffix(".gz") not in index.sizes:
                     os.unlink(self.folder / name)
 
-    def keep_replaced(self, old: Mapping[str, bytes], is_lost: bool) -> None:
-        """Keep files that another program has destroyed, or has changed since popfs wrote them."""
-        if is_lost:
-            with self.keeping(old, {}, "another program removed or ruined it", "other-program"):
-                return
+    def keep_lost(self, old: Mapping[str, bytes]) -> int:
+        """Keep files that another program has destroyed. Returns the state's number."""
+        with self.keeping(old, {}, _LOST, "other-program"):
+            return self.load().states[-1].number
+
+    def keep_overwritten(self, old: Mapping[str, bytes]) -> None:
+        """Keep files that another program has changed, if popfs wrote them."""
         index = self.load()
         if any(index.written.get(name) == digest_of(data) for name, data in old.items()):
             # A plain undo is for our own saves, so it passes over this state.
             next_number = index.states[-1].number + 1 if index.states else 1
             with self.keeping(old, {}, "another program changed it", undoes=next_number):
                 return
+
+    def pass_over(self, number: int, forget: bool) -> None:
+        """Take a state of `keep_lost` out of a plain undo's way, or drop it if it is the newest."""
+        index = self.load()
+        state = next((s for s in index.states if (s.number, s.before) == (number, _LOST)), None)
+        if state is None:
+            return
+        state.undone = True
+        if forget and state is index.states[-1]:
+            index.states.pop()
+        try:
+            write_durably(self.folder / "index.json", self._text(index))
+        except OSError as error:
+            raise self._unusable(error) from error
 
     def _open(self, warnings: list[str]) -> Index:
         try:

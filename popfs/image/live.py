@@ -6,13 +6,14 @@ import os
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from popfs.errors import Busy, PopfsError, at, on_host
 from popfs.image import atomic
 from popfs.image.about import ABOUT, about_nodes
+from popfs.image.guard import Guard
 from popfs.image.history import History
 from popfs.image.host import HostShelf
 from popfs.image.locks import save_lock
@@ -63,9 +64,7 @@ class LiveImage:
         self._cache = Cache(on_failure)
         self._lock = threading.RLock()
         self._has_turn = False
-        self._warn: Callable[[str], None] | None = None
-        self._has_kept = False
-        """Whether the history has the image that is now lost, so that it goes in only once."""
+        self._guard: Guard | None = None
         with on_host(path):
             modified = self.path.stat().st_mtime_ns
         self._name = None if self.path.is_dir() else self.path.name
@@ -89,11 +88,12 @@ class LiveImage:
 
     def own_files(self) -> list[Path]:
         """The real paths that a save might replace."""
-        return [self._real_path(name) for name in self._own_names()]
+        return [self._real_path(name) for name in self._own_contents()]
 
-    def _own_names(self) -> list[str]:
+    def _own_contents(self) -> dict[str, bytes]:
         # Opening a game folder reads each of its game files, to tell what they are.
-        return [self._name] if self._name else list(self.version.shelf.contents())
+        seen = self.version.shelf.contents()
+        return {self._name: seen[self._name]} if self._name else seen
 
     def why_read_only(self) -> str:
         reasons = [atomic.why_unwritable(path) for path in self.own_files()]
@@ -113,42 +113,39 @@ class LiveImage:
         with self._lock, at(str(self.path)):
             old = self.version
             if not self.path.exists():
-                self._keep_replaced(None)
+                self._keep_replaced({})
                 raise PopfsError("the image has been deleted or moved")
             if shelf := old.shelf.changed():
                 try:
                     new = self._lay_out(shelf, time.time_ns(), old.foreign_changes)
                 except PopfsError as error:
-                    self._keep_replaced(None)
+                    self._keep_replaced({})
                     cause = f"another program changed it, and it no longer opens ({error.cause})"
                     raise Busy(cause) from error
                 ruined = old.snapshot.game.files - new.snapshot.game.files
                 if self._keep_replaced(shelf.contents(), ruined):
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
                 self.version = new
-            self._has_kept = False
+            if self._guard:
+                files = self._by_history_name(self._own_contents())
+                self._guard.opens(files, files if self._name else self.version.snapshot.game.files)
 
     def guard(self, warn: Callable[[str], None]) -> None:
-        """From now on, keep what other programs destroy: ours may be its only copy."""
-        self._warn = warn
+        """From now on, keep what other programs destroy."""
 
-    def _keep_replaced(self, now: Mapping[str, bytes] | None, ruined: Collection[str] = ()) -> bool:
-        """Returns whether the image's files differ from `now`, which is None if all are lost."""
-        seen = self.version.shelf.contents()
-        old = {
-            name: seen[name] for name in self._own_names() if seen[name] != (now or {}).get(name)
-        }
-        if old and self._warn and not self._has_kept:
-            self._has_kept = True
-            lost = [name for name in old if name in ruined or not (now or {}).get(name)]
-            try:
-                with self._turn() if self.version.shelf.root.is_dir() else nullcontext():
-                    self.history.keep_replaced(self._by_history_name(old), bool(lost))
-                for name in lost:
-                    self._warn(f"{name} is gone or ruined; 'popfs undo' can bring it back")
-            except PopfsError as error:
-                self._warn(f"another program changed the image, and {error}")
-        return bool(old) or (self._name is None and (now or {}).keys() != seen.keys())
+        def turn() -> AbstractContextManager[None]:
+            return self._turn() if self.version.shelf.root.is_dir() else nullcontext()
+
+        self._guard = Guard(self.history, turn, warn, self._name)
+
+    def _keep_replaced(self, now: Mapping[str, bytes], ruined: Collection[str] = ()) -> bool:
+        """Returns whether the image's files differ from `now`."""
+        seen = self._own_contents()
+        old = {name: data for name, data in seen.items() if data != now.get(name)}
+        lost = {name: data for name, data in old.items() if name in ruined or not now.get(name)}
+        if self._guard:
+            self._guard.replaced(self._by_history_name(old), self._by_history_name(lost))
+        return bool(old) or (self._name is None and now.keys() != seen.keys())
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

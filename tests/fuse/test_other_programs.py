@@ -5,10 +5,13 @@ import errno
 import os
 import select
 import shutil
+import signal
 
 import pytest
 
 import popfs
+from popfs.image.history import History
+from popfs.image.locks import save_lock
 from tests import mounting
 from tests.mounting import edited, wait_until
 from tests.support import MemoryImage
@@ -188,6 +191,46 @@ def test_a_file_is_brought_back_each_time_that_it_is_lost(mount, dat, in_folder,
         mounting.popfs("undo", image)
         assert dat.read_bytes() == saved
         assert level.exists()
+
+
+@pytest.mark.parametrize("in_folder", [False, True])
+def test_a_rewrite_that_is_seen_halfway_is_no_loss(mount, dat, in_folder):
+    game = mount(image := dat.parent if in_folder else dat)
+    for data, states in ((dat.read_bytes(), 0), (with_spikes(dat), 1)):
+        for part in (data[:100], data):
+            dat.write_bytes(part)
+            game.sync()
+        assert len(History(image).load().states) == states
+        assert "no save to undo" in mounting.popfs("undo", image, status=1).stderr
+        assert dat.read_bytes() == data
+
+
+def test_reading_does_not_wait_for_another_processs_save(mount, dat):
+    game = mount(dat.parent)
+    level = game / "levels/01.json"
+    level.write_bytes(edited(level.read_bytes()))
+    with save_lock(dat.parent):
+        by_rename(dat, with_spikes(dat, column=7))
+        mounting.run("cat", game / "png/KID/res401.png", timeout=20)
+    assert game.sync() == []
+
+
+def test_put_works_beside_a_stopped_mount(mount, dat):
+    game = mount(dat)
+    os.kill(game.pid, signal.SIGSTOP)
+    try:
+        mounting.popfs("put", dat, "raw/res1.bin", "-", input="text", timeout=30)
+    finally:
+        os.kill(game.pid, signal.SIGCONT)
+    assert popfs.Image(dat).read("raw/res1.bin") == b"text"
+
+
+def test_put_leaves_an_editor_its_grace_period(mount, cli, dat, tmp_path):
+    game = mount(dat)
+    (tmp_path / "new").write_text("text")
+    (game / "levels/01.json").rename(game / "levels/01.json~")
+    cli("put", dat, "raw/res1.bin", tmp_path / "new")
+    assert not (game / "levels/01.json").exists()
 
 
 def test_an_edit_straight_after_their_change_builds_on_it(mount, dat):

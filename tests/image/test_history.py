@@ -117,6 +117,18 @@ def test_thinning_takes_bursts_first_and_never_the_original():
     assert index.files_at(1) == original
 
 
+def test_a_thinned_save_is_still_undone_with_the_one_before():
+    states = [
+        State(1, 1.0, "save", "original", {"A": "1"}),
+        State(2, 2.0, "undo", "mount", {"A": "2"}, undone=True),
+        State(3, 3.0, "save", "save", {"B": "3"}),
+        State(4, 4.0, "save", "save", {"A": "4"}),
+    ]
+    Index(states).thin(2 * 64 * 1024)
+    assert [state.number for state in states] == [1, 2, 4]
+    assert states[0].files == {"A": "1", "B": "3"}
+
+
 def test_the_store_stays_within_its_bound(dat):
     history, versions = History(dat, bound=500_000), [os.urandom(100_000) for _ in range(12)]
     for old, new in pairwise(versions):
