@@ -69,6 +69,10 @@ class Index:
     sizes: dict[str, int] = field(default_factory=dict)
     """The packed size of each kept version."""
 
+    @property
+    def next_number(self) -> int:
+        return self.states[-1].number + 1 if self.states else 1
+
     def files_at(self, number: int) -> dict[str, str]:
         if not any(state.number == number for state in self.states):
             raise NotFound(f"the history has no state {number}; 'popfs history' lists them")
@@ -186,8 +190,8 @@ class History:
             for state in index.states:
                 state.undone |= undoes is not None and state.number >= undoes
             files = {name: self._keep(data, index) for name, data in old.items()}
-            number = index.states[-1].number + 1 if index.states else 1
-            index.states.append(State(number, time.time(), before, origin, files, bool(undoes)))
+            state = State(index.next_number, time.time(), before, origin, files, bool(undoes))
+            index.states.append(state)
             index.written |= {name: digest_of(data) for name, data in new.items()}
             index.thin(self._bound)
             write_durably(self.folder / "index.json", self._text(index))
@@ -216,8 +220,7 @@ class History:
         index = self.load()
         if any(index.written.get(name) == digest_of(data) for name, data in old.items()):
             # A plain undo is for our own saves, so it passes over this state.
-            next_number = index.states[-1].number + 1 if index.states else 1
-            with self.keeping(old, {}, "another program changed it", undoes=next_number):
+            with self.keeping(old, {}, "another program changed it", undoes=index.next_number):
                 return
 
     def pass_over(self, number: int, forget: bool) -> None:

@@ -65,7 +65,7 @@ def undo(path: Path, to: int | None = None) -> Undone:
         undoes = state.number if to is None else None
         with history.keeping(old, new, description, undoes=undoes) as warnings:
             atomic.replace_files(changes)
-        kept_as = index.states[-1].number + 1
+        kept_as = index.next_number
         if theirs := [name for name, data in old.items() if index.is_foreign(name, data)]:
             changes_to = image.name if theirs == ["."] else ", ".join(theirs)
             warnings.append(

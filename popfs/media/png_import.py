@@ -18,7 +18,7 @@ from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_read import Png, read_png
 
-__all__ = ["Png", "Zones", "fit_png", "read_png"]
+__all__ = ["Png", "Zones", "fit_png", "overlap", "read_png"]
 
 Bytes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
@@ -133,7 +133,7 @@ def _nearest(wanted: NDArray[np.int32], choices: NDArray[np.int32]) -> NDArray[n
     return result
 
 
-def _overlap(old: Picture | None, width: int, height: int) -> tuple[Bytes, Mask]:
+def overlap(old: Picture | None, width: int, height: int) -> tuple[Bytes, Mask]:
     """The old indices on the new canvas, from its top left, and where there are any."""
     indices, covered = np.zeros((height, width), np.uint8), np.zeros((height, width), bool)
     if old:
@@ -155,7 +155,7 @@ class _Fitting:
         rgba = np.frombuffer(png.rgba, np.uint8).reshape(-1, 4)
         self.color, self.alpha = _packed(rgba), rgba[:, 3]
         self.clear = self.alpha < _OPAQUE_FROM
-        self.old, self.covered = _overlap(old, png.width, png.height)
+        self.old, self.covered = overlap(old, png.width, png.height)
         # ImageMagick's PNG24 makes black the key of a sprite, and so clears its black outline too.
         self.spared = np.zeros_like(self.clear)
         # A key can mark only one colour, where the palette may have several transparent ones.

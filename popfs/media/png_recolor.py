@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from popfs.media.picture import Palette, Picture
+from popfs.media.png_import import overlap
 from popfs.media.png_read import Png
 
 
@@ -14,17 +15,14 @@ def _was_read_again(png: Png, earlier: Palette, present: Palette, old: Picture |
         np.frombuffer(b"".join(bytes((*color, 255)) for color in palette.colors), np.uint32)
         for palette in (earlier, present)
     )
-    pixels = np.frombuffer(png.rgba, np.uint32).reshape(png.height, png.width)
+    pixels = np.frombuffer(png.rgba, np.uint32)
+    indices, covered = overlap(old, png.width, png.height)
+    was, is_now = then.take(indices, mode="clip"), now.take(indices, mode="clip")
+    recolored = covered & (was != is_now) & ~np.isin(indices, list(present.transparent))
+    if 2 * (pixels == is_now)[recolored].sum() > recolored.sum():
+        return True
     lead = np.isin(pixels, now).sum() - np.isin(pixels, then).sum()
-    if old:
-        rows = np.frombuffer(old.pixels, np.uint8).reshape(old.height, old.width)
-        indices, pixels = rows[: png.height, : png.width], pixels[: old.height, : old.width]
-        was, is_now = then.take(indices, mode="clip"), now.take(indices, mode="clip")
-        recolored = (was != is_now) & ~np.isin(indices, list(present.transparent))
-        if 2 * (pixels == is_now)[recolored].sum() > recolored.sum():
-            return True
-        lead -= (pixels == was)[recolored].sum()
-    return bool(lead > 0)
+    return bool(lead > (pixels == was)[recolored].sum())
 
 
 def painted_in(png: Png, present: Palette, colors: bytes, old: Picture | None) -> Palette:
