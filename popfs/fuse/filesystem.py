@@ -10,13 +10,14 @@ from popfs.errors import PopfsError
 from popfs.fuse import control
 from popfs.fuse.desktop import Herald, Notifier
 from popfs.fuse.drafts import Drafts
+from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal, placed
 from popfs.fuse.leftovers import Leftovers
 from popfs.fuse.lookout import Lookout
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
 from popfs.fuse.reading import Reader
-from popfs.fuse.renaming import Renamer
+from popfs.fuse.renaming import Renamer, is_savable
 from popfs.fuse.saving import Saver
 from popfs.image.about import describe, json_text, space_of
 from popfs.image.live import LiveImage
@@ -51,20 +52,17 @@ class Filesystem:
         journal.notify = self.notifier.send
         self._trouble = ""
         self._foreign_changes = 0
-        self._is_refreshing = False
         if not options.read_only:
             image.guard(lambda message: journal.record("warning", message))
 
     async def refresh(self) -> None:
         """Show what other programs have done to the image."""
         async with self.saver.lock:
-            trouble, self._is_refreshing = "", True
+            trouble = ""
             try:
                 await self.saver.on_image(self.image.refresh)
             except PopfsError as error:
                 trouble = f"{error}; the mount shows it as it was, and refuses saves"
-            finally:
-                self._is_refreshing = False
             if trouble and trouble != self._trouble:
                 self.journal.record("warning", trouble)
             self._trouble = trouble
@@ -75,9 +73,9 @@ class Filesystem:
                 for problem in await trio.to_thread.run_sync(game.problems):
                     self.journal.once("note" if problem.severity == "note" else "warning", problem)
 
-    async def refresh_for(self, reader: int) -> None:
+    async def refresh_for(self, inode: Inode, reader: int) -> None:
         # A slow save is not waited for: it began with a look of its own.
-        if self._is_refreshing or not self.saver.lock.locked():
+        if is_savable(inode.node) and not (self.options.read_only or self.saver.is_encoding):
             await self.lookout.before_read(reader)
 
     async def keep_up(self) -> None:

@@ -189,8 +189,7 @@ class Operations(pyfuse3.Operations):
             return FileInfo(FileHandleT(number), direct_io=True)
         else:
             await self.fs.drafts.committed()
-            if inode.node and inode.mode & 0o222:
-                await self.fs.refresh_for(ctx.pid)
+            await self.fs.refresh_for(inode, ctx.pid)
         await self._names.revalidate(inode)
         if inode.superseded:
             self._kernel.send_back(inode, ctx.pid)

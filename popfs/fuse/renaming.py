@@ -25,9 +25,13 @@ from popfs.tree import Node, View, split
 GRACE_SECONDS = 2.0
 
 
+def is_savable(node: Node | None) -> bool:
+    return isinstance(node, View) and node.encode is not None
+
+
 def ensure_writable(inode: Inode) -> None:
     """The kernel checks mode bits too, but not for root."""
-    if inode.node is not None and not (isinstance(inode.node, View) and inode.node.encode):
+    if inode.node is not None and not is_savable(inode.node):
         raise FUSEError(errno.EACCES)
 
 

@@ -27,8 +27,10 @@ class Failure:
     """Whether `close` returned it. The file was a shell's redirect, and a shell ignores that."""
 
 
-def _refuses(snapshot: Snapshot, path: str, data: bytes) -> bool:
-    """A save can outdate its own text, as when a block changes kind and its cells change names."""
+def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
+    """A save can outdate its own JSON, as when a block changes kind and its cells change names."""
+    if not path.endswith(".json"):
+        return False
     try:
         snapshot.write(path, data)
     except PopfsError:
@@ -43,6 +45,8 @@ class Saver:
         self.lock = trio.Lock()
         self.unreported: dict[str, Failure] = {}
         """By path, failures that the writer may not have heard of. `popfs sync` reports them."""
+        self.is_encoding = False
+        """Whether a file is being tried or stored, which can take seconds."""
         self._names = names
         self._image = names.image
         self._journal = journal
@@ -58,6 +62,13 @@ class Saver:
             raise PopfsError(f"an internal error stopped the save ({error!r})") from error
         finally:
             self._names.adopt()
+
+    async def _encode(self, work: Callable[[], T]) -> T:
+        self.is_encoding = True
+        try:
+            return await self.on_image(work)
+        finally:
+            self.is_encoding = False
 
     async def real_names(self, folder: str) -> RealNames | None:
         _, node = await self._names.find(folder)
@@ -103,7 +114,7 @@ class Saver:
     async def rehearse(self, inode: Inode, path: str) -> None:
         """Fail as `store` would."""
         change = self._writing(inode, path, self._bytes_of(inode))
-        outcome = await self.on_image(lambda: self._image.rehearse(change))
+        outcome = await self._encode(lambda: self._image.rehearse(change))
         if outcome.snapshot.edits and not inode.mtime_is_set:
             # An editor notes the time as soon as `close` returns, which is before the commit.
             inode.mtime_ns, inode.mtime_is_set = time.time_ns(), True
@@ -122,10 +133,12 @@ class Saver:
             saved = self._image.save(f"save {path}", change)
             tree = self._image.version.tree
             same = not saved.changed and data == (shown or tree.read(path))
-            outdated = bool(saved.warnings) and _refuses(self._image.version.snapshot, path, data)
+            outdated = bool(saved.warnings) and _is_outdated(
+                self._image.version.snapshot, path, data
+            )
             return saved, tree.find(path), same, outdated
 
-        saved, node, same, outdated = await self.on_image(work)
+        saved, node, same, outdated = await self._encode(work)
         self.report(path, saved)
         inode.base = self._names.version
         if not inode.mtime_is_set:

@@ -226,15 +226,18 @@ def test_put_works_beside_a_stopped_mount(mount, dat):
 
 
 def test_put_leaves_an_editor_its_grace_period(mount, cli, dat, tmp_path):
-    game = mount(dat)
+    patient = "from popfs.fuse import renaming; renaming.GRACE_SECONDS = 60"
+    game = mount(dat, command=mounting.patched(patient))
     (tmp_path / "new").write_text("text")
     (game / "levels/01.json").rename(game / "levels/01.json~")
     cli("put", dat, "raw/res1.bin", tmp_path / "new")
     assert not (game / "levels/01.json").exists()
 
 
-def test_an_edit_straight_after_their_change_builds_on_it(mount, dat):
+@pytest.mark.parametrize("mode", [0o644, 0o444])
+def test_an_edit_straight_after_their_change_builds_on_it(mount, dat, mode):
     level = mount(dat) / "levels/01.json"
+    level.chmod(mode)
     for column in range(2, 7):
         mounting.run("cat", level)
         by_rename(dat, with_spikes(dat, column=column))
