@@ -9,10 +9,10 @@ PIP := -m pip --disable-pip-version-check install --quiet
 .PHONY: demo test lint bench fuzz install uninstall packages clean
 
 demo: $(VENV)/ready
-	@sh .ci/demo.sh "$(BIN)/popfs" "$(DEMO)"
+	@sh scripts/demo.sh "$(BIN)/popfs" "$(DEMO)"
 
 test: lint
-	@sh .ci/packages.sh test || echo "The tests that need those programs will skip."
+	@sh scripts/packages.sh test || echo "The tests that need those programs will skip."
 	$(BIN)/python -m compileall -q popfs
 	$(BIN)/pytest --numprocesses auto $(PYTEST_ARGS)
 
@@ -49,7 +49,7 @@ uninstall:
 		"$(PREFIX)/share/bash-completion/completions/popfs"
 
 packages:
-	@PYTHON="$(PYTHON)" sh .ci/packages.sh
+	@PYTHON="$(PYTHON)" sh scripts/packages.sh
 
 $(VENV)/ready: pyproject.toml | packages
 	$(PYTHON) -m venv $(VENV)

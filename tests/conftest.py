@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import popfs.cli
-from popfs import platforms
+from popfs import demo
 from tests.mounting import Mount, force_unmount, run, why_no_fuse
 
 settings.register_profile(
@@ -54,7 +54,7 @@ def state_home(tmp_path_factory, monkeypatch):
 
 @pytest.fixture(scope="session")
 def demo_files():
-    return platforms.demo_files()
+    return demo.demo_files()
 
 
 @pytest.fixture

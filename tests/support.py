@@ -8,7 +8,7 @@ from popfs.image.snapshot import Snapshot
 from popfs.tree import Cache, View
 
 
-class MemoryShelf:
+class MemoryFiles:
     def __init__(self, files):
         self.content = dict(files)
 
@@ -32,7 +32,7 @@ class MemoryImage:
     """An image whose saves stay in memory. With no name, `files` is a game folder."""
 
     def __init__(self, files, name=None):
-        self.snapshot = Snapshot(MemoryShelf(files), name, Cache())
+        self.snapshot = Snapshot(MemoryFiles(files), name, Cache())
 
     @classmethod
     def of(cls, data, name="image"):
@@ -55,7 +55,7 @@ class MemoryImage:
 
     def stored(self, name=None):
         """The bytes that the host file would hold now."""
-        return self.snapshot.shelf.read(name or self.snapshot.name)
+        return self.snapshot.host_files.read(name or self.snapshot.name)
 
     def names(self, folder=""):
         return list(self.tree.entries(folder))

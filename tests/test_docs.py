@@ -54,7 +54,7 @@ def test_the_level_example_saves(dat):
 def test_make_demo_mounts_and_can_run_again(fuse, tmp_path):
     try:
         for _ in range(2):
-            assert "unmount" in run("sh", ROOT / ".ci/demo.sh", POPFS, tmp_path).stdout
+            assert "unmount" in run("sh", ROOT / "scripts/demo.sh", POPFS, tmp_path).stdout
         run("grep", '"floor#1"', tmp_path / "mnt/levels/01.json")
     finally:
         force_unmount(tmp_path / "mnt")

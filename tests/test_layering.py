@@ -1,25 +1,27 @@
-"""Dependencies point down, and platforms keep out of each other."""
+"""The shape of the code: imports point down, and platforms keep out of each other."""
 
 import ast
+import re
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[1] / "popfs"
-LAYERS = ["cli", "fuse", "image", "platforms", "artwork", "levels", "media", "jsontext", "tree"]
-LAYERS += ["text", "limits", "errors"]
-PLATFORMS = {"dos", "pop2", "mac", "pc98", "snes"}
+LAYERS = ["cli", "demo", "fuse", "image", "layers", "platforms", "levels", "media", "jsontext"]
+LAYERS += ["tree", "text", "binary", "lazy", "limits", "errors"]
+PLATFORMS = {"dos", "mac", "pc98", "snes"}
+MODULES = {
+    file.relative_to(SOURCE).parts: ast.parse(file.read_text()) for file in SOURCE.glob("*/**/*.py")
+}
 
 
-def imports():
-    for file in SOURCE.glob("*/**/*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for alias in node.names:
-                    yield file.relative_to(SOURCE).parts, f"{prefix}{alias.name}".split(".")
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from (f"{prefix}{alias.name}".split(".") for alias in node.names)
 
 
 def test_layers():
-    for place, target in imports():
+    for place, target in ((p, t) for p, tree in MODULES.items() for t in imports(tree)):
         if target[0] in ("pyfuse3", "trio"):
             assert place[0] == "fuse", place
         if target[0] != "popfs" or target[1] == "__version__":
@@ -28,4 +30,29 @@ def test_layers():
         if place[0] in ("cli", "fuse"):
             assert target[1] not in ("platforms", "levels", "media"), (place, target)
         if place[0] == target[1] == "platforms" and target[2] in PLATFORMS:
-            assert place[1] in (target[2], "game_folder.py"), (place, target)
+            mac_uses_dos = place[1] == "mac" and target[2] == "dos" and "formats" in target
+            assert mac_uses_dos or place[1] in (target[2], "registry.py"), (place, target)
+            assert "formats" not in place or "views" not in target, (place, target)
+
+
+def test_no_function_imports():
+    for place, tree in MODULES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+                assert not list(imports(node)), (place, node.name)
+
+
+def test_public_classes_say_what_they_are():
+    for place, tree in MODULES.items():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                assert ast.get_docstring(node), (place, node.name)
+
+
+def test_upper_layers_do_not_know_the_folders_names():
+    test = re.compile(
+        r"(startswith|endswith)\(\(?'(png/|maps|by-name|unpacked/|levels/|\.json|\.mask)"
+    )
+    for place, tree in MODULES.items():
+        if place[0] in ("cli", "fuse", "image"):
+            assert not test.search(ast.unparse(tree)), place

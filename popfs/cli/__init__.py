@@ -10,6 +10,10 @@ from popfs import __version__
 from popfs.cli import mounting, reading, writing
 from popfs.cli.output import complain, example
 from popfs.errors import HostError, PopfsError
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    from click import shell_completion
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 """What shells report for a program that these signals end."""
@@ -39,16 +43,14 @@ def popfs() -> None:
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 def completion(shell: str) -> None:
     """Print the script that makes a shell complete popfs commands."""
-    from click.shell_completion import get_completion_class
-
-    script = get_completion_class(shell)
+    script = shell_completion.get_completion_class(shell)
     assert script
     click.echo(script(popfs, {}, "popfs", "_POPFS_COMPLETE").source())
 
 
 for _module in (mounting, reading, writing):
     for _value in vars(_module).values():
-        if isinstance(_value, click.Command):
+        if issubclass(type(_value), click.Command):  # `isinstance` would load a lazy module.
             popfs.add_command(_value)
 
 

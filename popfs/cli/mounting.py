@@ -13,6 +13,11 @@ from popfs.cli.output import (
     say_json,
     warn,
 )
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    from popfs.fuse import control, daemon
+    from popfs.fuse import options as mount_options
 
 _SHOWN_EVENTS = 5
 
@@ -36,10 +41,7 @@ def mount(
 
     IMAGE is a disk, a ROM, a DOS file or a DOS game folder. Returns once the mount answers.
     """
-    from popfs.fuse import daemon
-    from popfs.fuse.options import MountOptions
-
-    chosen = MountOptions()
+    chosen = mount_options.MountOptions()
     try:
         chosen.add(",".join(options))
     except ValueError as error:
@@ -59,12 +61,10 @@ def _fail_on(failures: list[str]) -> None:
 @folder_argument
 def unmount(folder: str) -> None:
     """End the mount at DIR, once every save is in the image."""
-    from popfs.fuse import control
-
     result = control.unmount(folder)
     if result.rescued_to:
         say(f"Files that are not in the image were moved to {result.rescued_to}")
-    if result.untold:
+    if result.has_new_failures:
         _fail_on(result.failures)
     for failure in result.failures:
         warn(failure)
@@ -77,8 +77,6 @@ def sync(folder: str) -> None:
 
     Fails if one could not be stored, and its writer may not have noticed.
     """
-    from popfs.fuse import control
-
     _fail_on(control.ask(folder, control.SYNC)["failures"])
 
 
@@ -87,8 +85,6 @@ def sync(folder: str) -> None:
 @json_option
 def status(folder: str, as_json: bool) -> None:
     """Show a mount's recent saves, and why any were refused."""
-    from popfs.fuse import control
-
     report = control.ask(folder, control.STATUS)
     if as_json:
         say_json(report)

@@ -8,7 +8,11 @@ from typing import TypeVar
 
 import click
 
+from popfs.lazy import lazy_imports
 from popfs.text import printable
+
+with lazy_imports():
+    from popfs.image import about
 
 T = TypeVar("T")
 
@@ -45,9 +49,7 @@ def warn(text: object) -> None:
 
 
 def say_json(document: object) -> None:
-    from popfs.image.about import json_text
-
-    click.echo(json_text(document), nl=False)
+    click.echo(about.json_text(document), nl=False)
 
 
 def say_fields(fields: Iterable[tuple[str, object]]) -> None:

@@ -1,9 +1,10 @@
 """The commands that read an image without a mount."""
 
+from __future__ import annotations
+
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -18,19 +19,21 @@ from popfs.cli.output import (
     say_json,
     warn,
 )
+from popfs.errors import Invalid, at
+from popfs.lazy import lazy_imports
 from popfs.text import counted
 
-if TYPE_CHECKING:
-    from popfs.image.live import LiveImage
+with lazy_imports():
+    from popfs import tree as trees
+    from popfs.image import about, api, live
+    from popfs.image.transfer import extracting
 
 _PIECE = 1 << 17
 
 
-def _open(path: str) -> "LiveImage":
+def _open(path: str) -> live.LiveImage:
     """For commands that pass over whatever does not decode, with a warning."""
-    from popfs.image.live import LiveImage
-
-    return LiveImage(path, lambda error: warn(f"{error}; it is left out"))
+    return live.LiveImage(path, lambda error: warn(f"{error}; it is left out"))
 
 
 @click.command(epilog=example("popfs info game.fdi"))
@@ -38,16 +41,14 @@ def _open(path: str) -> "LiveImage":
 @json_option
 def info(image: str, as_json: bool) -> None:
     """Say what IMAGE is."""
-    from popfs.image.about import describe
-
-    live = _open(image)
-    snapshot = live.version.snapshot
+    opened = _open(image)
+    snapshot = opened.version.snapshot
     if as_json:
-        say_json(describe(live.path, snapshot))
+        say_json(about.describe(opened.path, snapshot))
         return
     game = snapshot.game
     fields: list[tuple[str, object]] = [
-        ("image", live.path),
+        ("image", opened.path),
         ("kind", f"{game.description} ({game.kind})"),
         ("folders", " ".join(sorted(snapshot.tree.entries("")))),
     ]
@@ -68,18 +69,15 @@ def info(image: str, as_json: bool) -> None:
 @json_option
 def ls(image: str, path: str, long: bool, as_json: bool) -> None:
     """List a folder of IMAGE's tree."""
-    from popfs.image.api import entry_at, list_folder
-    from popfs.tree import Folder, split
-
     tree = _open(image).version.tree
     path = tree.resolve(path)
-    is_folder = isinstance(tree.node(path), Folder)
+    is_folder = isinstance(tree.node(path), trees.Folder)
     if not (long or as_json):
-        nodes = tree.entries(path) if is_folder else {split(path)[1]: tree.node(path)}
+        nodes = tree.entries(path) if is_folder else {trees.split(path)[1]: tree.node(path)}
         for name in sorted(nodes):
-            say(name + "/" * isinstance(nodes[name], Folder))
+            say(name + "/" * isinstance(nodes[name], trees.Folder))
         return
-    entries = list_folder(tree, path) if is_folder else [entry_at(tree, path)]
+    entries = api.list_folder(tree, path) if is_folder else [api.entry_at(tree, path)]
     if as_json:
         say_json([{"name": entry.name, **vars(entry)} for entry in entries])
         return
@@ -94,17 +92,13 @@ def ls(image: str, path: str, long: bool, as_json: bool) -> None:
 @click.argument("path")
 def cat(image: str, path: str) -> None:
     """Write one file of IMAGE's tree to standard output."""
-    from popfs.errors import Invalid, at
-    from popfs.image.live import LiveImage
-    from popfs.tree import read_piece
-
-    tree = LiveImage(image).version.tree
+    tree = live.LiveImage(image).version.tree
     with at(image):
         content = tree.content(tree.resolve(path))
         if sys.stdout.isatty() and not (isinstance(content, bytes) and _is_text(content)):
             raise Invalid("not text; send it to a file or a pipe", path)
     for start in range(0, len(content), _PIECE):
-        click.echo(read_piece(content, start, _PIECE), nl=False)
+        click.echo(trees.read_piece(content, start, _PIECE), nl=False)
 
 
 def _is_text(data: bytes) -> bool:
@@ -122,7 +116,5 @@ def extract(image: str, folder: str, paths: tuple[str, ...], force: bool) -> Non
 
     A PATH may hold wildcards. Edit the files with any tool; 'popfs import' takes them back.
     """
-    from popfs.image import extracting
-
     count = extracting.extract(_open(image), Path(folder), paths, force, progress)
     say(f"Extracted {counted(count, 'file')} to {folder}")

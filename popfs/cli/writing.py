@@ -20,7 +20,17 @@ from popfs.cli.output import (
     warn,
 )
 from popfs.errors import at, on_host
+from popfs.lazy import lazy_imports
 from popfs.text import counted
+
+with lazy_imports():
+    from popfs.demo import writing as demo_writing
+    from popfs.fuse import control
+    from popfs.image import api, live
+    from popfs.image import check as checking
+    from popfs.image.history import store
+    from popfs.image.history import undo as undoing
+    from popfs.image.transfer import importing
 
 _ORIGINS = {
     "original": " (the original)",
@@ -35,13 +45,10 @@ _ORIGINS = {
 @click.argument("file", type=click.Path(readable=False, allow_dash=True))
 def put(image: str, path: str, file: str) -> None:
     """Save FILE as PATH in IMAGE. A FILE of - is standard input."""
-    from popfs.fuse.control import beside_mounts_of
-    from popfs.image.api import Image
-
-    opened = Image(image)
+    opened = api.Image(image)
     with on_host(file), sys.stdin.buffer if file == "-" else open(file, "rb") as source:
         data = source.read(limits.FILE_BYTES + 1)
-    with beside_mounts_of(image):
+    with control.beside_mounts_of(image):
         warnings = opened.write(path, data)
     for warning in warnings:
         warn(f"{path}: {warning}")
@@ -55,12 +62,8 @@ def import_(image: str, folder: str) -> None:
 
     Takes the files changed since the last extract or import, as one save: all of them, or none.
     """
-    from popfs.fuse.control import beside_mounts_of
-    from popfs.image.importing import import_folder
-    from popfs.image.live import LiveImage
-
-    with beside_mounts_of(image):
-        result = import_folder(LiveImage(image), Path(folder), progress)
+    with control.beside_mounts_of(image):
+        result = importing.import_folder(live.LiveImage(image), Path(folder), progress)
     for warning in result.warnings:
         warn(warning)
     for path in result.paths:
@@ -78,16 +81,12 @@ def check(image: str, repair: bool, as_json: bool) -> None:
 
     Exits with 1 if the container is damaged or a resource does not decode.
     """
-    from popfs.fuse.control import beside_mounts_of
-    from popfs.image import check as checking
-    from popfs.image.live import LiveImage
-
-    live = LiveImage(image)
+    opened = live.LiveImage(image)
     mended: tuple[str, ...] = ()
     if repair:
-        with beside_mounts_of(image):
-            mended = live.save("check --repair", checking.repair).warnings
-    snapshot = live.version.snapshot
+        with control.beside_mounts_of(image):
+            mended = opened.save("check --repair", checking.repair).warnings
+    snapshot = opened.version.snapshot
     problems = checking.check(snapshot, progress)
     severities = [problem.severity for problem in problems]
     errors, warnings = severities.count("error"), severities.count("warning")
@@ -110,9 +109,7 @@ def check(image: str, repair: bool, as_json: bool) -> None:
 @json_option
 def history(image: str, as_json: bool) -> None:
     """List the kept states of IMAGE: one from before each save."""
-    from popfs.image.history import History
-
-    states = History(Path(os.path.realpath(image))).load().states
+    states = store.History(Path(os.path.realpath(image))).load().states
     if not states:
         with on_host(image):
             os.stat(image)
@@ -142,15 +139,12 @@ def history(image: str, as_json: bool) -> None:
 @click.option("--to", type=int, metavar="N", help="Restore state N of 'popfs history'.")
 def undo(image: str, to: int | None) -> None:
     """Take back the last save to IMAGE, mounted or not."""
-    from popfs.fuse.control import sync_mounts_of
-    from popfs.image import undo as undoing
-
     # The last save may be a deletion that is still in its grace period.
-    for failure in sync_mounts_of(image):
+    for failure in control.sync_mounts_of(image):
         warn(failure)
     with at(image):
         result = undoing.undo(Path(image), to)
-    for warning in result.warnings + sync_mounts_of(image):
+    for warning in result.warnings + control.sync_mounts_of(image):
         warn(warning)
     state = f"state {result.restored.number}, from before {result.restored.before}"
     if result.kept_as is None:
@@ -163,9 +157,7 @@ def undo(image: str, to: int | None) -> None:
 @folder_argument
 def demo(folder: str) -> None:
     """Write small sample games of popfs's own making into DIR."""
-    from popfs.image.demo import write_demo
-
-    written, kept = write_demo(Path(folder))
+    written, kept = demo_writing.write_demo(Path(folder))
     for path in written:
         say(f"Wrote {path}")
     for path in kept:

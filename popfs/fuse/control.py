@@ -30,15 +30,17 @@ _DEAD = errno.ENOTCONN, errno.ECONNABORTED
 
 
 class DeadMount(PopfsError):
-    pass
+    """A mount whose process has ended."""
 
 
 @dataclass
 class Unmounted:
+    """What an unmount has to report."""
+
     failures: list[str] = field(default_factory=list)
     """Saves that were not stored."""
-    untold: bool = False
-    """Whether any of them is news to its writer."""
+    has_new_failures: bool = False
+    """Whether any of them was never reported to the program that wrote it."""
     rescued_to: Path | None = None
 
 
@@ -53,7 +55,9 @@ def ask(folder: str, request: str) -> Any:
         return json.loads((_find(folder).mountpoint / request).read_bytes())
     except OSError as error:
         if error.errno in _DEAD:
-            raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
+            raise DeadMount(
+                "the mount's process has ended; 'popfs unmount' clears it", folder
+            ) from error
         raise HostError(error, folder) from error
 
 
@@ -135,6 +139,8 @@ def unmount(folder: str) -> Unmounted:
     places = [Path(place) for place in answer["rescue"] if os.path.isdir(place)]
     result = Unmounted(answer["failures"], answer["untold"], places[-1] if places else None)
     if answer["leftovers"] and not places:
-        result.untold = True
-        result.failures.append(f"no folder could take {', '.join(answer['leftovers'])}")
+        result.has_new_failures = True
+        result.failures.append(
+            f"these unsaved files could not be kept anywhere: {', '.join(answer['unsaved_files'])}"
+        )
     return result

@@ -13,6 +13,12 @@ from popfs.fuse.journal import Journal
 from popfs.fuse.options import MountOptions
 from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint
 from popfs.image.live import LiveImage
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import socket
+
+    from popfs.fuse import server
 
 Serve = Callable[[Callable[[], None]], None]
 _READY = b"\0"
@@ -44,7 +50,7 @@ def mount(
                 say(trouble)
         with suppress(OSError):
             if any(mountpoint.iterdir()):
-                say(f"{folder}: its own files are out of sight until you unmount")
+                say(f"{folder}: its own files are hidden until you unmount")
         for problem in image.version.snapshot.game.problems():
             if problem.severity == "note":
                 journal.once("note", problem)
@@ -53,11 +59,11 @@ def mount(
 
         def serve(ready: Callable[[], None]) -> None:
             try:
-                from popfs.fuse import server
+                run = server.serve
             except ImportError as error:
                 cause = f"FUSE is missing: install the fuse3 package and pyfuse3 ({error})"
                 raise PopfsError(cause) from error
-            server.serve(image, mountpoint, options, journal, ready)
+            run(image, mountpoint, options, journal, ready)
 
         if foreground:
             serve(_tell_systemd)
@@ -66,8 +72,6 @@ def mount(
 
 
 def _tell_systemd() -> None:
-    import socket
-
     if address := os.environ.pop("NOTIFY_SOCKET", ""):
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.sendto(b"READY=1", "\0" + address[1:] if address[0] == "@" else address)

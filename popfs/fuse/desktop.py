@@ -1,4 +1,4 @@
-"""Telling the desktop what an errno or an invalidation cannot."""
+"""Desktop notifications, and making file managers and viewers notice changes."""
 
 import html
 import os
@@ -61,7 +61,7 @@ def _is_watched(device: int) -> bool:
     return False
 
 
-class Herald:
+class InotifyTrigger:
     """Makes image viewers reload the files that a save has changed.
 
     inotify reports only what passes through the kernel, so `touch` is run on them. That also makes

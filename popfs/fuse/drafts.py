@@ -2,7 +2,7 @@
 
 - A file that shows its own end (JSON, PNG...) commits at FSYNC and FLUSH, where errors reach the
   writer. A cut-off one never decodes, so decoding proves that it is whole.
-- Any other file is only rehearsed at FLUSH, because `{ a; b; } > file` flushes after `a`. It
+- Any other file is only checked at FLUSH, because `{ a; b; } > file` flushes after `a`. It
   commits at the last writer's RELEASE.
 - An empty draft passes FLUSH and never commits. Neither does one whose writer was killed.
 - At the last RELEASE, whatever did not commit reverts.
@@ -16,12 +16,13 @@ import trio
 
 from popfs import limits
 from popfs.errors import NoRoom, PopfsError
-from popfs.fuse.inodes import Draft, Handle, Inode
+from popfs.fuse.inodes import Handle, Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
-from popfs.fuse.reading import Reader
+from popfs.fuse.reading import ContentReader
 from popfs.fuse.renaming import GRACE_SECONDS
-from popfs.fuse.saving import Failure, Saver
+from popfs.fuse.saving import Failure, Saver, SaveRule
+from popfs.fuse.write_state import Draft
 from popfs.fuse.writers import is_being_killed, json_looks_finished
 from popfs.image.processes import descriptors
 from popfs.tree import View
@@ -30,10 +31,12 @@ _EARLY_CHECK_BYTES = 512 * 1024
 
 
 class Drafts:
+    """Collects the bytes written to each file, and decides when they are a save."""
+
     def __init__(
         self,
         names: Namespace,
-        reader: Reader,
+        reader: ContentReader,
         saver: Saver,
         journal: Journal,
         await_deletions: Callable[[], Awaitable[None]],
@@ -49,35 +52,32 @@ class Drafts:
     def open(self, handle: Handle, truncates: bool) -> None:
         inode = handle.inode
         if not inode.draft:
-            inode.base = self._names.version
-        if truncates or (handle.appends and time.monotonic() < inode.emptied_until):
+            inode.writing.start_from(self._names.version)
+        if truncates or (handle.appends and time.monotonic() < inode.writing.emptied_until):
             self._count_writer(handle)
             self._empty(inode)
-        inode.emptied_until = 0
+        inode.writing.count_as_emptied(0)
 
     def _count_writer(self, handle: Handle) -> None:
-        handle.inode.writers += not handle.has_written
+        handle.inode.writing.count_writers(not handle.has_written)
         handle.has_written = True
 
     def _empty(self, inode: Inode) -> None:
-        draft = self._names.begin_draft(inode, b"")
-        draft.data.clear()
-        draft.is_patch = False
-        draft.revision += 1
-        inode.spoiled = None
+        self._names.begin_draft(inode, b"")
+        inode.writing.empty()
 
     async def _resize(self, inode: Inode, at_least: int) -> Draft:
         draft = inode.draft or self._names.begin_draft(inode, await self._reader.whole(inode))
-        draft.revision += 1
         if (more := at_least - len(draft.data)) > 0:
             try:
                 limits.enforce(at_least, limits.FILE_BYTES, "bytes in one file")
                 self._names.ensure_room(more)
             except PopfsError as error:
-                inode.spoiled, draft.write_failed = error, True
+                inode.writing.spoil(error)
+                draft.note_write(failed=True)
                 self._refuse(inode, draft, draft.revision, error)
                 raise
-            draft.data += bytes(more)
+            draft.resize(at_least)
         return draft
 
     async def write(self, handle: Handle, offset: int, data: bytes) -> None:
@@ -88,60 +88,61 @@ class Drafts:
             offset = end
             inode.generation += 1
         draft = await self._resize(inode, offset + len(data))
-        draft.data[offset : offset + len(data)] = data
-        draft.redirected |= handle.redirected
+        draft.write(offset, data, handle.redirected)
         # A shell's `echo` ignores errors from close, so its last write has to report them.
         if (
             draft.redirected
-            and inode.path.endswith(".json")
+            and isinstance(inode.node, View)
+            and inode.node.is_json
             and len(draft.data) < _EARLY_CHECK_BYTES
             and json_looks_finished(draft.data)
         ):
-            draft.write_failed = True
-            await self._judge(inode, commit=False, early=True)
-            draft.write_failed = False
+            draft.note_write(failed=True)
+            await self._validate(inode, commit=False, early=True)
+            draft.note_write(failed=False)
 
     async def truncate(self, inode: Inode, size: int, handle: Handle | None) -> None:
         if handle:
             self._count_writer(handle)
         elif not inode.draft:
-            inode.base = self._names.version
+            inode.writing.start_from(self._names.version)
         if size == 0:
             self._empty(inode)
-            if not inode.writers:
+            if not inode.writing.writers:
                 await self._finish(inode)
             return
         try:
             draft = await self._resize(inode, size)
-            del draft.data[size:]
-            if not inode.writers:
-                await self._judge(inode, commit=True)
+            draft.resize(size)
+            if not inode.writing.writers:
+                await self._validate(inode, commit=True)
         finally:
-            if not inode.writers:
+            if not inode.writing.writers:
                 await self._finish(inode)
 
-    async def _is_delimited(self, inode: Inode) -> bool | None:
+    async def _rule_for(self, inode: Inode) -> SaveRule:
         if not (inode.linked or inode.superseded):
-            return None
+            return SaveRule.NEVER
         if isinstance(inode.node, View):
-            return inode.node.delimited
-        return await self._saver.is_delimited(inode.path)
+            return SaveRule.of(inode.node)
+        return await self._saver.rule_for(inode.path)
 
     async def flush(self, handle: Handle, closing: bool) -> None:
         inode = handle.inode
         if (draft := inode.draft) is None:
             return
         if closing and is_being_killed(handle.opener):
-            inode.spoiled = PopfsError("the program that was writing it was killed")
-        if not draft.data and not inode.spoiled:
-            draft.redirected |= closing
+            inode.writing.spoil(PopfsError("the program that was writing it was killed"))
+        if not draft.data and not inode.writing.spoiled:
+            if closing:
+                draft.note_close(None)
             return
         revision = draft.revision
-        await self._judge(inode, commit=False)
+        await self._validate(inode, commit=False)
         if closing:
-            draft.closed_at = revision
+            draft.note_close(revision)
 
-    async def _judge(self, inode: Inode, commit: bool, early: bool = False) -> None:
+    async def _validate(self, inode: Inode, commit: bool, early: bool = False) -> None:
         try:
             await self._attempt(inode, commit, early, patient=bool(self._names.hidden))
         except _WorthWaiting:
@@ -150,17 +151,17 @@ class Drafts:
 
     async def _attempt(self, inode: Inode, commit: bool, early: bool, patient: bool) -> None:
         async with self._saver.lock:
-            delimited = await self._is_delimited(inode)
+            rule = await self._rule_for(inode)
             draft = inode.draft
-            if delimited is None or draft is None or not (draft.data or inode.spoiled):
+            if rule is SaveRule.NEVER or draft is None or not (draft.data or inode.writing.spoiled):
                 return
             revision = draft.revision
             try:
-                if commit or (delimited and not early):
+                if commit or (rule is SaveRule.AT_FLUSH and not early):
                     await self._saver.store(inode, inode.path)
                 else:
-                    await self._saver.rehearse(inode, inode.path)
-                    draft.refusal = None
+                    await self._saver.dry_run(inode, inode.path)
+                    draft.note_verdict(revision, None)
             except PopfsError as error:
                 if patient and isinstance(error, NoRoom):
                     raise _WorthWaiting from error
@@ -172,7 +173,7 @@ class Drafts:
             self._journal.refuse(inode.path, error, bytes(draft.data))
         elif draft.refused_at != revision and draft.data:
             self._journal.keep(inode.path, bytes(draft.data))
-        draft.refused_at, draft.refusal = revision, error
+        draft.note_verdict(revision, error)
         self._names.invalidate(inode)
 
     async def release(self, inode: Inode) -> None:
@@ -182,32 +183,33 @@ class Drafts:
         refused = draft.refusal is not None and draft.refused_at == draft.revision
         if draft.refusal and refused and draft.redirected and not draft.write_failed:
             self._saver.unreported[inode.path] = Failure(draft.refusal, close_failed=True)
-        if draft.data and not refused and await self._is_delimited(inode) is not None:
+        if draft.data and not refused and await self._rule_for(inode) is not SaveRule.NEVER:
             self.committing += 1
             try:
-                await self._judge(inode, commit=True)
+                await self._validate(inode, commit=True)
             except PopfsError as error:
                 self._saver.unreported[inode.path] = Failure(error)
             finally:
                 self.committing -= 1
-        if not inode.writers and inode.draft is draft:
+        if not inode.writing.writers and inode.draft is draft:
             await self._finish(inode)
 
     async def _finish(self, inode: Inode) -> None:
         """Keep a scratch file's draft as its content. Take back any other."""
-        is_scratch = await self._is_delimited(inode) is None
-        if (draft := inode.draft) is None or inode.writers:
+        is_scratch = await self._rule_for(inode) is SaveRule.NEVER
+        if (draft := inode.draft) is None or inode.writing.writers:
             return
         self._names.drop_draft(inode)
         if is_scratch:
             inode.written = bytes(draft.data)
-            if not inode.mtime_is_set:
+            if not inode.writing.mtime_is_set:
                 inode.mtime_ns = time.time_ns()
             return
-        inode.mtime_ns, inode.spoiled = draft.mtime_before, None
+        inode.mtime_ns = draft.mtime_before
+        inode.writing.spoil(None)
         inode.generation += 1
         if not draft.data:
-            inode.emptied_until = time.monotonic() + GRACE_SECONDS
+            inode.writing.count_as_emptied(GRACE_SECONDS)
         if inode.node is None and draft.data:
             # A new file that was refused must not look as if it were in the image.
             self._names.supersede(inode)
@@ -232,7 +234,7 @@ class Drafts:
             # A forced unmount cuts off files that are still open.
             if any(target.endswith(f"/{inode.path}") for _, target in descriptors()):
                 continue
-            inode.writers = 0
+            inode.writing.count_writers(-inode.writing.writers)
             with suppress(PopfsError):
                 await self.release(inode)
 

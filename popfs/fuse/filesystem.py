@@ -8,17 +8,17 @@ import trio
 
 from popfs.errors import PopfsError
 from popfs.fuse import control
-from popfs.fuse.desktop import Herald, Notifier
+from popfs.fuse.desktop import InotifyTrigger, Notifier
 from popfs.fuse.drafts import Drafts
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal, placed
-from popfs.fuse.leftovers import Leftovers
-from popfs.fuse.lookout import Lookout
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
-from popfs.fuse.reading import Reader
+from popfs.fuse.reading import ContentReader
+from popfs.fuse.refresh_before_read import RefreshBeforeRead
 from popfs.fuse.renaming import Renamer, is_savable
 from popfs.fuse.saving import Saver
+from popfs.fuse.unsaved_files import UnsavedFiles
 from popfs.image.about import describe, json_text, space_of
 from popfs.image.live import LiveImage
 
@@ -26,6 +26,8 @@ _TICK_SECONDS = 0.25
 
 
 class Filesystem:
+    """One mount: holds its parts, and answers `status` and `sync`."""
+
     def __init__(
         self,
         image: LiveImage,
@@ -39,21 +41,21 @@ class Filesystem:
         self.options = options
         self.journal = journal
         self.names = Namespace(image, journal, options, forget_attributes)
-        self.reader = Reader(self.names)
+        self.reader = ContentReader(self.names)
         self.saver = Saver(self.names, journal)
         self.renamer = Renamer(self.names, self.reader, self.saver, journal)
         self.drafts = Drafts(
             self.names, self.reader, self.saver, journal, self.renamer.await_deletions
         )
-        self.leftovers = Leftovers(self.names, self.saver, journal)
-        self.herald = Herald(self.names, mountpoint)
-        self.lookout = Lookout(self.refresh)
+        self.unsaved_files = UnsavedFiles(self.names, self.saver, journal)
+        self.inotify = InotifyTrigger(self.names, mountpoint)
+        self.refresh_before_read = RefreshBeforeRead(self.refresh)
         self.notifier = Notifier()
         journal.notify = self.notifier.send
         self._trouble = ""
         self._foreign_changes = 0
         if not options.read_only:
-            image.guard(lambda message: journal.record("warning", message))
+            image.back_up_external_changes(lambda message: journal.record("warning", message))
 
     async def refresh(self) -> None:
         """Show what other programs have done to the image."""
@@ -74,9 +76,9 @@ class Filesystem:
                     self.journal.once("note" if problem.severity == "note" else "warning", problem)
 
     async def refresh_for(self, inode: Inode, reader: int) -> None:
-        # A slow save is not waited for: it began with a look of its own.
+        # A slow save is not waited for: it began with a refresh of its own.
         if is_savable(inode.node) and not (self.options.read_only or self.saver.is_encoding):
-            await self.lookout.before_read(reader)
+            await self.refresh_before_read.before_read(reader)
 
     async def keep_up(self) -> None:
         while True:
@@ -87,13 +89,13 @@ class Filesystem:
                 await self.refresh()
                 if self.names.hidden:
                     await self.renamer.expire()
-                await self.leftovers.warn()
+                await self.unsaved_files.warn()
 
     async def sync(self) -> None:
         await self.drafts.settle()
         await self.renamer.expire(everything=True)
         await self.refresh()
-        await self.leftovers.warn(at_once=True)
+        await self.unsaved_files.warn(at_once=True)
 
     async def shut_down(self, unmounted: bool) -> None:
         try:
@@ -101,7 +103,7 @@ class Filesystem:
                 await self.drafts.release_closed()
             await self.renamer.expire(everything=True)
         finally:
-            self.leftovers.rescue()
+            self.unsaved_files.rescue()
 
     async def answer(self, request: str) -> bytes:
         """The content of a control file."""
@@ -118,8 +120,8 @@ class Filesystem:
             "failures": [placed(path, failure.error) for path, failure in unreported.items()],
             "untold": not all(failure.close_failed for failure in unreported.values()),
             "pid": os.getpid(),
-            "leftovers": list(self.leftovers.files()),
-            "rescue": [str(place) for place in self.leftovers.places],
+            "leftovers": list(self.unsaved_files.files()),
+            "rescue": [str(place) for place in self.unsaved_files.places],
         }
         return json_text(answer).encode()
 

@@ -2,38 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from popfs.errors import PopfsError
-from popfs.image.live import Version
-from popfs.image.snapshot import Outcome, Snapshot
+from popfs.fuse.write_state import Draft, WriteState
 from popfs.tree import Content, Node, Tree, View
 
 
 @dataclass(eq=False, slots=True)
-class Draft:
-    """Bytes written since the last commit. All handles of an inode share one."""
-
-    data: bytearray
-    mtime_before: int
-    is_patch: bool = True
-    """Whether it builds on the old content, having never been emptied."""
-    revision: int = 0
-    """Counts changes."""
-    closed_at: int = -1
-    """The revision at which a close last found it fit to store."""
-    refused_at: int = -1
-    refusal: PopfsError | None = None
-    write_failed: bool = False
-    redirected: bool = False
-    """Closed once while empty, as a shell does to the target of `>`, or written through `>>`."""
-    rehearsal: tuple[int, Snapshot, Outcome] | None = None
-    """What a revision made of a snapshot, so that committing need not encode again."""
-
-
-@dataclass(eq=False, slots=True)
 class Inode:
-    """A *slot* shows a node of the image's tree. Any other inode is *scratch*, held in memory."""
+    """A file or folder. A *slot* shows a node of the tree; any other is *scratch*, in memory."""
 
     number: int
     path: str
@@ -52,26 +29,22 @@ class Inode:
     written: bytes | None = None
     """A scratch file's bytes or link target, or a slot's bytes as they were saved. Editors and
     rsync complain if a file is reformatted behind their back."""
-    draft: Draft | None = None
-    base: Version | None = None
-    """The image as it was when writing began."""
-    spoiled: PopfsError | None = None
-    """Why the bytes may be incomplete."""
-    mtime_is_set: bool = False
-    emptied_until: float = 0
-    """Until then, appending to a slot that was emptied, and so reverted, starts from nothing."""
+
+    writing: WriteState = field(default_factory=WriteState)
 
     linked: bool = True
     superseded: bool = False
     """Its view has changed or gone. Open handles keep the old bytes; its name has moved on."""
     lookups: int = 0
     handles: int = 0
-    writers: int = 0
-    """The open handles that have written or truncated."""
     was_opened: bool = False
     generation: int = 0
     """Counts changes of content that the kernel's page cache has not seen."""
     cached_generation: int = 0
+
+    @property
+    def draft(self) -> Draft | None:
+        return self.writing.draft
 
     def known_size(self) -> int | None:
         if self.draft:
@@ -89,6 +62,8 @@ class Inode:
 
 @dataclass(eq=False, slots=True)
 class Handle:
+    """One open file descriptor on the mount."""
+
     inode: Inode
     opener: int = 0
     """The process that opened it for writing."""

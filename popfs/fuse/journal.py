@@ -40,7 +40,7 @@ def _nested(files: Mapping[str, bytes]) -> Folder:
 
 
 class Journal:
-    """`record`, `undecodable` and `bug` may be called from any thread."""
+    """The mount's log and refused files. `record`, `undecodable` and `bug` are thread-safe."""
 
     def __init__(self, echo: TextIO | None = None) -> None:
         self.notify: Callable[[str, str], None] = lambda summary, body: None

@@ -36,6 +36,8 @@ def has_fresh_pages(inode: Inode) -> bool:
 
 
 class KernelCache:
+    """Builds the attributes that the kernel is given, with how long it may keep them."""
+
     def __init__(self, names: Namespace) -> None:
         self._names = names
         self._retries: dict[int, tuple[Inode, float]] = {}

@@ -8,6 +8,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Mount:
+    """A popfs mount, as the kernel lists it."""
+
     image: Path
     mountpoint: Path
     writable: bool

@@ -17,24 +17,19 @@ import trio
 
 from popfs import limits
 from popfs.errors import Busy, NoRoom, NotFound, PopfsError
-from popfs.fuse.inodes import Draft, Inode
+from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import LOG, Journal
 from popfs.fuse.options import MountOptions
+from popfs.fuse.write_state import Draft
 from popfs.image.about import ABOUT
 from popfs.image.live import LiveImage
-from popfs.image.snapshot import DERIVED_FOLDERS
 from popfs.tree import Folder, Link, Node, Tree, View, join, split
 
 ROOT = 1
-_READ_ONLY_FOLDERS = (ABOUT, *DERIVED_FOLDERS)
 
 
 def is_about(path: str) -> bool:
     return path.partition("/")[0] == ABOUT
-
-
-def in_read_only_folder(path: str) -> bool:
-    return path.partition("/")[0] in _READ_ONLY_FOLDERS
 
 
 def _shows_the_same(old: Node | None, new: Node | None) -> bool:
@@ -44,7 +39,7 @@ def _shows_the_same(old: Node | None, new: Node | None) -> bool:
 
 
 @dataclass
-class Hidden:
+class HiddenName:
     """A slot whose name was unlinked or renamed away. Most likely a save is about to refill it."""
 
     inode: Inode
@@ -53,6 +48,8 @@ class Hidden:
 
 
 class Namespace:
+    """Maps the mount's paths to inodes, and keeps them in step with the image."""
+
     def __init__(
         self,
         image: LiveImage,
@@ -67,7 +64,7 @@ class Namespace:
         self.by_path: dict[str, Inode] = {}
         self.scratch: set[Inode] = set()
         self.drafting: set[Inode] = set()
-        self.hidden: dict[str, Hidden] = {}
+        self.hidden: dict[str, HiddenName] = {}
         self.told: set[Inode] = set()
         """The inodes whose attributes the kernel has been given since the last change."""
         self.changed = trio.Event()
@@ -115,7 +112,7 @@ class Namespace:
         if isinstance(node, View):
             mode = stat.S_IFREG | (0o666 if node.encode else 0o444)
         else:
-            mode = stat.S_IFDIR | (0o555 if in_read_only_folder(path) else 0o777)
+            mode = stat.S_IFDIR | (0o555 if self.version.tree.is_derived(path) else 0o777)
         mode &= ~(self._options.umask | (0o222 if self._options.read_only else 0))
         inode = self.new_inode(path, mode, self._time_of(path))
         if isinstance(node, Link):
@@ -128,19 +125,17 @@ class Namespace:
         if len(self.scratch) >= limits.SCRATCH_FILES:
             raise NoRoom(f"a mount holds at most {limits.SCRATCH_FILES:,} scratch files", path)
         inode = self.new_inode(path, mode, time.time_ns())
-        inode.written, inode.base = data, self.version
+        inode.written = data
+        inode.writing.start_from(self.version)
         self.link(inode, path)
         return inode
 
     def begin_draft(self, inode: Inode, data: bytes) -> Draft:
-        if inode.draft is None:
-            inode.draft = Draft(bytearray(data), inode.mtime_ns)
-            inode.mtime_is_set = False
-            self.drafting.add(inode)
-        return inode.draft
+        self.drafting.add(inode)
+        return inode.writing.begin(data, inode.mtime_ns)
 
     def drop_draft(self, inode: Inode) -> None:
-        inode.draft = None
+        inode.writing.drop_draft()
         self.drafting.discard(inode)
         self.invalidate(inode)
 

@@ -47,6 +47,8 @@ def _guarded(
 
 
 class Operations(pyfuse3.Operations):
+    """The handlers that pyfuse3 calls for the kernel's requests."""
+
     supports_dot_lookup = False
 
     def __init__(self, fs: Filesystem) -> None:
@@ -102,14 +104,15 @@ class Operations(pyfuse3.Operations):
     ) -> EntryAttributes:
         inode = self._names.inodes[number]
         await self._names.revalidate(inode)
-        by_herald = ctx.pid == self.fs.herald.pid
-        if inode.superseded and fh is None and (by_herald or not inode.writers):
+        by_inotify_trigger = ctx.pid == self.fs.inotify.pid
+        if inode.superseded and fh is None and (by_inotify_trigger or not inode.writing.writers):
             self._kernel.send_back(inode, ctx.pid)
         if fields.update_size:
             self._ensure_writable(inode)
             await self.fs.drafts.truncate(inode, attr.st_size, self._handles.get(fh or 0))
-        elif fields.update_mtime and not by_herald:
-            inode.mtime_ns, inode.mtime_is_set = attr.st_mtime_ns, True
+        elif fields.update_mtime and not by_inotify_trigger:
+            inode.mtime_ns = attr.st_mtime_ns
+            inode.writing.keep_mtime()
         if fields.update_mode:
             if stat.S_ISREG(inode.mode):
                 self._ensure_writable(inode)
@@ -162,9 +165,9 @@ class Operations(pyfuse3.Operations):
         inode.handles += 1
         try:
             if flags & os.O_ACCMODE == os.O_RDONLY:
-                inode.emptied_until = 0
+                inode.writing.count_as_emptied(0)
                 preload(inode, await self.fs.reader.content(inode))
-                self.fs.herald.opened(inode)
+                self.fs.inotify.opened(inode)
             else:
                 handle.opener, handle.appends = process_of(pid), bool(flags & os.O_APPEND)
                 self.fs.drafts.open(handle, truncates=bool(flags & os.O_TRUNC))
@@ -248,8 +251,8 @@ class Operations(pyfuse3.Operations):
         if not inode.handles:
             inode.content = None
         if handle.has_written:
-            inode.writers -= 1
-            if not inode.writers:
+            inode.writing.count_writers(-1)
+            if not inode.writing.writers:
                 await self.fs.drafts.release(inode)
         self._names.release(inode)
 

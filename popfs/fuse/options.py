@@ -17,6 +17,8 @@ _IGNORED = {
 
 @dataclass
 class MountOptions:
+    """The options of one mount."""
+
     read_only: bool = False
     uid: int | None = None
     gid: int | None = None

@@ -12,6 +12,10 @@ from popfs.errors import Busy, Invalid, NotFound, PopfsError
 from popfs.fuse.mounts import mount_at, mounts
 from popfs.image.live import LiveImage
 from popfs.image.locks import claim
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    from popfs.fuse import control
 
 _DEVICE = "/dev/fuse"
 _CLAIM_PATIENCE = 5
@@ -23,7 +27,7 @@ def ensure_fuse() -> None:
     if not os.path.exists(_DEVICE):
         raise PopfsError(f"FUSE is missing: there is no {_DEVICE}; try 'sudo modprobe fuse'")
     if not os.access(_DEVICE, os.R_OK | os.W_OK):
-        raise PopfsError(f"FUSE is not open to you: {_DEVICE} should have mode 666")
+        raise PopfsError(f"you may not use FUSE: {_DEVICE} should have mode 666")
     # libfuse looks in its own folder before the PATH.
     if not (shutil.which("fusermount3") or os.path.exists("/usr/bin/fusermount3")):
         raise PopfsError("FUSE is missing: install the fuse3 package, which has fusermount3")
@@ -32,16 +36,14 @@ def ensure_fuse() -> None:
 def ensure_mountpoint(given: str, image: LiveImage) -> Path:
     mountpoint = Path(os.path.realpath(given))
     if mount_at(mountpoint):
-        from popfs.fuse.control import clear_if_dead
-
-        clear_if_dead(given)
+        control.clear_if_dead(given)
     if mount := mount_at(mountpoint):
         raise Busy(f"{mount.image} is already mounted here; 'popfs unmount' ends that", given)
     if not os.path.exists(mountpoint):
         raise NotFound("the mount point does not exist; make it with mkdir", given)
     if not mountpoint.is_dir():
         raise Invalid("the mount point is not a folder", given)
-    needed = [image.path, *image.own_files(), *image.version.shelf.listed_folders()]
+    needed = [image.path, *image.own_files(), *image.version.host_files.listed_folders()]
     if any(path.is_relative_to(mountpoint) for path in needed):
         raise Invalid(f"mounting here would hide {image.path}; use an empty folder", given)
     if Path(os.path.realpath(image.history.folder)).is_relative_to(mountpoint):

@@ -36,7 +36,9 @@ def _decode_ahead(tree: Tree, path: str) -> Content:
     return content
 
 
-class Reader:
+class ContentReader:
+    """Finds the size and the content of the mount's files."""
+
     def __init__(self, names: Namespace) -> None:
         self._names = names
         self._last_folder: str | None = None

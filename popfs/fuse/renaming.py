@@ -15,9 +15,9 @@ from pyfuse3 import FUSEError
 from popfs.errors import Busy, Invalid, PopfsError
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal
-from popfs.fuse.namespace import Hidden, Namespace, in_read_only_folder
-from popfs.fuse.reading import Reader
-from popfs.fuse.saving import Failure, Saver
+from popfs.fuse.namespace import HiddenName, Namespace
+from popfs.fuse.reading import ContentReader
+from popfs.fuse.saving import Failure, Saver, SaveRule
 from popfs.image.live import Saved
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.tree import Node, View, split
@@ -36,14 +36,18 @@ def ensure_writable(inode: Inode) -> None:
 
 
 class Renamer:
-    def __init__(self, names: Namespace, reader: Reader, saver: Saver, journal: Journal) -> None:
+    """Creates, deletes and renames the mount's files."""
+
+    def __init__(
+        self, names: Namespace, reader: ContentReader, saver: Saver, journal: Journal
+    ) -> None:
         self._names = names
         self._reader = reader
         self._saver = saver
         self._journal = journal
 
     async def _ensure_free(self, path: str) -> None:
-        if in_read_only_folder(path):
+        if self._names.version.tree.is_derived(path):
             raise FUSEError(errno.EACCES)
         if await self._names.existing(path):
             raise FUSEError(errno.EEXIST)
@@ -65,66 +69,68 @@ class Renamer:
     async def symlink(self, path: str, target: bytes) -> Inode:
         async with self._saver.lock:
             await self._ensure_free(path)
-            if await self._saver.is_delimited(path) is not None:
+            if await self._saver.rule_for(path) is not SaveRule.NEVER:
                 self._names.hidden.pop(path, None)
                 raise FUSEError(errno.EPERM)
             return self._names.add_scratch(path, stat.S_IFLNK | 0o777, target)
 
     def _hide(self, slot: Inode, deletes: bool) -> None:
-        """Leave a twin of `slot` behind its name, to be refilled or to return."""
+        """Keep a copy of `slot` under its hidden name, until that is saved to or shown again."""
         twin = self._names.new_inode(slot.path, slot.mode, slot.mtime_ns)
         if slot.draft:
             twin.mtime_ns = slot.draft.mtime_before
         twin.node, twin.tree, twin.written = slot.node, slot.tree, slot.written
         twin.uid, twin.gid = slot.uid, slot.gid
         self._names.unlink(twin)
-        self._names.hidden[slot.path] = Hidden(twin, time.monotonic() + GRACE_SECONDS, deletes)
+        self._names.hidden[slot.path] = HiddenName(twin, time.monotonic() + GRACE_SECONDS, deletes)
 
     async def unlink(self, path: str) -> None:
         async with self._saver.lock:
             inode = await self._names.lookup(path)
             ensure_writable(inode)
             if inode.node is not None:
-                self._hide(inode, deletes=bool(await self._saver.real_names(split(path)[0])))
+                self._hide(inode, deletes=bool(await self._saver.stored_names(split(path)[0])))
             self._names.unlink(inode)
 
     async def rename(self, old: str, new: str, may_replace: bool) -> None:
         async with self._saver.lock:
             source = await self._names.lookup(old)
             ensure_writable(source)
-            if not may_replace or in_read_only_folder(new):
+            if not may_replace or self._names.version.tree.is_derived(new):
                 await self._ensure_free(new)
             if target := await self._names.existing(new):
                 ensure_writable(target)
             if hidden := self._names.hidden.get(new):
                 hidden.deletes = False
-            delimited = await self._saver.is_delimited(new)
+            rule = await self._saver.rule_for(new)
             if source.node is None:
-                await self._move(source, new, delimited)
+                await self._move(source, new, rule)
                 return
             folders = [split(path)[0] for path in (old, new)]
-            renames = delimited is not None and all(
-                [await self._saver.real_names(folder) for folder in folders]
+            renames = rule is not SaveRule.NEVER and all(
+                [await self._saver.stored_names(folder) for folder in folders]
             )
             if renames and folders[0] == folders[1]:
                 await self._rename_in_image(source, new)
                 return
-            left_behind = replace(source)
+            left_behind = replace(source, writing=replace(source.writing))
             if source.written is None and not source.draft:
                 source.written = await self._reader.whole(source)
-            if not source.writers:
-                source.base = self._names.version
-            source.mtime_is_set = delimited is None
-            await self._move(source, new, delimited)
+            if not source.writing.writers:
+                source.writing.start_from(self._names.version)
+            source.writing.keep_mtime(rule is SaveRule.NEVER)
+            await self._move(source, new, rule)
             self._hide(left_behind, deletes=renames)
 
-    async def _move(self, source: Inode, new: str, delimited: bool | None) -> None:
-        if delimited is None:
+    async def _move(self, source: Inode, new: str, rule: SaveRule) -> None:
+        if rule is SaveRule.NEVER:
             source.node = source.tree = None
             source.written = source.written or b""
             self._names.link(source, new)
             return
-        unfinished = source.writers and not (delimited and source.known_size())
+        unfinished = source.writing.writers and not (
+            rule is SaveRule.AT_FLUSH and source.known_size()
+        )
         try:
             if stat.S_ISLNK(source.mode):
                 raise Invalid("a symbolic link cannot be stored in the image")
@@ -132,13 +138,13 @@ class Renamer:
                 await self._saver.store(source, new)
                 return
             if source.known_size():
-                await self._saver.rehearse(source, new)
+                await self._saver.dry_run(source, new)
         except PopfsError as error:
             self._journal.refuse(new, error, source.own_bytes() or b"")
             raise
         # Its writer's close will commit it. Should that fail, it reverts to what the image holds.
         _, node = await self._names.find(new)
-        self._names.begin_draft(source, source.written or b"").rehearsal = None
+        self._names.begin_draft(source, source.written or b"").note_dry_run(None)
         source.node, source.written = None, None if node else b""
         if node:
             self._saver.become_slot(source, new, node)
@@ -159,9 +165,9 @@ class Renamer:
             self._journal.refuse(old, error, b"")
             raise
         self._saver.report(new, saved, description)
-        source.base = self._names.version
+        source.writing.start_from(self._names.version)
         if source.draft:
-            source.draft.rehearsal = None
+            source.draft.note_dry_run(None)
         self._saver.become_slot(source, new, node)
 
     async def expire(self, everything: bool = False) -> None:

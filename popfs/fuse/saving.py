@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import TypeVar
 
 import trio
@@ -15,13 +16,29 @@ from popfs.fuse.namespace import Namespace
 from popfs.image.editors import is_editors_own
 from popfs.image.live import Change, Saved
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.tree import Folder, Node, RealNames, View, split
+from popfs.tree import Folder, Node, StoredNames, View, split
 
 T = TypeVar("T")
 
 
+class SaveRule(Enum):
+    """When the bytes that are written to a name are stored."""
+
+    NEVER = auto()
+    """It is a scratch name."""
+    AT_FLUSH = auto()
+    """The file shows its own end, so one that decodes is whole."""
+    AT_RELEASE = auto()
+
+    @classmethod
+    def of(cls, view: View) -> "SaveRule":
+        return cls.AT_FLUSH if view.delimited else cls.AT_RELEASE
+
+
 @dataclass(frozen=True)
 class Failure:
+    """A save that failed, kept for `popfs sync` to report."""
+
     error: PopfsError
     close_failed: bool = False
     """Whether `close` returned it. The file was a shell's redirect, and a shell ignores that."""
@@ -29,7 +46,7 @@ class Failure:
 
 def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
     """A save can outdate its own JSON, as when a block changes kind and its cells change names."""
-    if not path.endswith(".json"):
+    if not (isinstance(view := snapshot.tree.find(path), View) and view.is_json):
         return False
     try:
         snapshot.write(path, data)
@@ -39,7 +56,7 @@ def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
 
 
 class Saver:
-    """Callers hold `lock`, which puts saves, renames and refreshes in one order."""
+    """Stores a mount's files in the image. Callers hold `lock`, which orders all changes."""
 
     def __init__(self, names: Namespace, journal: Journal) -> None:
         self.lock = trio.Lock()
@@ -70,25 +87,24 @@ class Saver:
         finally:
             self.is_encoding = False
 
-    async def real_names(self, folder: str) -> RealNames | None:
+    async def stored_names(self, folder: str) -> StoredNames | None:
         _, node = await self._names.find(folder)
         return node.names if isinstance(node, Folder) else None
 
     async def is_new_name(self, path: str) -> bool:
         """Whether saving to `path` would add a file to the image."""
         folder, name = split(path)
-        names = await self.real_names(folder)
-        return bool(names and not is_editors_own(name) and names.objection(name) is None)
+        names = await self.stored_names(folder)
+        return bool(names and not is_editors_own(name) and names.why_invalid(name) is None)
 
-    async def is_delimited(self, path: str) -> bool | None:
-        """None if `path` is a scratch name. Otherwise whether a file there shows its own end."""
+    async def rule_for(self, path: str) -> SaveRule:
         _, node = await self._names.find(path)
         if isinstance(node, View):
-            return node.delimited
-        return False if await self.is_new_name(path) else None
+            return SaveRule.of(node)
+        return SaveRule.AT_RELEASE if await self.is_new_name(path) else SaveRule.NEVER
 
     def _writing(self, inode: Inode, path: str, data: bytes) -> Change:
-        base, draft = inode.base, inode.draft
+        base, draft = inode.writing.base, inode.draft
         revision = draft.revision if draft and path == inode.path else None
 
         is_patch = bool(draft and draft.is_patch and revision is not None)
@@ -98,26 +114,28 @@ class Saver:
                 self._image.ensure_unchanged(path, base, by_anyone=is_patch)
             if not draft or revision is None:
                 return snapshot.write(path, data)
-            if not draft.rehearsal or draft.rehearsal[:2] != (revision, snapshot):
-                draft.rehearsal = revision, snapshot, snapshot.write(path, data)
-            return draft.rehearsal[2]
+            if not draft.dry_run_result or draft.dry_run_result[:2] != (revision, snapshot):
+                draft.note_dry_run((revision, snapshot, snapshot.write(path, data)))
+            assert draft.dry_run_result
+            return draft.dry_run_result[2]
 
         return change
 
     def _bytes_of(self, inode: Inode) -> bytes:
-        if inode.spoiled:
-            raise inode.spoiled.with_traceback(None)
+        if inode.writing.spoiled:
+            raise inode.writing.spoiled.with_traceback(None)
         if data := inode.own_bytes():
             return data
         raise Invalid("the file is empty")
 
-    async def rehearse(self, inode: Inode, path: str) -> None:
+    async def dry_run(self, inode: Inode, path: str) -> None:
         """Fail as `store` would."""
         change = self._writing(inode, path, self._bytes_of(inode))
-        outcome = await self._encode(lambda: self._image.rehearse(change))
-        if outcome.snapshot.edits and not inode.mtime_is_set:
+        outcome = await self._encode(lambda: self._image.dry_run(change))
+        if outcome.snapshot.edits and not inode.writing.mtime_is_set:
             # An editor notes the time as soon as `close` returns, which is before the commit.
-            inode.mtime_ns, inode.mtime_is_set = time.time_ns(), True
+            inode.mtime_ns = time.time_ns()
+            inode.writing.keep_mtime()
             self._names.invalidate(inode)
 
     async def store(self, inode: Inode, path: str) -> None:
@@ -140,14 +158,14 @@ class Saver:
 
         saved, node, same, outdated = await self._encode(work)
         self.report(path, saved)
-        inode.base = self._names.version
-        if not inode.mtime_is_set:
+        inode.writing.start_from(self._names.version)
+        if not inode.writing.mtime_is_set:
             # vim checks the time before it retries a refused save.
             inode.mtime_ns = slot.mtime_ns if same and slot else time.time_ns()
         if draft and draft.revision == revision:
             self._names.drop_draft(inode)
         elif draft:
-            draft.mtime_before = inode.mtime_ns
+            draft.note_commit(inode.mtime_ns)
         inode.written, inode.content = data, None
         if not inode.superseded:
             self.become_slot(inode, path, node)

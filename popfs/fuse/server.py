@@ -57,7 +57,12 @@ async def _run(fs: Filesystem, ready: Callable[[], None], is_mounted: Callable[[
         try:
             async with trio.open_nursery() as nursery:
                 nursery.start_soon(stop_on_signal)
-                for job in (fs.keep_up, fs.lookout.run, fs.herald.run, fs.notifier.run):
+                for job in (
+                    fs.keep_up,
+                    fs.refresh_before_read.run,
+                    fs.inotify.run,
+                    fs.notifier.run,
+                ):
                     nursery.start_soon(_keep_running, job, fs.journal)
                 signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
                 ready()

@@ -6,8 +6,12 @@ from pathlib import Path
 
 from popfs import limits
 from popfs.image.snapshot import Snapshot
+from popfs.lazy import lazy_imports
 from popfs.platforms.base import Space
 from popfs.tree import Node, View, folder_of
+
+with lazy_imports():
+    import shutil
 
 ABOUT = ".popfs"
 
@@ -21,9 +25,7 @@ def space_of(path: Path, snapshot: Snapshot) -> Space:
     """The container's own room or, where it can grow, what the host and the limits allow."""
     if space := snapshot.game.space():
         return space
-    import shutil
-
-    used = len(snapshot.shelf.read(snapshot.name)) if snapshot.name else 0
+    used = len(snapshot.host_files.read(snapshot.name)) if snapshot.name else 0
     free = 0
     with suppress(OSError):
         free = min(shutil.disk_usage(path).free, limits.IMAGE_BYTES - used)

@@ -11,6 +11,10 @@ from pathlib import Path
 
 from popfs.errors import Busy, ReadOnly, on_host
 from popfs.image.processes import writer_of
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import ctypes
 
 _PREFIX, _SUFFIX = ".popfs-", ".tmp"
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
@@ -19,6 +23,8 @@ _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
 
 @dataclass(frozen=True)
 class Replacement:
+    """One host file, and the content that is to replace it."""
+
     path: Path
     """With symlinks resolved."""
     old: bytes | None
@@ -117,8 +123,6 @@ def _exchange(one: Path, other: Path) -> bool:
     """Swap two files in one step. False where the system cannot."""
     if sys.platform != "linux":
         return False
-    import ctypes
-
     renameat2 = getattr(ctypes.CDLL(None, use_errno=True), "renameat2", None)
     if renameat2 is None:
         return False

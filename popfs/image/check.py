@@ -1,8 +1,8 @@
 """Checking a whole image, and mending what can be mended without guessing."""
 
 from popfs.errors import PopfsError
-from popfs.image.progress import Track, untracked
-from popfs.image.snapshot import DERIVED_FOLDERS, Outcome, Snapshot
+from popfs.image.progress import ShowProgress, untracked
+from popfs.image.snapshot import Outcome, Snapshot
 from popfs.platforms.base import Problem
 from popfs.tree import Folder, Node, Tree, View
 
@@ -19,12 +19,12 @@ def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
     return []
 
 
-def check(snapshot: Snapshot, track: Track = untracked) -> list[Problem]:
+def check(snapshot: Snapshot, track: ShowProgress = untracked) -> list[Problem]:
     """The container's problems, whatever does not decode, and the levels' lint."""
     problems = list(snapshot.game.problems())
     nodes: list[tuple[str, Node]] = []
     for name, top in snapshot.tree.laid_out("").items():
-        nodes += [(name, top)] if name in DERIVED_FOLDERS else snapshot.tree.walk(name)
+        nodes += [(name, top)] if snapshot.tree.is_derived(name) else snapshot.tree.walk(name)
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)
     return list(dict.fromkeys(problems))

@@ -99,7 +99,7 @@ class _Reading:
         return True
 
 
-class HostShelf:
+class HostFolder:
     """A folder as it was when each file was first asked for.
 
     Nothing is listed that leads into `avoid`: a mount that looked into itself would hang.
@@ -140,15 +140,17 @@ class HostShelf:
     def listed_folders(self) -> list[Path]:
         return [self.root / folder for folder in list(self._listings)]
 
-    def after(self, saved: Mapping[str, bytes]) -> HostShelf:
-        """The shelf once `saved` has been written."""
-        shelf = HostShelf(self.root, self._avoid)
-        shelf._listings = dict(self._listings)
-        shelf._readings = self._readings | {name: _Reading(data) for name, data in saved.items()}
-        return shelf
+    def after(self, saved: Mapping[str, bytes]) -> HostFolder:
+        """The folder once `saved` has been written."""
+        host_files = HostFolder(self.root, self._avoid)
+        host_files._listings = dict(self._listings)
+        host_files._readings = self._readings | {
+            name: _Reading(data) for name, data in saved.items()
+        }
+        return host_files
 
-    def changed(self) -> HostShelf | None:
-        """The shelf as it is now, or None if all that was read from it still holds."""
+    def changed(self) -> HostFolder | None:
+        """The folder as it is now, or None if all that was read from it still holds."""
         readings, listings = dict(self._readings), dict(self._listings)
         kept = {name: r for name, r in readings.items() if r.still_holds(self.root / name)}
         if len(kept) == len(readings) and all(
@@ -156,6 +158,6 @@ class HostShelf:
             for folder, listing in listings.items()
         ):
             return None
-        shelf = HostShelf(self.root, self._avoid)
-        shelf._readings = kept
-        return shelf
+        host_files = HostFolder(self.root, self._avoid)
+        host_files._readings = kept
+        return host_files

@@ -13,9 +13,9 @@ from pathlib import Path
 from popfs.errors import Busy, PopfsError, at, on_host
 from popfs.image import atomic
 from popfs.image.about import ABOUT, about_nodes
-from popfs.image.guard import Guard
-from popfs.image.history import History
-from popfs.image.host import HostShelf
+from popfs.image.external_changes import ExternalChangeBackup
+from popfs.image.history.store import History
+from popfs.image.host import HostFolder
 from popfs.image.locks import save_lock
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.tree import Cache, Folder, Tree, View, folder_of
@@ -27,7 +27,7 @@ Change = Callable[[Snapshot], Outcome]
 class Version:
     """The image at one moment. `tree` is the snapshot's, with `.popfs/` added."""
 
-    shelf: HostShelf
+    host_files: HostFolder
     snapshot: Snapshot
     tree: Tree
     time_ns: int
@@ -44,12 +44,14 @@ class Version:
 
 @dataclass(frozen=True)
 class Saved:
+    """Whether a save changed the image, and its warnings."""
+
     changed: bool
     warnings: tuple[str, ...]
 
 
 class LiveImage:
-    """Reading `version` is safe from any thread. Saves and refreshes take turns."""
+    """An image on the host. Any thread may read `version`; saves run one at a time."""
 
     def __init__(
         self,
@@ -63,28 +65,28 @@ class LiveImage:
         """How the history is to class the state that the next save replaces."""
         self._cache = Cache(on_failure)
         self._lock = threading.RLock()
-        self._has_turn = False
-        self._guard: Guard | None = None
+        self._holds_save_lock = False
+        self._backup: ExternalChangeBackup | None = None
         with on_host(path):
             modified = self.path.stat().st_mtime_ns
         self._name = None if self.path.is_dir() else self.path.name
-        shelf = HostShelf(self.path.parent if self._name else self.path, avoid)
+        host_files = HostFolder(self.path.parent if self._name else self.path, avoid)
         try:
-            self.version = self._lay_out(shelf, modified, 0)
+            self.version = self._lay_out(host_files, modified, 0)
         except PopfsError as error:
             place = error.place.removeprefix(str(self.path)).removeprefix(": ")
             error.place = f"{path}: {place}" if place else str(path)
             raise
-        self._clear_leftovers()
+        self._remove_temporary_files()
 
-    def _lay_out(self, shelf: HostShelf, time_ns: int, foreign_changes: int) -> Version:
-        snapshot = Snapshot(shelf, self._name, Cache())
-        about = Folder(lambda: about_nodes(self.path, snapshot))
+    def _lay_out(self, host_files: HostFolder, time_ns: int, foreign_changes: int) -> Version:
+        snapshot = Snapshot(host_files, self._name, Cache())
+        about = Folder(lambda: about_nodes(self.path, snapshot), derived=True)
         root = folder_of({**snapshot.tree.laid_out(""), ABOUT: about})
-        return Version(shelf, snapshot, Tree(root, self._cache), time_ns, foreign_changes)
+        return Version(host_files, snapshot, Tree(root, self._cache), time_ns, foreign_changes)
 
     def _real_path(self, name: str) -> Path:
-        return Path(os.path.realpath(self.version.shelf.root / name))
+        return Path(os.path.realpath(self.version.host_files.root / name))
 
     def own_files(self) -> list[Path]:
         """The real paths that a save might replace."""
@@ -92,16 +94,16 @@ class LiveImage:
 
     def _own_contents(self) -> dict[str, bytes]:
         # Opening a game folder reads each of its game files, to tell what they are.
-        seen = self.version.shelf.contents()
+        seen = self.version.host_files.contents()
         return {self._name: seen[self._name]} if self._name else seen
 
     def why_read_only(self) -> str:
         reasons = [atomic.why_unwritable(path) for path in self.own_files()]
         return self.version.snapshot.game.protected or (min(reasons) if reasons else "")
 
-    def _clear_leftovers(self) -> None:
+    def _remove_temporary_files(self) -> None:
         """Remove the temporary files of a save that was killed."""
-        root = self.version.shelf.root
+        root = self.version.host_files.root
         folders = {root, self.history.folder, *(path.parent for path in self.own_files())}
         if atomic.temporaries(folders):
             with suppress(PopfsError, OSError), save_lock(root, patience=0):
@@ -115,50 +117,50 @@ class LiveImage:
             if not self.path.exists():
                 self._keep_replaced({})
                 raise PopfsError("the image has been deleted or moved")
-            if shelf := old.shelf.changed():
+            if host_files := old.host_files.changed():
                 try:
-                    new = self._lay_out(shelf, time.time_ns(), old.foreign_changes)
+                    new = self._lay_out(host_files, time.time_ns(), old.foreign_changes)
                 except PopfsError as error:
                     self._keep_replaced({})
                     cause = f"another program changed it, and it no longer opens ({error.cause})"
                     raise Busy(cause) from error
                 ruined = old.snapshot.game.files - new.snapshot.game.files
-                if self._keep_replaced(shelf.contents(), ruined):
+                if self._keep_replaced(host_files.contents(), ruined):
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
                 self.version = new
-            if self._guard:
+            if self._backup:
                 files = self._by_history_name(self._own_contents())
-                self._guard.opens(files, files if self._name else self.version.snapshot.game.files)
+                self._backup.opens(files, files if self._name else self.version.snapshot.game.files)
 
-    def guard(self, warn: Callable[[str], None]) -> None:
+    def back_up_external_changes(self, warn: Callable[[str], None]) -> None:
         """From now on, keep what other programs destroy."""
 
-        def turn() -> AbstractContextManager[None]:
-            return self._turn() if self.version.shelf.root.is_dir() else nullcontext()
+        def lock() -> AbstractContextManager[None]:
+            return self._save_lock() if self.version.host_files.root.is_dir() else nullcontext()
 
-        self._guard = Guard(self.history, turn, warn, self._name)
+        self._backup = ExternalChangeBackup(self.history, lock, warn, self._name)
 
     def _keep_replaced(self, now: Mapping[str, bytes], ruined: Collection[str] = ()) -> bool:
         """Returns whether the image's files differ from `now`."""
         seen = self._own_contents()
         old = {name: data for name, data in seen.items() if data != now.get(name)}
         lost = {name: data for name, data in old.items() if name in ruined or not now.get(name)}
-        if self._guard:
-            self._guard.replaced(self._by_history_name(old), self._by_history_name(lost))
+        if self._backup:
+            self._backup.replaced(self._by_history_name(old), self._by_history_name(lost))
         return bool(old) or (self._name is None and now.keys() != seen.keys())
 
     @contextmanager
-    def _turn(self) -> Iterator[None]:
+    def _save_lock(self) -> Iterator[None]:
         """Hold the lock that processes share. It may be taken again inside."""
-        if self._has_turn:
+        if self._holds_save_lock:
             yield
             return
-        with save_lock(self.version.shelf.root):
-            self._has_turn = True
+        with save_lock(self.version.host_files.root):
+            self._holds_save_lock = True
             try:
                 yield
             finally:
-                self._has_turn = False
+                self._holds_save_lock = False
 
     def ensure_unchanged(self, path: str, since: Version, by_anyone: bool = False) -> None:
         """Refuse an edit of `path` if its resource has changed: by another program, or at all."""
@@ -168,7 +170,7 @@ class LiveImage:
         if now.stored_bytes(path) != since.stored_bytes(path):
             raise Busy("another program changed this in the image after your edit began", path)
 
-    def rehearse(self, change: Change) -> Outcome:
+    def dry_run(self, change: Change) -> Outcome:
         """Fail as `save` would, but store nothing."""
         with self._lock:
             self.refresh()
@@ -181,23 +183,23 @@ class LiveImage:
         """Apply `change` to the image as it is now, and store the result durably."""
         with self._lock:
             self.refresh()
-            with self._turn():
-                outcome = self.rehearse(change)
+            with self._save_lock():
+                outcome = self.dry_run(change)
                 before = self.version
                 new = {
                     name: data
                     for name, data in outcome.snapshot.edits.items()
-                    if data != before.shelf.read(name)
+                    if data != before.host_files.read(name)
                 }
                 if not new:
                     return Saved(False, outcome.warnings)
-                after = self._lay_out(before.shelf.after(new), 0, before.foreign_changes)
+                after = self._lay_out(before.host_files.after(new), 0, before.foreign_changes)
                 warnings = self._store(description, new)
                 self.version = replace(after, time_ns=time.time_ns())
                 return Saved(True, (*outcome.warnings, *warnings))
 
     def _store(self, description: str, new: Mapping[str, bytes]) -> list[str]:
-        old = {name: self.version.shelf.read(name) for name in new}
+        old = {name: self.version.host_files.read(name) for name in new}
         changes = [atomic.Replacement(self._real_path(n), old[n], new[n]) for n in new]
         kept = self._by_history_name(old), self._by_history_name(new)
         with self.history.keeping(*kept, description, self.next_origin) as warnings:

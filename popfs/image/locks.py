@@ -9,6 +9,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from popfs.errors import Busy, on_host
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import fcntl
+    import socket
 
 
 @contextmanager
@@ -20,8 +25,6 @@ def save_lock(folder: Path, patience: float = 30) -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
-    import fcntl
-
     with on_host(folder):
         descriptor = os.open(folder, os.O_RDONLY)
     try:
@@ -48,8 +51,6 @@ def claim(files: Iterable[Path]) -> ExitStack | None:
     None if another process has one of them. A claim is a bound name in Linux's abstract socket
     namespace, so it holds across users and state folders. Nothing listens on it.
     """
-    import socket
-
     with ExitStack() as held:
         for path in set(files):
             folder = path.parent.stat()

@@ -6,6 +6,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import fcntl
+    import signal
+
 
 def descriptors() -> Iterator[tuple[Path, str]]:
     """For each open file that we may see: its `fdinfo` file, and what it refers to."""
@@ -21,9 +27,6 @@ def _has_no_writer(path: Path) -> bool | None:
     """Ask for a read lease, which the kernel grants only if nobody writes. None if it can't say."""
     if sys.platform != "linux":
         return None
-    import fcntl
-    import signal
-
     try:
         with path.open("rb") as file:
             # A broken lease raises SIGIO, which would kill us. SIGURG is ignored.

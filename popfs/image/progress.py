@@ -6,7 +6,9 @@ from typing import Protocol, TypeVar
 T = TypeVar("T")
 
 
-class Track(Protocol):
+class ShowProgress(Protocol):
+    """Passes the steps of a long job on, and may show how many are done."""
+
     def __call__(self, steps: list[T], /) -> Iterable[T]: ...
 
 

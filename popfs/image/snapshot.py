@@ -8,17 +8,14 @@ from dataclasses import dataclass, replace
 
 from popfs import limits, platforms
 from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
-from popfs.platforms.base import Shelf
+from popfs.platforms.base import HostFiles
 from popfs.text import counted
-from popfs.tree import Cache, Edit, Folder, RealNames, Tree, View, join, split
-
-DERIVED_FOLDERS = ("maps", "by-name")
-"""These only show again what other folders hold."""
+from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, View, join, split
 
 
 @dataclass(frozen=True)
-class _EditedShelf:
-    stored: Shelf
+class _EditedFiles:
+    stored: HostFiles
     edits: Mapping[str, bytes]
 
     def files(self, folder: str = "") -> list[str]:
@@ -40,10 +37,10 @@ class Outcome:
 
 
 class Snapshot:
-    """The file `name` on a shelf, or with no name the whole shelf as a game folder."""
+    """One state of the image in the file `name`, or with no name of a whole game folder."""
 
     def __init__(
-        self, stored: Shelf, name: str | None, cache: Cache, edits: Mapping[str, bytes] = {}
+        self, stored: HostFiles, name: str | None, cache: Cache, edits: Mapping[str, bytes] = {}
     ) -> None:
         self.stored = stored
         self.name = name
@@ -51,19 +48,19 @@ class Snapshot:
         """The host files that differ from `stored`."""
         self.token = object()
         """Stands for this state among a view's sources, without keeping it in memory."""
-        self.shelf: Shelf = _EditedShelf(stored, edits)
+        self.host_files: HostFiles = _EditedFiles(stored, edits)
         if name is None:
-            self.game = platforms.open_folder(self.shelf)
+            self.game = platforms.open_folder(self.host_files)
         else:
-            self.game = platforms.open_file(name, self.shelf.read(name), self.shelf)
+            self.game = platforms.open_file(name, self.host_files.read(name), self.host_files)
         self.tree = Tree(self.game.root, cache)
 
-    def real_names(self, folder: str) -> RealNames | None:
+    def stored_names(self, folder: str) -> StoredNames | None:
         node = self.tree.find(folder)
         return node.names if isinstance(node, Folder) else None
 
     def apply(self, edit: Edit) -> Outcome:
-        if edit.data == self.shelf.read(edit.file):
+        if edit.data == self.host_files.read(edit.file):
             return Outcome(self, edit.warnings)
         if self.game.protected:
             raise ReadOnly(self.game.protected)
@@ -115,21 +112,21 @@ class Snapshot:
         with at(path):
             self.tree.view(path)
             folder, name = split(path)
-            if (names := self.real_names(folder)) is None:
+            if (names := self.stored_names(folder)) is None:
                 raise ReadOnly("files cannot be deleted from this folder")
             return self.apply(names.delete(name))
 
-    def _names_for(self, path: str) -> RealNames:
+    def _names_for(self, path: str) -> StoredNames:
         folder, name = split(path)
-        if (names := self.real_names(folder)) is None:
+        if (names := self.stored_names(folder)) is None:
             raise NotFound("no such file in the image, and none can be added to this folder")
-        if objection := names.objection(name):
-            raise Invalid(objection)
+        if why_invalid := names.why_invalid(name):
+            raise Invalid(why_invalid)
         return names
 
     def _review(self, path: str, view: View, after: Snapshot) -> list[str]:
         """What a save broke or introduced, seen by decoding its result."""
-        if view.delimited and not path.startswith("unpacked/"):
+        if view.delimited and not view.is_raw:
             try:
                 after.tree.content(path)
             except NotFound:
@@ -155,7 +152,7 @@ class Snapshot:
                 if isinstance(node, View) and node.resource == resource:
                     yield path, node
                 elif isinstance(node, Folder) and node.resource in ("", resource):
-                    yield from () if path in DERIVED_FOLDERS else self._views_of(resource, path)
+                    yield from () if node.derived else self._views_of(resource, path)
 
 
 def _new_lint(before: View, after: View) -> list[str]:

@@ -21,8 +21,8 @@ with the path to it, and the user gets its line and column:
 """
 
 from popfs.jsontext.containers import Key, List, Map, Object
-from popfs.jsontext.document import Document
-from popfs.jsontext.hexadecimal import Hex, Holey, overlay, with_holes
+from popfs.jsontext.document import Document, OldVersion
+from popfs.jsontext.hexadecimal import Hex, SparseBytes, overlay, with_holes
 from popfs.jsontext.mistakes import Mistake, quote, suggest
 from popfs.jsontext.records import Field, Number, Record, Repeated, StoredText
 from popfs.jsontext.values import Bool, Choice, Int, Nullable, Shape, Text, Word, whole_number
@@ -33,7 +33,6 @@ __all__ = [
     "Document",
     "Field",
     "Hex",
-    "Holey",
     "Int",
     "Key",
     "List",
@@ -42,9 +41,11 @@ __all__ = [
     "Nullable",
     "Number",
     "Object",
+    "OldVersion",
     "Record",
     "Repeated",
     "Shape",
+    "SparseBytes",
     "StoredText",
     "Text",
     "Word",

@@ -22,6 +22,8 @@ def _repeated(key: str) -> Mistake:
 
 @dataclass(frozen=True, slots=True)
 class Key:
+    """One key of a JSON object: its value's shape, and its help."""
+
     shape: Shape
     help: str = ""
     """What an editor shows on hover."""

@@ -2,22 +2,32 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from popfs.errors import Invalid
 from popfs.jsontext import source
 from popfs.jsontext.containers import Key, Object
 from popfs.jsontext.mistakes import Mistake, fold, quote
 from popfs.jsontext.values import Text, whole_number
+from popfs.tree import SCHEMA_FOLDER
 
 _FORMAT = re.compile(r'"format"\s*:\s*"([^"\n]{1,100})"', re.IGNORECASE)
+
+
+class OldVersion(NamedTuple):
+    """An earlier version of a JSON format, which is still read."""
+
+    keys: Mapping[str, Key]
+    upgrade: Callable[[dict[str, Any]], dict[str, Any]]
+    """Turns a value of this version into one of the next."""
 
 
 class Document:
     """A JSON format called `name`, whose `title` reads like "a DOS level".
 
+    `older` lists the versions before the present one, from version 1.
     `relatives` gives the titles of formats that a user may save here by mistake, by name.
     """
 
@@ -26,25 +36,25 @@ class Document:
         name: str,
         title: str,
         keys: Mapping[str, Key],
-        version: int = 1,
+        older: Sequence[OldVersion] = (),
         relatives: Mapping[str, str] = {},
     ) -> None:
         self.name = name
         self.title = title
-        self.version = version
+        self.older = older
+        self.version = len(older) + 1
         self.relatives = relatives
-        self.format = f"{name}/{version}"
+        self.format = f"{name}/{self.version}"
         header = {
             "$schema": Key(Text(), "Where an editor finds help. popfs ignores it.", optional=True),
             "format": Key(Text(), "The kind of file and its version. Leave it as it is."),
         }
-        self._shape = Object({**header, **keys}, inline=False)
+        versions = [*(old.keys for old in older), keys]
+        self._shapes = [Object({**header, **each}, inline=False) for each in versions]
 
-    def write(self, value: Mapping[str, Any], depth: int = 1) -> bytes:
-        """The text of a file that lies `depth` folders below the root, as 1 for levels/01.json."""
-        schema = f"{'../' * depth}.popfs/schema/{self.name}.json"
-        text = self._shape.text({**value, "$schema": schema, "format": self.format}, "")
-        return f"{text}\n".encode()
+    def write(self, value: Mapping[str, Any]) -> bytes:
+        header = {"$schema": f"../{SCHEMA_FOLDER}/{self.name}.json", "format": self.format}
+        return f"{self._shapes[-1].text({**value, **header}, '')}\n".encode()
 
     def read(self, data: bytes) -> dict[str, Any]:
         with self.reading(data) as value:
@@ -58,32 +68,36 @@ class Document:
             found = source.parse(text)
         except Invalid:
             # There is no point in mending the syntax of a file that does not belong here.
-            if (named := _FORMAT.search(text)) and (cause := self._foreign(named[1])):
+            if (named := _FORMAT.search(text)) and (cause := self._why_other_format(named[1])):
                 raise Invalid(cause, source.place(text, named.start(1) - 1)) from None
             raise
         try:
-            self._check_format(found)
-            value = self._shape.parse(found)
+            version = self._version_of(found)
+            value = self._shapes[version - 1].parse(found)
             value.pop("$schema", None)
             del value["format"]
+            for old in self.older[version - 1 :]:
+                value = old.upgrade(value)
             yield value
         except Mistake as mistake:
             source.refuse_depth(text)
             raise Invalid(mistake.cause, source.locate(text, mistake)) from None
 
-    def _check_format(self, found: Any) -> None:
+    def _version_of(self, found: Any) -> int:
         if not isinstance(found, source.Members):
             raise Mistake(f"this is not {self.title}, which is one object in {{ }}")
         for key, written in found:
             if fold(key) == "format" and isinstance(written, str):
-                if fold(written) == self.format:
-                    return
+                for version in range(1, self.version + 1):
+                    if fold(written) == f"{self.name}/{version}":
+                        return version
                 cause = f'unknown format {quote(written)}; write "{self.format}"'
-                raise Mistake(self._foreign(written) or cause, key)
+                raise Mistake(self._why_other_format(written) or cause, key)
         if not any(fold(key).startswith("for") for key, _ in found):
             raise Mistake(f'the key "format" is missing; {self.title} has "{self.format}"')
+        return self.version
 
-    def _foreign(self, written: str) -> str | None:
+    def _why_other_format(self, written: str) -> str | None:
         """Why a well-formed format name is not ours."""
         name, _, digits = fold(written).partition("/")
         version = whole_number(digits)
@@ -99,7 +113,7 @@ class Document:
         return None
 
     def schema(self) -> bytes:
-        body = self._shape.schema()
+        body = self._shapes[-1].schema()
         body["properties"]["format"]["const"] = self.format
         # Draft 7 is the newest that every editor's JSON support knows.
         head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": self.title}

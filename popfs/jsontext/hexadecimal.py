@@ -8,7 +8,7 @@ from popfs.jsontext.containers import lines
 from popfs.jsontext.mistakes import Mistake, quote
 from popfs.jsontext.values import Schema, Shape, expected
 
-Holey: TypeAlias = Sequence[int | None]
+SparseBytes: TypeAlias = Sequence[int | None]
 """Bytes, with None where the document shows the byte in another place."""
 
 _HOLE = ".."
@@ -18,19 +18,19 @@ _PAIRS: dict[int | None, str] = {byte: f"{byte:02x}" for byte in range(256)} | {
 _BYTES = {pair: byte for byte, pair in _PAIRS.items()}
 
 
-def with_holes(data: bytes, shown: Iterable[int]) -> Holey:
-    holey: list[int | None] = list(data)
+def with_holes(data: bytes, shown: Iterable[int]) -> SparseBytes:
+    sparse: list[int | None] = list(data)
     for index in shown:
-        holey[index] = None
-    return holey
+        sparse[index] = None
+    return sparse
 
 
-def overlay(out: bytearray, offset: int, holey: Holey) -> None:
+def overlay(out: bytearray, offset: int, sparse: SparseBytes) -> None:
     """Write bytes into `out`, leaving what lies under the holes."""
-    if isinstance(holey, bytes):
-        out[offset : offset + len(holey)] = holey
+    if isinstance(sparse, bytes):
+        out[offset : offset + len(sparse)] = sparse
         return
-    for index, byte in enumerate(holey, offset):
+    for index, byte in enumerate(sparse, offset):
         if byte is not None:
             out[index] = byte
 
@@ -38,7 +38,7 @@ def overlay(out: bytearray, offset: int, holey: Holey) -> None:
 class Hex(Shape):
     """`size` bytes as "0f 09", or as a list of such lines when there are over 32.
 
-    The value is `bytes`. With `holes` it is `Holey`, and a hole is written "..".
+    The value is `bytes`. With `holes` it is `SparseBytes`, and a hole is written "..".
     """
 
     def __init__(self, size: int | range, holes: bool = False) -> None:
@@ -46,7 +46,7 @@ class Hex(Shape):
         self.holes = holes
         self.simple = self.sizes[-1] <= _LINE
 
-    def parse(self, found: Any) -> Holey:
+    def parse(self, found: Any) -> SparseBytes:
         parts = found if isinstance(found, list) else [found]
         for part in parts:
             if not isinstance(part, str):
@@ -66,7 +66,7 @@ class Hex(Shape):
                 raise Mistake(f"{quote(pair)} is not a hexadecimal byte; use 00 to ff")
         return [_BYTES[pair] for pair in pairs]
 
-    def text(self, value: Holey, indent: str) -> str:
+    def text(self, value: SparseBytes, indent: str) -> str:
         pairs = (
             value.hex(" ") if isinstance(value, bytes) else " ".join(map(_PAIRS.__getitem__, value))
         )

@@ -6,6 +6,10 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from popfs.errors import Invalid
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import difflib
 
 Step: TypeAlias = str | int
 
@@ -49,11 +53,9 @@ def quote(text: str) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown `word`: the nearest name, or else the choices."""
-    from difflib import get_close_matches
-
     names = {name.lower(): name for name in known}
     word = fold(unicodedata.normalize("NFKC", shorten(word)))
-    near = get_close_matches(word, names, 1, cutoff=0.65)
+    near = difflib.get_close_matches(word, names, 1, cutoff=0.65)
     near = near or [name for name in names if word in name.replace("_", "-").split("-")]
     if near:
         return f"; did you mean {string(names[near[0]])}?"

@@ -51,6 +51,8 @@ def whole_number(text: str) -> int | None:
 
 
 class Int(Shape):
+    """A whole number within a range."""
+
     def __init__(self, low: int, high: int) -> None:
         self.low = low
         self.high = high
@@ -75,6 +77,8 @@ class Int(Shape):
 
 
 class Bool(Shape):
+    """True or false."""
+
     def parse(self, found: Any) -> bool:
         if isinstance(found, bool):
             return found

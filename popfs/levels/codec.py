@@ -1,61 +1,37 @@
 """A level's bytes to its JSON and back, put together from `popfs.levels.parts`.
 
-`popfs.levels.pop1` is a whole example. A platform with blocks differs like this:
-
-    rooms = Rooms(24, first=0)
-    CODEC = LevelCodec(
-        "snes-level", sizes=(3940,), rooms=rooms,
-        start=StartPoint(0xCD0, rooms),
-        links=Links(0xC70, rooms, none=255, names={"sky": 254}),
-        cells=Blocks(0x2D0, 0x5A0, rooms, kinds=block_kinds, helps=KINDS),
-        guards=Guards(0xCD4, rooms, absent=255, traits={
-            "facing": Trait(0xCEC, Choice({"right": 0, "left": 0x80}), "...", mask=0x80),
-            "type": Trait(0xCEC, Choice(TYPES, Int(0, 127)), "...", mask=0x7F),
-        }),
-        events=Events(0xD64, rooms),
-        more=[Grid("background", 0, "..."), BlockTable(), Spare("unknown", 0xD04, 96, "...")],
-        checks=[longest_chain(5)],
-    )
-    CODEC.view(packed, store, "raw/main/41.bin", unpack=unpack)
-
-`BlockTable` is a `Part` of the platform's own. What is stored away from the level, such as its
-environment, can be appended to the level's bytes and shown with `Fields`.
+Each platform's `formats/levels.py` makes one `LevelCodec`. What is stored away from the level,
+such as its environment on the SNES, is appended to the level's bytes.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from popfs.errors import Invalid, verify
-from popfs.jsontext import Document, Key, Map, Object
+from popfs.jsontext import Document, Key, Map, Object, OldVersion
 from popfs.levels.lint import Check, lint, newly_stranded
-from popfs.levels.model import Level, Room
-from popfs.levels.parts.base import Draft, Part, Rooms, Value, cells_of
+from popfs.levels.model import CELLS, Cell, Level, Room, links
+from popfs.levels.parts.base import LevelDraft, Part, RoomNumbering, Value, cells_of
 from popfs.levels.parts.cells import CellPart
 from popfs.levels.parts.events import EventTable, unwritten
 from popfs.levels.parts.guards import GuardPart
 from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
-from popfs.tree import Edit, View
-
-Source = TypeVar("Source", bound=Hashable)
-
-TITLES = {
-    "pop1-level": "a DOS Prince of Persia 1 level",
-    "pop2-level": "a DOS Prince of Persia 2 level",
-    "mac-level": "a Mac level",
-    "pc98-level": "a PC-98 level",
-    "snes-level": "an SNES level",
-}
+from popfs.levels.registry import LEVEL_FORMATS
+from popfs.tree import Edit, StoredResource, View
 
 
 @dataclass(frozen=True)
 class LevelCodec:
+    """One platform's level format: turns its bytes into JSON and back."""
+
     name: str
-    """The format's name, one of `TITLES`."""
+    """The format's name, as in `popfs.platforms.registry`."""
 
     sizes: Sequence[int]
-    rooms: Rooms
+    rooms: RoomNumbering
     start: StartPoint
     links: Links
     cells: CellPart
@@ -71,6 +47,8 @@ class LevelCodec:
 
     entrances: Callable[[Level], Sequence[int]] | None = None
     """Finds the rooms that the prince can get to without a link, such as by teleport."""
+    older: Sequence[OldVersion] = ()
+    """The earlier versions of its JSON."""
 
     @cached_property
     def _parts(self) -> list[Part]:
@@ -89,7 +67,8 @@ class LevelCodec:
         keys = first | {"rooms": Key(rooms, "Every room, used or not.")} | keys
         help = "Bytes with no known meaning. Whatever is left out stays as stored."
         keys["extra"] = Key(Object(extra, inline=False), help, optional=True)
-        return Document(self.name, TITLES[self.name], keys, relatives=TITLES)
+        titles = {name: format_.title for name, format_ in LEVEL_FORMATS.items()}
+        return Document(self.name, titles[self.name], keys, self.older, titles)
 
     @property
     def schemas(self) -> dict[str, Callable[[], bytes]]:
@@ -99,7 +78,7 @@ class LevelCodec:
     def summary(self, data: bytes) -> Level:
         if len(data) not in self.sizes:
             sizes = " or ".join(f"{size:,}" for size in self.sizes)
-            raise Invalid(f"{TITLES[self.name]} has {sizes} bytes, not {len(data):,}")
+            raise Invalid(f"{self.document.title} has {sizes} bytes, not {len(data):,}")
         cells = self.cells.read(data)
         tables = [part for part in self._parts if isinstance(part, GuardPart)]
         rooms = {}
@@ -119,8 +98,8 @@ class LevelCodec:
     def lint(self, data: bytes) -> list[str]:
         return lint(self.summary(data), self.checks)
 
-    def text(self, data: bytes, depth: int = 1) -> bytes:
-        return self.document.write(self._value(data), depth)
+    def text(self, data: bytes) -> bytes:
+        return self.document.write(self._value(data))
 
     def _value(self, data: bytes) -> Value:
         summary = self.summary(data)
@@ -131,7 +110,7 @@ class LevelCodec:
 
     def parse(self, text: bytes, stored: bytes) -> tuple[bytes, list[str]]:
         """The level that `text` describes, and warnings. What it leaves out stays as `stored`."""
-        draft = Draft(stored, self.summary(stored), bytearray(stored))
+        draft = LevelDraft(stored, self.summary(stored), bytearray(stored))
         with self.document.reading(text) as level:
             level.setdefault("extra", {})
             for part in sorted(self._parts, key=lambda part: part not in self.more):
@@ -151,37 +130,38 @@ class LevelCodec:
         verify(_holds(level, again), "the level")
         return data, [*draft.warnings, *newly_stranded(draft.before, after)]
 
-    def view(
-        self,
-        source: Source,
-        store: Callable[[bytes], Edit] | None,
-        resource: str,
-        unpack: Callable[[Source], bytes] | None = None,
-        depth: int = 1,
-    ) -> View:
-        """The file levels/NN.json, which lies `depth` folders below the root.
+    def build(self, level: Level, blank: bytes, **settings: object) -> bytes:
+        """The bytes of `level`, written over those of `blank`. Rooms that it lacks are emptied.
 
-        `source` is the level's bytes, or anything that `unpack` makes them from. `store` puts a
-        level's bytes into the host file, which it must leave as it is if they are the stored ones.
+        `settings` are further keys of the JSON, such as a PoP2 level's environment.
         """
+        unused = Room(0, links(0, 0, 0, 0), [Cell("empty")] * CELLS)
+        rooms = {number: level.rooms.get(number, unused) for number in self.rooms.numbers}
+        text: Value = {
+            "format": self.document.format,
+            "start": level.start and level.start._asdict(),
+            "rooms": {
+                number: {"links": room.links, "tiles": self.cells.describe(room.cells, blank)}
+                | self.guards.describe(room.guards)
+                for number, room in rooms.items()
+            },
+            "events": {
+                number: self.events.describe(event) for number, event in enumerate(level.events)
+            },
+        }
+        if self.room_count:
+            text["rooms_in_use"] = level.room_count or max(level.rooms)
+        return self.parse(json.dumps(text | settings).encode(), blank)[0]
 
-        def load() -> bytes:
-            data = unpack(source) if unpack else source
-            assert isinstance(data, bytes)
-            return data
+    def view(self, resource: StoredResource) -> View:
+        """The file levels/NN.json."""
 
         def encode(text: bytes) -> Edit:
-            assert store
-            data, warnings = self.parse(text, load())
-            edit = store(data)
-            return replace(edit, warnings=(*warnings, *edit.warnings))
+            data, warnings = self.parse(text, resource.read())
+            return resource.save(data, *warnings)
 
-        return View(
-            (self.name, source),
-            lambda: self.text(load(), depth),
-            encode=encode if store else None,
-            resource=resource,
-            lint=lambda: self.lint(load()),
+        return resource.view(
+            self.text, encode, lint=lambda: self.lint(resource.read()), is_json=True
         )
 
 

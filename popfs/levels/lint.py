@@ -66,7 +66,10 @@ def longest_chain(most: int) -> Check:
     def check(level: Level) -> Iterator[str]:
         for place, _ in cells_in_play(level, BUTTONS):
             if len(level.wiring[place]) > most:
-                yield f"{place}: this button works over {most} gates, which the game mishandles"
+                yield (
+                    f"{place}: this button controls more than {most} gates, "
+                    "which the game mishandles"
+                )
 
     return check
 

@@ -12,9 +12,10 @@ Rooms count from 1, and rows and columns from 0. Junk is welcome: a link, an eve
 may name a room that does not exist, and every method here copes with that.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 ROWS = 3
@@ -37,6 +38,8 @@ ITEMS = frozenset({"potion", "sword"})
 
 
 class Place(NamedTuple):
+    """The position of a cell in a level."""
+
     room: int
     row: int
     column: int
@@ -51,6 +54,8 @@ class Place(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """What one position in a room holds."""
+
     name: str
     """The kind of tile, such as "floor" or "potion", with no modifier."""
 
@@ -65,6 +70,8 @@ class Cell(NamedTuple):
 
 
 class Guard(NamedTuple):
+    """A guard, and where in his room he stands."""
+
     row: int
     column: int
     facing: str
@@ -81,6 +88,8 @@ class Guard(NamedTuple):
 
 
 class Start(NamedTuple):
+    """Where the prince begins."""
+
     room: int
     row: int
     column: int
@@ -92,6 +101,8 @@ class Start(NamedTuple):
 
 
 class Event(NamedTuple):
+    """An entry in the table that connects buttons to gates and exits."""
+
     target: Place
     next: int | None
     """The event that fires with this one, or None at the end of a chain."""
@@ -104,6 +115,8 @@ def links(*rooms: int | None) -> dict[str, int | None]:
 
 @dataclass(frozen=True, slots=True)
 class Room:
+    """A room's cells, guards and neighbours."""
+
     number: int
     links: Mapping[str, int | None]
     cells: Sequence[Cell]
@@ -127,6 +140,8 @@ class Room:
 
 @dataclass(frozen=True)
 class Level:
+    """A level in terms that all platforms share."""
+
     rooms: Mapping[int, Room]
     """Every room that the format has, used or not."""
 
@@ -145,6 +160,21 @@ class Level:
         room = self.rooms.get(place.room)
         inside = 0 <= place.row < ROWS and 0 <= place.column < COLUMNS
         return room.cell(place.row, place.column) if room and inside else None
+
+    def with_cells(self, change: Callable[[Place, Cell], Cell]) -> "Level":
+        """The level with each cell replaced by what `change` makes of it."""
+        rooms = {
+            number: replace(room, cells=[*starmap(change, room.places())])
+            for number, room in self.rooms.items()
+        }
+        return replace(self, rooms=rooms)
+
+    def with_guards(self, change: Callable[[Guard], Guard]) -> "Level":
+        rooms = {
+            number: replace(room, guards=[*map(change, room.guards)])
+            for number, room in self.rooms.items()
+        }
+        return replace(self, rooms=rooms)
 
     def neighbour(self, room: int, side: str) -> int | None:
         """The room on that side, if the link names one that exists."""

@@ -25,7 +25,9 @@ _HEADER = struct.Struct(">4sIHHH")
 _CHUNK_NAME = re.compile(rb"[ -~]{4}")
 
 
-class Event(NamedTuple):
+class MidiEvent(NamedTuple):
+    """One event of a MIDI track."""
+
     tick: int
     """Counted from the start of the song."""
     status: int
@@ -35,12 +37,14 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Midi:
+    """The content of a MIDI file."""
+
     division: int
     """Ticks a quarter note."""
-    tracks: Sequence[Sequence[Event]]
+    tracks: Sequence[Sequence[MidiEvent]]
     """Each in order of time, with its end-of-track event."""
 
-    def timeline(self) -> list[tuple[float, Event]]:
+    def timeline(self) -> list[tuple[float, MidiEvent]]:
         """The events of all tracks in order, each with its time in seconds."""
         events = sorted((event for track in self.tracks for event in track), key=lambda e: e.tick)
         timed, tick, elapsed, tempo = [], 0, 0, DEFAULT_TEMPO
@@ -59,8 +63,8 @@ class Midi:
         return seconds
 
 
-def tempo_event(tick: int, microseconds: int) -> Event:
-    return Event(tick, META, TEMPO + microseconds.to_bytes(3))
+def tempo_event(tick: int, microseconds: int) -> MidiEvent:
+    return MidiEvent(tick, META, TEMPO + microseconds.to_bytes(3))
 
 
 def _number_bytes(number: int) -> bytes:
@@ -79,7 +83,7 @@ def _read_number(body: bytes, start: int) -> tuple[int, int]:
     raise Invalid(f"the number at byte {start} is too long")
 
 
-def _track_bytes(events: Sequence[Event]) -> bytes:
+def _track_bytes(events: Sequence[MidiEvent]) -> bytes:
     parts, now = [], 0
     for tick, status, data in events:
         if status >= SYSEX:
@@ -91,7 +95,7 @@ def _track_bytes(events: Sequence[Event]) -> bytes:
     return b"MTrk" + len(body).to_bytes(4) + body
 
 
-def _track_events(body: bytes) -> Iterator[Event]:
+def _track_events(body: bytes) -> Iterator[MidiEvent]:
     offset = tick = running = 0
     while True:
         delay, offset = _read_number(body, offset)
@@ -111,7 +115,7 @@ def _track_events(body: bytes) -> Iterator[Event]:
             if not NOTE_OFF <= status < SYSEX or not data.isascii():
                 raise Invalid(f"byte {offset} is no part of a MIDI event")
         offset += length
-        yield Event(tick, status, data)
+        yield MidiEvent(tick, status, data)
         if status == META and data[:1] == END_OF_TRACK:
             return
 
@@ -159,7 +163,7 @@ def without_unknown_chunks(data: bytes) -> bytes:
 def read_midi(data: bytes) -> Midi:
     """Bytes after the last track are ignored."""
     division, spans = _layout(data)
-    tracks: list[list[Event]] = []
+    tracks: list[list[MidiEvent]] = []
     total = 0
     for number, span in enumerate(spans, 1):
         tracks.append([])

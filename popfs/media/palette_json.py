@@ -1,22 +1,20 @@
 """The files of palettes/: one colour a line, as [red, green, blue] in the machine's own range.
 
     SNES = PaletteFormat("snes-palette", "an SNES palette", size=2, bits=5, shifts=(0, 5, 10))
+    SNES.view(resource)
 
-    SNES.colors(stored)                    # [(31, 0, 0), ...]
-    SNES.write(stored)                     # the view's bytes
-    new, value = SNES.read(text, stored)   # the new stored bytes, and the whole document
-
-`stored` is the colours' bytes and nothing else. What a platform keeps around them goes in `keys`
-or, if it has no meaning, in `extra`. Pass those values to `write`, and find them in `value`.
+A format that keeps other bytes around the colours overrides `split` and `join`, and describes
+those bytes in `keys` or, if they have no meaning, in `extra`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from popfs import limits
 from popfs.errors import Invalid, verify
-from popfs.jsontext import Document, Hex, Int, Key, List, Map, Mistake, Object
+from popfs.jsontext import Document, Hex, Int, Key, List, Map, Mistake, Object, OldVersion
 from popfs.media.picture import Color
+from popfs.tree import StoredResource, View
 
 
 class PaletteFormat:
@@ -35,6 +33,7 @@ class PaletteFormat:
         shifts: tuple[int, int, int],
         keys: Mapping[str, Key] = {},
         extra: Mapping[str, Key] = {},
+        older: Sequence[OldVersion] = (),
     ) -> None:
         self.size = size
         self.shifts = shifts
@@ -61,8 +60,23 @@ class PaletteFormat:
                     optional=True,
                 ),
             },
+            older,
         )
         self.schemas = self.document.schemas
+
+    def split(self, content: bytes) -> tuple[bytes, Mapping[str, Any]]:
+        """A resource's colours, and the values of the format's other keys."""
+        return content[: len(content) - len(content) % self.size], {}
+
+    def join(self, colors: bytes, value: Mapping[str, Any], old: bytes) -> bytes:
+        """The resource with new colours and the keys in `value`. The rest stays as in `old`."""
+        return colors + old[len(self.split(old)[0]) :]
+
+    def view(self, resource: StoredResource, counts: range | None = None) -> View:
+        def encode(text: bytes, old: bytes) -> bytes:
+            return self.join(*self.read(text, self.split(old)[0], counts), old)
+
+        return resource.json_view(lambda content: self.write(*self.split(content)), encode)
 
     def colors(self, stored: bytes) -> list[Color]:
         """The colours, in the machine's own range."""
@@ -72,14 +86,14 @@ class PaletteFormat:
             for word in self._words(stored)
         ]
 
-    def write(self, stored: bytes, more: Mapping[str, Any] = {}, depth: int = 1) -> bytes:
+    def write(self, stored: bytes, more: Mapping[str, Any] = {}) -> bytes:
         spare_bits = {
             index: (word & self._spare).to_bytes(self.size, "little")
             for index, word in enumerate(self._words(stored))
             if word & self._spare
         }
         extra = {"spare_bits": spare_bits, **more.get("extra", {})}
-        return self.document.write({**more, "colors": self.colors(stored), "extra": extra}, depth)
+        return self.document.write({**more, "colors": self.colors(stored), "extra": extra})
 
     def read(
         self, text: bytes, stored: bytes, counts: range | None = None

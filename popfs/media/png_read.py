@@ -36,6 +36,8 @@ _MOST_CHUNKS = 100_000
 
 @dataclass(frozen=True, slots=True)
 class Png:
+    """A decoded PNG file."""
+
     width: int
     height: int
     rgba: bytes

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from popfs.errors import PopfsError
+from popfs.lazy import lazy_imports
 from popfs.media.picture import Palette, Picture
 from popfs.media.png import png_size, write_png
-from popfs.tree import Edit, View
+from popfs.tree import Edit, SaveOrder, View
 
-if TYPE_CHECKING:
-    from popfs.media.png_read import Png
+with lazy_imports():
+    from popfs.media import png_import, png_read, png_recolor
 
-Fit = Callable[["Png", Palette, Picture | None], tuple[Picture, tuple[str, ...]]]
+Fit = Callable[["png_read.Png", Palette, Picture | None], tuple[Picture, tuple[str, ...]]]
 
 
 def png_view(
@@ -43,20 +43,17 @@ def png_view(
     """
 
     def encode(data: bytes, colors: bytes = b"") -> Edit:
-        from popfs.media.png_import import fit_png, read_png, require_size
-        from popfs.media.png_recolor import painted_in
-
         assert store is not None
-        png = read_png(data)
+        png = png_read.read_png(data)
         if not resizable:
-            require_size(png, width, height)
+            png_import.require_size(png, width, height)
         try:
             old = decode()
         except PopfsError:
             old = None
-        meant = painted_in(png, palette, colors, old) if colors else palette
+        meant = png_recolor.painted_in(png, palette, colors, old) if colors else palette
         picture, warnings = (
-            fit(png, meant, old) if fit else fit_png(png, meant, old, resizable=True)
+            fit(png, meant, old) if fit else png_import.fit_png(png, meant, old, resizable=True)
         )
         edit = unchanged if unchanged and picture == old else store(picture)
         return replace(edit, warnings=(*warnings, *edit.warnings))
@@ -69,4 +66,5 @@ def png_view(
         resource,
         part,
         encode_from=encode if store else None,
+        order=SaveOrder.MASK if part == "mask" else SaveOrder.PICTURE,
     )

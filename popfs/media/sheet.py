@@ -9,6 +9,31 @@ from popfs.media.picture import Picture
 COLUMNS = 16
 
 
+def assemble(pieces: Sequence[bytes], columns: int, width: int = 8) -> Picture:
+    """Pieces of one size, each `width` pixels wide, side by side in rows of `columns`."""
+    size = len(pieces[0])
+    filled = [*pieces, *[bytes(size)] * (-len(pieces) % columns)]
+    pixels = b"".join(
+        [
+            piece[line : line + width]
+            for first in range(0, len(filled), columns)
+            for line in range(0, size, width)
+            for piece in filled[first : first + columns]
+        ]
+    )
+    return Picture(columns * width, len(pixels) // (columns * width), pixels)
+
+
+def cut(picture: Picture, width: int = 8, height: int = 8) -> list[bytes]:
+    """The pieces that `assemble` made a picture of."""
+    pitch, pixels = picture.width, picture.pixels
+    return [
+        b"".join([pixels[at : at + width] for at in range(left, left + height * pitch, pitch)])
+        for top in range(0, len(pixels), height * pitch)
+        for left in range(top, top + pitch, width)
+    ]
+
+
 @dataclass(frozen=True, slots=True)
 class Sheet:
     """The layout of `count` items. An item is its pixels, in rows from the top left.
@@ -30,28 +55,16 @@ class Sheet:
     def height(self) -> int:
         return -(-self.count // COLUMNS) * self.item_height
 
-    def _row_starts(self, number: int) -> range:
-        row, column = divmod(number, COLUMNS)
-        start = row * self.item_height * self.width + column * self.item_width
-        return range(start, start + self.item_height * self.width, self.width)
-
     def join(self, items: Sequence[bytes]) -> Picture:
         """Cells after the last item have index 0."""
-        pixels, step = bytearray(self.width * self.height), self.item_width
-        for number, item in enumerate(items):
-            for y, start in enumerate(self._row_starts(number)):
-                pixels[start : start + step] = item[y * step : (y + 1) * step]
-        return Picture(self.width, self.height, bytes(pixels))
+        return assemble(items, COLUMNS, self.item_width) if items else Picture(self.width, 0, b"")
 
     def split(self, picture: Picture) -> list[bytes]:
         """The items. Paint in a cell after the last one is refused, since it would be lost."""
         if (picture.width, picture.height) != (self.width, self.height):
             size = f"{picture.width}×{picture.height}"
             raise Invalid(f"the sheet is {size}, but must be {self.width}×{self.height}")
-        cells = [
-            b"".join(picture.pixels[at : at + self.item_width] for at in self._row_starts(number))
-            for number in range(self.height // self.item_height * COLUMNS)
-        ]
+        cells = cut(picture, self.item_width, self.item_height)
         for number, cell in enumerate(cells[self.count :], self.count):
             # One flat colour is a fill or a flattened background, not a drawing.
             if len(set(cell)) > 1:

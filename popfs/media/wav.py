@@ -1,21 +1,18 @@
-"""WAV files: writing them at a size known in advance, and importing any ordinary one.
-
-    View(sources, lambda: write_wav(samples, 11000, bits=8), wav_size(count, bits=8), ...)
-    samples, warnings = import_wav(saved, 11000, bits=8, max_frames=65535)
+"""WAV files: writing them at a size known in advance, and reading any ordinary one.
 
 Samples are as WAV stores them: unsigned at 8 bits, signed little-endian at 16. A frame is one
-sample of each channel. NumPy and soxr load only when a sound has to be converted.
+sample of each channel.
 """
 
 import struct
 from dataclasses import dataclass
 
-from popfs import limits
-from popfs.errors import Invalid, TooLarge
+from popfs.errors import Invalid
 
 HEADER_BYTES = 44
 _FORMAT = struct.Struct("<HHIIHH")
 _LOOP = struct.Struct("<15I")
+_FIRST_LOOP = struct.Struct("<44xII")
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _WIDTHS = {_INTEGER: (1, 2, 3, 4), _FLOAT: (4, 8)}
 _UNKNOWN_LENGTH = 0x7FFF0000
@@ -23,6 +20,11 @@ _UNKNOWN_LENGTH = 0x7FFF0000
 _MOST_CHUNKS = 10_000
 _HIGHEST_RATE = 1_000_000
 _MIDDLE_C = 60
+
+
+def check_rate(rate: int) -> None:
+    if not 0 < rate <= _HIGHEST_RATE:
+        raise Invalid(f"a sound cannot have {rate:,} samples a second")
 
 
 def wav_size(frames: int, *, bits: int = 16, channels: int = 1, looped: bool = False) -> int:
@@ -35,8 +37,7 @@ def wav_header(
     frames: int, rate: int, *, bits: int = 16, channels: int = 1, looped: bool = False
 ) -> bytes:
     """All that comes before the first sample."""
-    if not 0 < rate <= _HIGHEST_RATE:
-        raise Invalid(f"a sound cannot have {rate:,} samples a second")
+    check_rate(rate)
     frame = channels * bits // 8
     total = wav_size(frames, bits=bits, channels=channels, looped=looped)
     return b"".join(
@@ -72,6 +73,8 @@ class Wav:
     """Bytes a sample."""
     is_float: bool
     samples: bytes
+    loop: range | None = None
+    """The frames that the file says to loop."""
 
     @property
     def frames(self) -> int:
@@ -93,12 +96,15 @@ def _chunks(data: bytes) -> dict[bytes, bytes]:
     chunks: dict[bytes, bytes] = {}
     start = 12
     for _ in range(_MOST_CHUNKS):
-        if start + 8 > len(data) or {b"fmt ", b"data"} <= chunks.keys():
+        if start + 8 > len(data):
             break
         tag, length = struct.unpack_from("<4sI", data, start)
-        if start + 8 + length > len(data):
+        # Once the sound is whole, junk after it does no harm.
+        has_sound = {b"fmt ", b"data"} <= chunks.keys()
+        if start + 8 + length > len(data) and not has_sound:
             raise cut_off
-        chunks[tag] = data[start + 8 : start + 8 + length]
+        if not (has_sound and tag in chunks):
+            chunks[tag] = data[start + 8 : start + 8 + length]
         start += 8 + length + length % 2
     return chunks
 
@@ -117,34 +123,12 @@ def read_wav(data: bytes) -> Wav:
     width = (bits + 7) // 8
     if not channels or width not in _WIDTHS[coding] or frame != channels * width:
         raise Invalid(f"a WAV file cannot have {channels} × {bits} bits in {frame} bytes")
-    if not 0 < rate <= _HIGHEST_RATE:
-        raise Invalid(f"a sound cannot have {rate:,} samples a second")
+    check_rate(rate)
     samples = chunks.get(b"data", b"")
     if len(samples) < frame:
         raise Invalid("the WAV file holds no sound")
-    return Wav(rate, channels, width, coding == _FLOAT, samples[: len(samples) // frame * frame])
-
-
-def import_wav(
-    data: bytes | Wav, rate: int, *, bits: int = 8, max_frames: int = limits.UNPACKED_BYTES
-) -> tuple[bytes, tuple[str, ...]]:
-    """A saved file as mono samples of 8 or 16 bits at `rate`, and warnings.
-
-    Samples that need no conversion come back exactly. To keep the file's own rate where the game
-    allows it, look at `read_wav(data).rate` first.
-    """
-    wav = data if isinstance(data, Wav) else read_wav(data)
-    if not 0 < rate <= _HIGHEST_RATE:
-        raise Invalid(f"a sound cannot have {rate:,} samples a second")
-    frames = max(1, round(wav.frames * rate / wav.rate))
-    if frames > max_frames:
-        longest = max_frames * 100 // rate / 100
-        raise TooLarge(
-            f"the sound lasts {wav.frames / wav.rate:,.2f} s, and the longest that fits is "
-            f"{longest:,.2f} s ({max_frames:,} samples at {rate:,} Hz)"
-        )
-    if (wav.rate, wav.channels, wav.width * 8) == (rate, 1, bits):
-        return wav.samples, ()
-    from popfs.media.wav_convert import convert
-
-    return convert(wav, rate, bits, frames)
+    samples, loop = samples[: len(samples) // frame * frame], None
+    if len(sampler := chunks.get(b"smpl", b"")) >= _FIRST_LOOP.size:
+        first, last = _FIRST_LOOP.unpack_from(sampler)
+        loop = range(first, last + 1)
+    return Wav(rate, channels, width, coding == _FLOAT, samples, loop)

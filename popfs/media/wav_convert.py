@@ -1,4 +1,4 @@
-"""The arithmetic behind `wav.import_wav`: mixing down, resampling and rounding."""
+"""The arithmetic behind `import_wav`: mixing down, resampling and rounding."""
 
 import numpy as np
 import soxr

@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 from popfs.tree import Edit, Folder
 
 
-class Shelf(Protocol):
+class HostFiles(Protocol):
     """The files beside an image, or in a game folder. Names are relative and use "/"."""
 
     def files(self, folder: str = "") -> list[str]:

@@ -7,29 +7,32 @@ from popfs.tree.nodes import (
     Folder,
     Link,
     Node,
-    RealNames,
+    SaveOrder,
+    StoredNames,
+    StoredResource,
     Stream,
     View,
     folder_of,
-    raw_view,
     read_piece,
 )
-from popfs.tree.tree import Tree, join, split
+from popfs.tree.tree import SCHEMA_FOLDER, Tree, join, split
 
 __all__ = [
+    "SCHEMA_FOLDER",
     "Cache",
     "Content",
     "Edit",
     "Folder",
     "Link",
     "Node",
-    "RealNames",
+    "SaveOrder",
+    "StoredNames",
+    "StoredResource",
     "Stream",
     "Tree",
     "View",
     "folder_of",
     "join",
-    "raw_view",
     "read_piece",
     "split",
 ]

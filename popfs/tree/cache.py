@@ -13,8 +13,8 @@ Sources = tuple[Hashable, ...]
 
 
 @dataclass(slots=True)
-class Facts:
-    """What outlives a view's bytes: a size once reported must never go back to unknown."""
+class ViewFacts:
+    """A view's size or failure, which is remembered after its bytes leave the cache."""
 
     sources: Sources
     size: int | None = None
@@ -33,14 +33,14 @@ class Cache:
         self._capacity = capacity
         self._used = 0
         self._content: OrderedDict[str, tuple[Sources, Content]] = OrderedDict()
-        self._facts: dict[str, Facts] = {}
+        self._facts: dict[str, ViewFacts] = {}
         self._lock = threading.Lock()
 
-    def facts(self, path: str, sources: Sources) -> Facts | None:
+    def facts(self, path: str, sources: Sources) -> ViewFacts | None:
         facts = self._facts.get(path)
         return facts if facts and facts.sources == sources else None
 
-    def remember(self, path: str, facts: Facts) -> None:
+    def remember(self, path: str, facts: ViewFacts) -> None:
         self._facts[path] = facts
 
     def get(self, path: str, sources: Sources) -> Content | None:

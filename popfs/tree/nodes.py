@@ -8,8 +8,9 @@ once, and raises nothing but `PopfsError`.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any, Protocol, TypeAlias
 
 
 class Stream(Protocol):
@@ -36,6 +37,18 @@ class Edit:
     file: str
     data: bytes
     warnings: tuple[str, ...] = ()
+
+
+class SaveOrder(IntEnum):
+    """Where a file comes when several are stored as one save."""
+
+    PICTURE = 0
+    """Before the palette that it was painted in."""
+    MASK = 1
+    USUAL = 2
+    NEW_FILE = 3
+    LAST = 4
+    """For a file whose save can rename others."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +82,14 @@ class View:
     encode_from: Callable[[bytes, bytes], Edit] | None = None
     """A picture's `encode`, for a file that was read when its palette held these colours."""
 
+    is_json: bool = False
+    """Whether `decode` gives a `Document`'s text. The tree then corrects its "$schema" path."""
+
+    is_raw: bool = False
+    """Whether it takes a resource's bytes unchecked, so that a save can break other views."""
+
+    order: SaveOrder = SaveOrder.USUAL
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -77,11 +98,11 @@ class Link:
     target: str
 
 
-class RealNames(Protocol):
+class StoredNames(Protocol):
     """A folder whose file names are stored in the image, so that files can come and go."""
 
-    def objection(self, name: str) -> str | None:
-        """Why the image cannot hold `name` spelt exactly so, or None if it can."""
+    def why_invalid(self, name: str) -> str | None:
+        """Why the image cannot hold a file of exactly this name, or None if it can."""
 
     def add(self, name: str, data: bytes) -> Edit: ...
 
@@ -93,13 +114,18 @@ class RealNames(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Folder:
+    """A folder in the tree."""
+
     entries: Callable[[], Mapping[str, Node]]
     """Called on first use. It may read indexes and headers, never pixels or sound."""
 
-    names: RealNames | None = None
+    names: StoredNames | None = None
 
     resource: str = ""
     """Set when the whole folder is a view of one file under `raw/`, and may fail to decode."""
+
+    derived: bool = False
+    """Set on a top folder that only shows again what others hold. Nothing is saved into it."""
 
 
 Node: TypeAlias = View | Folder | Link
@@ -109,6 +135,53 @@ def folder_of(entries: Mapping[str, Node]) -> Folder:
     return Folder(lambda: entries)
 
 
-def raw_view(path: str, stored: bytes, encode: Callable[[bytes], Edit] | None) -> View:
-    """The view at `path`, under `raw/`, that shows a resource's stored bytes."""
-    return View((stored,), lambda: stored, len(stored), encode, path, delimited=False)
+@dataclass(frozen=True)
+class StoredResource:
+    """A resource in an image: its bytes, its path under `raw/`, and how to save it."""
+
+    raw_path: str
+    stored: bytes
+    """All that its content depends on."""
+    store: Callable[[bytes], Edit] | None
+    """Takes new content, and changes nothing if that is the stored one. None is read-only."""
+    unpack: Callable[[bytes], bytes] = bytes
+    """Makes the content from `stored`, where the two differ."""
+
+    def read(self) -> bytes:
+        return self.unpack(self.stored)
+
+    def save(self, content: bytes, *warnings: str) -> Edit:
+        assert self.store
+        edit = self.store(content)
+        return replace(edit, warnings=(*warnings, *edit.warnings))
+
+    def view(
+        self,
+        decode: Callable[[bytes], Content],
+        encode: Callable[[bytes], Edit] | None = None,
+        **details: Any,
+    ) -> View:
+        """A file that `decode` makes from the content. `details` are further fields of `View`."""
+        encode = encode if self.store else None
+        return View(
+            (self.stored,),
+            lambda: decode(self.read()),
+            encode=encode,
+            resource=self.raw_path,
+            **details,
+        )
+
+    def json_view(
+        self,
+        decode: Callable[[bytes], bytes],
+        encode: Callable[[bytes, bytes], bytes],
+        **details: Any,
+    ) -> View:
+        """A JSON file. `encode` makes new content from a saved text and the old content."""
+        return self.view(
+            decode, lambda text: self.save(encode(text, self.read())), is_json=True, **details
+        )
+
+    def raw_view(self) -> View:
+        """The file under `raw/`, for a resource whose content is what is stored."""
+        return self.view(bytes, self.store, size=len(self.stored), delimited=False, is_raw=True)

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from popfs.errors import Invalid, NotFound, PopfsError, at, verify
-from popfs.tree.cache import Cache, Facts
+from popfs.tree.cache import Cache, ViewFacts
 from popfs.tree.nodes import Content, Folder, Link, Node, View, read_piece
 
 T = TypeVar("T")
+
+SCHEMA_FOLDER = ".popfs/schema"
 
 
 def join(folder: str, name: str) -> str:
@@ -20,12 +22,18 @@ def split(path: str) -> tuple[str, str]:
     return folder, name
 
 
-def _is_harmless(name: str) -> bool:
+def _is_safe_name(name: str) -> bool:
     return name.isprintable() and name not in ("", ".", "..") and not {"/", "\\"} & set(name)
 
 
+def _with_schema_path(text: bytes, path: str) -> bytes:
+    """JSON is written as for a file in a top folder. This points it at its schema from `path`."""
+    usual, actual = (f'"{"../" * depth}{SCHEMA_FOLDER}/' for depth in (1, path.count("/")))
+    return text.replace(usual.encode(), actual.encode(), 1)
+
+
 class Tree:
-    """Decodes on first use. Whatever fails to decode drops out of its folder from then on."""
+    """Finds and decodes files by path. One that fails to decode drops out of its folder."""
 
     def __init__(self, root: Folder, cache: Cache) -> None:
         self._root = root
@@ -66,6 +74,11 @@ class Tree:
             raise Invalid("is not a file", path)
         return node
 
+    def is_derived(self, path: str) -> bool:
+        """Whether `path` is, or is below, a folder that only shows again what others hold."""
+        top = self.laid_out("").get(path.partition("/")[0])
+        return isinstance(top, Folder) and top.derived
+
     def is_listed(self, path: str) -> bool:
         """Whether `entries` of this folder, and `node` inside it, can answer without work."""
         return path in self._listings
@@ -84,8 +97,8 @@ class Tree:
             self._broken_folders[path] = error
             self._cache.on_failure(error)
             raise
-        # Platforms escape names from an image. This is the net under them.
-        listing = {name: node for name, node in entries.items() if _is_harmless(name)}
+        # Platforms escape names from an image. A name that one of them missed is left out.
+        listing = {name: node for name, node in entries.items() if _is_safe_name(name)}
         return self._listings.setdefault(path, listing)
 
     def entries(self, path: str) -> dict[str, Node]:
@@ -123,7 +136,7 @@ class Tree:
         if not callable(view.size):
             return len(self.content(path))
         size = self._attempt(path, view, view.size)
-        self._cache.remember(path, Facts(view.sources, size))
+        self._cache.remember(path, ViewFacts(view.sources, size))
         return size
 
     def cached(self, path: str, view: View) -> Content | None:
@@ -133,9 +146,11 @@ class Tree:
         view = self.view(path)
         if (content := self.cached(path, view)) is None:
             content = self._attempt(path, view, view.decode)
+            if view.is_json and isinstance(content, bytes):
+                content = _with_schema_path(content, path)
             verify(self.known_size(path, view) in (None, len(content)), f"the size of {path}")
             self._cache.put(path, view.sources, content)
-            self._cache.remember(path, Facts(view.sources, len(content)))
+            self._cache.remember(path, ViewFacts(view.sources, len(content)))
         return content
 
     def read(self, path: str) -> bytes:
@@ -147,7 +162,7 @@ class Tree:
             with at(path):
                 return work()
         except PopfsError as error:
-            self._cache.remember(path, Facts(view.sources, failure=error))
+            self._cache.remember(path, ViewFacts(view.sources, failure=error))
             self._cache.on_failure(error)
             raise
 

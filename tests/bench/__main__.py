@@ -13,8 +13,8 @@ from pathlib import Path
 from statistics import median
 
 import popfs
-from popfs import platforms
-from popfs.platforms.dos_common.archive import build_v1
+from popfs import demo
+from popfs.platforms.dos.formats.archive import build_v1
 from tests import mounting
 from tests.mounting import Mount, edited, force_unmount, run
 
@@ -65,7 +65,7 @@ def copy_games(folder):
         shutil.copyfile(f"{samples}/pc98-synthetic/game.fdi", folder / "game.fdi")
         shutil.copyfile(f"{samples}/snes-synthetic/game-us.sfc", folder / "game.sfc")
     else:
-        for name, data in platforms.demo_files().items():
+        for name, data in demo.demo_files().items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(data)
     return {"DOS": folder / "dos", "PC-98": folder / "game.fdi", "SNES": folder / "game.sfc"}

@@ -14,7 +14,7 @@ from contextlib import suppress
 import pytest
 
 import popfs
-from popfs.image.history import History
+from popfs.image.history.store import History
 from tests import mounting
 from tests.mounting import run
 from tests.support import MemoryImage

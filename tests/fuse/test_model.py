@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 import popfs
-from popfs.platforms.dos_common.archive import build_v1
+from popfs.platforms.dos.formats.archive import build_v1
 from tests.mounting import patched
 
 REAL = ["res1.bin", "res2.bin", "res3.bin"]

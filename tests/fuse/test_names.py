@@ -10,7 +10,7 @@ import pytest
 
 import popfs
 from popfs import limits
-from popfs.platforms.dos_common.archive import Archive, build_v1
+from popfs.platforms.dos.formats.archive import Archive, build_v1
 from tests import mounting
 from tests.mounting import edited, run, wait_until
 

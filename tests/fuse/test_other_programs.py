@@ -10,7 +10,7 @@ import signal
 import pytest
 
 import popfs
-from popfs.image.history import History
+from popfs.image.history.store import History
 from popfs.image.locks import save_lock
 from tests import mounting
 from tests.mounting import edited, wait_until

@@ -5,8 +5,8 @@ import zlib
 from contextlib import contextmanager
 
 from popfs.errors import PopfsError
-from popfs.platforms.snes.rom import Rom
-from popfs.platforms.snes.space import is_stray
+from popfs.platforms.snes.rom.contents import Rom
+from popfs.platforms.snes.rom.space import is_stray
 from popfs.tree import Folder, View, join, read_piece
 from tests.fuzz.inputs import repainted, retyped
 from tests.support import MemoryImage
@@ -51,7 +51,7 @@ def _is_kept(before, after, path):
         return old == new
     # A pointer into the code or a table owns nothing there. And a resource that another's pointer
     # had cut short grows when that one moves away.
-    rom = Rom("", before.shelf.read(before.name))
+    rom = Rom("", before.host_files.read(before.name))
     strays = [one.path for one, address in rom.addresses.items() if is_stray(rom, address)]
     return path in strays or new.startswith(old)
 

@@ -7,14 +7,14 @@ import struct
 import sys
 from pathlib import Path
 
-from popfs.platforms.dos_common import picture, rle, sound
-from popfs.platforms.dos_common.archive import build
-from popfs.platforms.mac import fork
-from popfs.platforms.pc98 import packing, songs
-from popfs.platforms.pc98.containers import new_fdi
-from popfs.platforms.snes import songs as snes_songs
+from popfs.platforms.dos.formats import picture, rle, sound
+from popfs.platforms.dos.formats.archive import build
+from popfs.platforms.mac.formats import fork
+from popfs.platforms.pc98.disk.containers import new_fdi
+from popfs.platforms.pc98.formats import packing, songs
+from popfs.platforms.snes.formats import songs as snes_songs
 from tests.fuzz import seeds
-from tests.platforms.dos_common.files import dat, stored
+from tests.platforms.dos.files import dat, stored
 from tests.platforms.pc98.disks import disk_of
 from tests.platforms.snes.roms import patched, pointing
 
@@ -41,7 +41,7 @@ def dos_pictures(count):
 
 
 def dos_tunes(count):
-    return _shared(count, sound.encode_tune(sound.Tune(1, [(440, 199)] * 3)))
+    return _shared(count, sound.encode_tune(sound.SpeakerTune(1, [(440, 199)] * 3)))
 
 
 def dos_levels(count):

@@ -3,14 +3,14 @@
 import struct
 from functools import cache
 
-from popfs import platforms
+from popfs import demo
 from popfs.media.picture import Picture
-from popfs.platforms.dos_common import picture
-from popfs.platforms.dos_common.archive import build_v1
-from popfs.platforms.mac import fork
-from popfs.platforms.pc98 import pictures
-from popfs.platforms.pc98.containers import DISK_BYTES
-from tests.platforms.dos_common.files import plv
+from popfs.platforms.dos.formats import picture
+from popfs.platforms.dos.formats.archive import build_v1
+from popfs.platforms.mac.formats import fork
+from popfs.platforms.pc98.disk.containers import DISK_BYTES
+from popfs.platforms.pc98.formats import pictures
+from tests.platforms.dos.files import plv
 from tests.platforms.pc98 import disks
 from tests.support import MemoryImage
 
@@ -19,7 +19,7 @@ _STRIPES = Picture(16, 8, bytes(at // 3 % 4 for at in range(128)))
 
 @cache
 def files():
-    made = platforms.demo_files()
+    made = demo.demo_files()
 
     def raw(name, path):
         return MemoryImage.of(made[name]).read(f"raw/{path}")

@@ -10,20 +10,24 @@ from typing import NamedTuple
 from unittest import mock
 
 from popfs.errors import PopfsError
-from popfs.image import history, manifest
-from popfs.levels import pop1, pop2
-from popfs.media import midi, png_import, wav
+from popfs.image.history import store as history
+from popfs.image.transfer import manifest
+from popfs.media import midi, png_import, wav, wav_import
 from popfs.media.picture import Palette
 from popfs.media.score import PC98, SNES, Score, Track, score_midi, score_text, write_tracks
-from popfs.platforms.dos_common import delta, lzg, picture, rle
-from popfs.platforms.pc98 import levels as pc98_levels
-from popfs.platforms.pc98 import packing, pictures, sprites
-from popfs.platforms.pc98.containers import new_fdi
-from popfs.platforms.pop2 import row_runs, text
-from popfs.platforms.snes import catalog, level_json, level_packing, tile_packing, tiled
-from popfs.platforms.snes import sprites as snes_sprites
-from popfs.platforms.snes.reader import Reader
-from popfs.platforms.snes.rom import Rom
+from popfs.platforms.dos.formats import delta, lzg, picture, rle
+from popfs.platforms.dos.pop1.formats import levels as pop1
+from popfs.platforms.dos.pop2.formats import levels as pop2
+from popfs.platforms.dos.pop2.formats import row_runs, text
+from popfs.platforms.mac.formats.levels import MAC
+from popfs.platforms.pc98.disk.containers import new_fdi
+from popfs.platforms.pc98.formats import levels as pc98_levels
+from popfs.platforms.pc98.formats import packing, pictures, sprites
+from popfs.platforms.snes.formats import catalog, level_packing, tile_packing, tiled
+from popfs.platforms.snes.formats import levels as level_json
+from popfs.platforms.snes.formats import sprites as snes_sprites
+from popfs.platforms.snes.formats.reader import ByteReader
+from popfs.platforms.snes.rom.contents import Rom
 from popfs.tree import View
 from tests.fuzz import checks, inputs, seeds
 from tests.platforms.pc98.disks import disk_of
@@ -83,7 +87,9 @@ def raw(name, *paths):
 
 def _tiled(shape, path):
     return round_trip(
-        lambda data: tiled.read_tiled(Reader(data), shape), tiled.write_tiled, raw("game.sfc", path)
+        lambda data: tiled.read_tiled(ByteReader(data), shape),
+        tiled.write_tiled,
+        raw("game.sfc", path),
     )
 
 
@@ -102,7 +108,7 @@ def _level(level, data):
 def _levels():
     return [
         (pop1.DOS, seeds.files()["res2001.bin"]),
-        (pop1.MAC, seeds.image("mac-levels.bin").read("raw/res2001.bin")),
+        (MAC, seeds.image("mac-levels.bin").read("raw/res2001.bin")),
         (pop2.POP2, seeds.image("2.plv").read("raw/res2002.bin")),
         (pc98_levels.CODEC, seeds.image("game.fdi").read("unpacked/LEV01.MAP")),
         (level_json.CODEC, seeds.image("game.sfc").read("unpacked/main/41.bin") + b"\0"),
@@ -166,7 +172,7 @@ def _snes_resources():
         if isinstance(node, View):
             paths.setdefault(node.resource, []).append(path)
     chosen = {resource.kind: resource for resource in reversed(rom.addresses)}
-    wanted = [*chosen.values(), catalog.Resource(catalog.SOUND, 3), catalog.ENDING_FONT]
+    wanted = [*chosen.values(), catalog.RomResource(catalog.SOUND, 3), catalog.ENDING_FONT]
     return [(rom.addresses[r], rom.stored(r), paths[r.path]) for r in wanted]
 
 
@@ -246,9 +252,10 @@ def _score_seed(dialect):
 
 
 def _snes_tiles(planes, data):
-    tiles = tile_packing.read_tiles(Reader(data), 3, planes)
+    tiles = tile_packing.read_tiles(ByteReader(data), 3, planes)
     assert (
-        tile_packing.read_tiles(Reader(tile_packing.write_tiles(tiles, planes)), 3, planes) == tiles
+        tile_packing.read_tiles(ByteReader(tile_packing.write_tiles(tiles, planes)), 3, planes)
+        == tiles
     )
 
 
@@ -313,7 +320,7 @@ TARGETS = {
     "packed-sound": codec(lambda data, _: delta.unpack(data), delta.pack),
     "pc98-packing": codec(lambda data, _: packing.unpack(data), packing.pack),
     "snes-level-packing": Target(
-        lambda data: level_packing.pack_level(level_packing.read_level(Reader(data))),
+        lambda data: level_packing.pack_level(level_packing.read_level(ByteReader(data))),
         raw("game.sfc", "main/41.bin"),
     ),
     "snes-tile-packing": choosing(
@@ -342,7 +349,7 @@ TARGETS = {
     "levels": choosing(_levels, _level, lambda level: level[1]),
     "score": choosing(lambda: (PC98, SNES), _score, _score_seed),
     "midi": Target(_midi, lambda: [*map(seeds.image("dos").read, seeds.image("dos").views("mid"))]),
-    "wav": Target(lambda data: wav.import_wav(data, 11000, max_frames=65535), _wav_seeds),
+    "wav": Target(lambda data: wav_import.import_wav(data, 11000, max_frames=65535), _wav_seeds),
     "png": Target(_png, _png_seeds),
     # Images, with every codec of the resources in them.
     "pop1": host_file(_of("dos")),

@@ -2,15 +2,16 @@
 
 import errno
 import itertools
+import json
 import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import popfs
-from popfs.image import atomic
-from popfs.image.history import History
-from popfs.image.undo import undo
+from popfs.image import atomic, host
+from popfs.image.history.store import History
+from popfs.image.history.undo import undo
 from tests.mounting import edited
 from tests.support import MemoryImage, files_in
 
@@ -155,3 +156,26 @@ def test_saving_what_is_there_touches_nothing(disk, state_home):
         image.write(path, image.read(path))
     assert (disk.stat().st_ino, disk.stat().st_ctime_ns) == (before.st_ino, before.st_ctime_ns)
     assert not list(state_home.iterdir())
+
+
+def test_the_new_file_is_synced_before_the_swap_and_its_folder_after(dat, monkeypatch):
+    (text, _), image, old = spikes(dat), popfs.Image(dat), dat.stat().st_ino
+    synced, fsync = [], os.fsync
+
+    def noting(descriptor):
+        synced.append((os.fstat(descriptor).st_ino, dat.stat().st_ino))
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", noting)
+    image.write("levels/01.json", text)
+    new = dat.stat().st_ino
+    assert (new, old) in synced
+    assert (dat.parent.stat().st_ino, new) in synced
+
+
+def test_a_change_within_one_tick_of_a_coarse_clock_is_seen(dat, monkeypatch):
+    stamp, (text, new) = host._stamp(dat), spikes(dat)
+    monkeypatch.setattr(host, "_stamp", lambda path: stamp)
+    image = popfs.Image(dat)
+    dat.write_bytes(new)
+    assert json.loads(image.read("levels/01.json"))["rooms"] == json.loads(text)["rooms"]

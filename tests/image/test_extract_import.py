@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import popfs
-from popfs.image.history import History
+from popfs.image.history.store import History
 from tests.mounting import edited
 from tests.support import files_in
 

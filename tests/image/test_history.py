@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import popfs
-from popfs.image.history import History, Index, State
+from popfs.image.history.store import History, HistoryIndex, State
 from tests.support import files_in
 
 
@@ -104,7 +104,7 @@ def test_thinning_takes_bursts_first_and_never_the_original():
         State(n, at, "save", origins.get(n, "save"), {"other" if n == 15 else ".": str(n)})
         for n, at in enumerate(times, 1)
     ]
-    index = Index(states, {}, {str(n): 100_000 for n in range(1, 41)})
+    index = HistoryIndex(states, {}, {str(n): 100_000 for n in range(1, 41)})
     original, mounted = index.files_at(1), index.files_at(8)
     index.thin(5_000_000)
     assert len(index.states) == 40
@@ -124,7 +124,7 @@ def test_a_thinned_save_is_still_undone_with_the_one_before():
         State(3, 3.0, "save", "save", {"B": "3"}),
         State(4, 4.0, "save", "save", {"A": "4"}),
     ]
-    Index(states).thin(2 * 64 * 1024)
+    HistoryIndex(states).thin(2 * 64 * 1024)
     assert [state.number for state in states] == [1, 2, 4]
     assert states[0].files == {"A": "1", "B": "3"}
 

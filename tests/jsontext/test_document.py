@@ -6,7 +6,21 @@ import pytest
 
 from popfs import limits
 from popfs.errors import Invalid, PopfsError, TooLarge
-from popfs.jsontext import Bool, Choice, Document, Hex, Int, Key, List, Map, Mistake, Object, Text
+from popfs.jsontext import (
+    Bool,
+    Choice,
+    Document,
+    Hex,
+    Int,
+    Key,
+    List,
+    Map,
+    Mistake,
+    Object,
+    OldVersion,
+    Text,
+)
+from popfs.tree import Cache, Tree, View, folder_of
 
 DOCUMENT = Document(
     "toy",
@@ -21,7 +35,7 @@ DOCUMENT = Document(
         ),
         "extra": Key(Hex(3, holes=True), optional=True),
     },
-    version=2,
+    older=[OldVersion({"half": Key(Int(0, 49))}, lambda old: VALUE | {"size": 2 * old["half"]})],
     relatives={"tool": "a tool"},
 )
 VALUE = {
@@ -66,8 +80,16 @@ def test_text_is_aligned_and_reads_back():
 
 
 def test_schema_path_follows_the_depth():
-    assert b'"../../.popfs/schema/toy.json"' in DOCUMENT.write(VALUE, depth=2)
-    assert b'": ".popfs/schema/toy.json"' in DOCUMENT.write(VALUE, depth=0)
+    view = View((), lambda: DOCUMENT.write(VALUE), is_json=True)
+    tree = Tree(folder_of({"x": view, "a": folder_of({"b": folder_of({"x": view})})}), Cache())
+    assert b'"../../.popfs/schema/toy.json"' in tree.read("a/b/x")
+    assert b'": ".popfs/schema/toy.json"' in tree.read("x")
+
+
+def test_an_older_version_is_read_by_its_own_keys_and_upgraded():
+    assert DOCUMENT.read(b'{"format": "toy/1", "half": 20}') == VALUE | {"size": 40}
+    assert "column 29: 50 is out of range" in complaint('{"format": "toy/1", "half": 50}')
+    assert 'unknown key "half"' in complaint('{"format": "toy/2", "half": 20}')
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])

@@ -2,7 +2,7 @@
 
 import json
 
-from popfs.levels.pop1 import DOS
+from popfs.platforms.dos.pop1.formats.levels import DOS
 
 
 def save(codec, stored, change):

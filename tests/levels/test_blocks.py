@@ -13,7 +13,7 @@ from popfs.levels.codec import LevelCodec
 from tests.levels.editing import changes, edit, put, save
 
 KINDS = ("empty", "floor", "spikes", "raise", "potion:heal", "potion:hurt", "gate", "sword")
-ROOMS = parts.Rooms(2, first=0)
+ROOMS = parts.RoomNumbering(2, first=0)
 TABLE, LINKS, START, GUARDS, EVENTS, SIZE = 120, 128, 136, 139, 143, 655
 TRAITS = {
     "facing": parts.Trait(GUARDS + 2, Choice({"right": 0, "left": 0x80}), "", mask=0x80),

@@ -9,9 +9,10 @@ import jsonschema
 import pytest
 
 from popfs.errors import Invalid, PopfsError
-from popfs.levels.pop1 import DOS, MAC
-from popfs.levels.pop2 import POP2
-from popfs.tree import Edit
+from popfs.platforms.dos.pop1.formats.levels import DOS
+from popfs.platforms.dos.pop2.formats.levels import POP2
+from popfs.platforms.mac.formats.levels import MAC
+from popfs.tree import Edit, StoredResource
 from tests.levels.editing import edit, put, save, two_rooms
 
 every_codec = pytest.mark.parametrize("codec", [DOS, MAC, POP2], ids=lambda codec: codec.name)
@@ -100,11 +101,15 @@ def test_bytes_of_another_size_are_no_level():
 
 def test_the_view_stores_through_its_callback():
     level = two_rooms()
-    view = DOS.view(level[::-1], lambda new: Edit("f", new, ("full",)), "raw/x", lambda b: b[::-1])
+    view = DOS.view(
+        StoredResource(
+            "raw/x", level[::-1], lambda new: Edit("f", new, ("full",)), lambda b: b[::-1]
+        )
+    )
     edited = view.encode(view.decode().replace(b'"gate"', b'"gate:open"'))
     assert (edited.data[720 + 19], edited.warnings) == (1, ("full",))
     assert view.lint() == []
-    assert DOS.view(level, None, "raw/x").encode is None
+    assert DOS.view(StoredResource("raw/x", level, None)).encode is None
 
 
 def test_an_event_that_looks_like_junk_is_stored_with_a_warning():

@@ -1,7 +1,7 @@
 import pytest
 
 from popfs.levels.lint import lint, longest_chain
-from popfs.levels.pop1 import DOS
+from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.levels.editing import edit, put, save, two_rooms
 
 LEVEL = two_rooms()

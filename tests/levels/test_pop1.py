@@ -6,7 +6,8 @@ import jsonschema
 import pytest
 
 from popfs.errors import Invalid
-from popfs.levels.pop1 import DOS, MAC
+from popfs.platforms.dos.pop1.formats.levels import DOS
+from popfs.platforms.mac.formats.levels import MAC
 from tests.levels.editing import changes, edit, put, two_rooms
 
 LEVEL = two_rooms()

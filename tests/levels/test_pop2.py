@@ -3,7 +3,7 @@ import json
 import pytest
 
 from popfs.errors import Invalid
-from popfs.levels.pop2 import POP2, SIZE
+from popfs.platforms.dos.pop2.formats.levels import POP2, SIZE
 from tests.levels.editing import changes, edit, put, save
 
 GUARDS = 6247 + 116

@@ -17,7 +17,7 @@ from popfs.media.synth import (
     RELEASE_SECONDS,
     Sample,
     SoundStream,
-    inferred,
+    assumptions,
     opl_stream,
     opn_stream,
     read_tones,
@@ -153,7 +153,7 @@ def test_the_operator_order_is_one_switch(monkeypatch):
     # In algorithm 4 operator 2 is heard, and operator 3 only bends a silent one.
     third_byte = fm_tone(4, levels="7f7f007f")
     assert Heard(pc98("A20", tone=third_byte)).level(0, 0.2) > 0.05
-    monkeypatch.setattr(inferred, "FM_OPERATOR_ORDER", (1, 2, 3, 4))
+    monkeypatch.setattr(assumptions, "FM_OPERATOR_ORDER", (1, 2, 3, 4))
     assert Heard(pc98("A20", tone=third_byte)).level(0, 0.2) < 0.001
 
 

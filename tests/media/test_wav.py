@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from popfs.errors import Invalid, PopfsError, TooLarge
-from popfs.media.wav import import_wav, read_wav, wav_size, write_wav
+from popfs.media.wav import read_wav, wav_size, write_wav
+from popfs.media.wav_import import import_wav
 
 
 def sine(hertz, rate, frames, level=0.5):

@@ -73,7 +73,7 @@ def solid(index: int) -> bytes:
 
 
 class Canvas:
-    """Whatever falls outside is clipped."""
+    """A picture to draw on. Whatever falls outside is clipped."""
 
     def __init__(self, width: int, height: int, index: int = 0) -> None:
         self.width = width

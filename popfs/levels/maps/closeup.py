@@ -6,7 +6,7 @@ from popfs.levels.maps import font, inks
 from popfs.levels.maps.canvas import Canvas
 from popfs.levels.maps.overview import ARROWS
 from popfs.levels.maps.painter import Painter
-from popfs.levels.maps.rooms import Rooms
+from popfs.levels.maps.rooms import DrawnRooms
 from popfs.levels.maps.wiring import Wire, wires
 from popfs.levels.model import COLUMNS, ROWS, Level
 from popfs.media.picture import Picture
@@ -22,7 +22,7 @@ _MOST_TAGS = 4
 
 
 class Closeup:
-    """Measured when it is made, and drawn only on request."""
+    """The map of one room. Its size is known before it is drawn."""
 
     def __init__(self, name: str, level: Level, number: int, painter: Painter) -> None:
         self._name, self._level, self._number, self._painter = name, level, number, painter
@@ -43,7 +43,7 @@ class Closeup:
         self._bottom = _HEAD * scale + painter.top + painter.room_height
         self.height = self._bottom + (_FOOT + _LINE * len(self.legend) + 2) * scale
 
-    def draw(self, rooms: Rooms) -> Picture:
+    def draw(self, rooms: DrawnRooms) -> Picture:
         canvas, scale = Canvas(self.width, self.height, inks.BACKDROP), self._scale
         picture, (left, top) = rooms.pictures[self._number], self.corner
         canvas.frame(left - 1, top - 1, picture.width + 2, picture.height + 2, inks.GRAY)

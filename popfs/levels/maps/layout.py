@@ -14,11 +14,11 @@ STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
 TWISTED = "Reached by a twisted link or a teleport"
 UNREACHED = "Not reached from the start"
 
-_NARROWEST_SHELF = 4
+_NARROWEST_ROW = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Island:
+class RoomGroup:
     """Rooms that fit together. Places count rooms across and down from the top left."""
 
     places: dict[int, tuple[int, int]]
@@ -33,32 +33,32 @@ class Island:
 
 
 @dataclass(frozen=True, slots=True)
-class Shelf:
-    """Islands side by side."""
+class GroupRow:
+    """Groups of rooms side by side on a map, under a heading."""
 
     heading: str
-    islands: list[Island]
+    groups: list[RoomGroup]
 
 
-def arrange(level: Level) -> list[Shelf]:
+def arrange(level: Level) -> list[GroupRow]:
     waiting = list(dict.fromkeys((*level.reachable, *level.in_use))) or list(level.rooms)[:1]
-    reached: list[Island] = []
-    unreached: list[Island] = []
+    reached: list[RoomGroup] = []
+    unreached: list[RoomGroup] = []
     while waiting:
         is_reached = waiting[0] in level.reachable
         allowed = {room for room in waiting if (room in level.reachable) == is_reached}
-        island = _grow(level, waiting[0], allowed)
-        (reached if is_reached else unreached).append(island)
-        waiting = [room for room in waiting if room not in island.places]
-    width = max(_NARROWEST_SHELF, *(island.width for island in reached + unreached))
+        group = _grow(level, waiting[0], allowed)
+        (reached if is_reached else unreached).append(group)
+        waiting = [room for room in waiting if room not in group.places]
+    width = max(_NARROWEST_ROW, *(group.width for group in reached + unreached))
     return [
-        *_shelve("", reached[:1], width),
-        *_shelve(TWISTED, reached[1:], width),
-        *_shelve(UNREACHED if reached else "", unreached, width),
+        *_group_rows("", reached[:1], width),
+        *_group_rows(TWISTED, reached[1:], width),
+        *_group_rows(UNREACHED if reached else "", unreached, width),
     ]
 
 
-def _grow(level: Level, first: int, allowed: set[int]) -> Island:
+def _grow(level: Level, first: int, allowed: set[int]) -> RoomGroup:
     places = {first: (0, 0)}
     queue = [first]
     for room in queue:
@@ -70,16 +70,16 @@ def _grow(level: Level, first: int, allowed: set[int]) -> Island:
                 queue.append(other)
     left = min(x for x, _ in places.values())
     top = min(y for _, y in places.values())
-    return Island({room: (x - left, y - top) for room, (x, y) in places.items()})
+    return RoomGroup({room: (x - left, y - top) for room, (x, y) in places.items()})
 
 
-def _shelve(heading: str, islands: Sequence[Island], width: int) -> Iterator[Shelf]:
+def _group_rows(heading: str, groups: Sequence[RoomGroup], width: int) -> Iterator[GroupRow]:
     """Fill shelves that are `width` rooms wide. Only the first has the heading."""
-    row: list[Island] = []
-    for island in islands:
-        if sum(other.width for other in row) + island.width > width:
-            yield Shelf(heading, row)
+    row: list[RoomGroup] = []
+    for group in groups:
+        if sum(other.width for other in row) + group.width > width:
+            yield GroupRow(heading, row)
             heading, row = "", []
-        row.append(island)
+        row.append(group)
     if row:
-        yield Shelf(heading, row)
+        yield GroupRow(heading, row)

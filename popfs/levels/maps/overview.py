@@ -4,7 +4,7 @@ from popfs.levels.maps import font, inks
 from popfs.levels.maps.canvas import Canvas
 from popfs.levels.maps.layout import STEPS, arrange
 from popfs.levels.maps.painter import Painter
-from popfs.levels.maps.rooms import Rooms
+from popfs.levels.maps.rooms import DrawnRooms
 from popfs.levels.model import Level
 from popfs.media.picture import Picture
 
@@ -14,7 +14,7 @@ _LINE = 17
 
 
 class Overview:
-    """Measured when it is made, and drawn only on request."""
+    """The map of a whole level. Its size is known before it is drawn."""
 
     def __init__(self, name: str, level: Level, painter: Painter) -> None:
         self._name, self._level, self._painter = name, level, painter
@@ -23,17 +23,20 @@ class Overview:
         self._headings: list[tuple[int, str]] = []
         gap, line = _GAP * painter.scale, _LINE * painter.scale
         y = -gap
-        for shelf in arrange(level):
+        for row_of_groups in arrange(level):
             x, y = 0, y + gap
-            if shelf.heading:
-                self._headings.append((y, shelf.heading))
+            if row_of_groups.heading:
+                self._headings.append((y, row_of_groups.heading))
                 y += line
-            for island in shelf.islands:
-                for room, (across, down) in island.places.items():
+            for group in row_of_groups.groups:
+                for room, (across, down) in group.places.items():
                     corner = x + across * painter.room_width, y + down * painter.room_height
                     self.corners[room] = corner
-                x += island.width * painter.room_width + gap
-            y += max(island.height for island in shelf.islands) * painter.room_height + painter.top
+                x += group.width * painter.room_width + gap
+            y += (
+                max(group.height for group in row_of_groups.groups) * painter.room_height
+                + painter.top
+            )
         self.width = max(x for x, _ in self.corners.values()) + painter.room_width
         self.height = y + line
 
@@ -42,7 +45,7 @@ class Overview:
         """From the top down, so that each room's top covers the one above."""
         return sorted(self.corners, key=lambda room: self.corners[room][1])
 
-    def draw(self, rooms: Rooms) -> Picture:
+    def draw(self, rooms: DrawnRooms) -> Picture:
         canvas, scale = Canvas(self.width, self.height, inks.BACKDROP), self._painter.scale
         for room in self.rooms:
             canvas.paste(rooms.pictures[room], *self.corners[room])

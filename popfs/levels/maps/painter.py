@@ -1,6 +1,6 @@
 """What a platform supplies to have its rooms drawn with its own art."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from popfs.levels.model import COLUMNS, ROWS, Level
@@ -19,7 +19,7 @@ class Painting:
 
 @dataclass(frozen=True, slots=True)
 class Painter:
-    """All that a map's size depends on is known here, before any art is decoded."""
+    """A platform's way to draw rooms, with the sizes known before any art is decoded."""
 
     cell_width: int
     cell_height: int
@@ -35,6 +35,8 @@ class Painter:
 
     top: int = 0
     """Rows of pixels above the first row of cells. They overlap the room above on a map."""
+    sources: tuple[Hashable, ...] = ()
+    """The stored art that the painting depends on."""
 
     @property
     def room_width(self) -> int:

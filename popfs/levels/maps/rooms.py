@@ -14,7 +14,9 @@ _FIRST_ART_INDEX = len(inks.COLORS)
 
 
 @dataclass(frozen=True, slots=True)
-class Rooms:
+class DrawnRooms:
+    """The pictures of some rooms, in one palette."""
+
     pictures: dict[int, Picture]
     palette: Palette
     note: str = ""
@@ -30,16 +32,16 @@ def palette_of(painter: Painter, colors: Sequence[Color] = ()) -> Palette:
 
 def draw_rooms(
     level: Level, numbers: Iterable[int], painter: Painter, painting: Callable[[], Painting | None]
-) -> Rooms:
+) -> DrawnRooms:
     numbers, note = list(numbers), ""
     try:
         if art := painting():
             pictures = {number: _painted(level, number, painter, art) for number in numbers}
-            return Rooms(pictures, palette_of(painter, art.colors))
+            return DrawnRooms(pictures, palette_of(painter, art.colors))
     except PopfsError:
         note = "Schematic: the art cannot be read"
     pictures = {number: _schematic(level, number, painter) for number in numbers}
-    return Rooms(pictures, palette_of(painter, schematic.COLORS), note)
+    return DrawnRooms(pictures, palette_of(painter, schematic.COLORS), note)
 
 
 def _painted(level: Level, number: int, painter: Painter, art: Painting) -> Picture:

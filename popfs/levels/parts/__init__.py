@@ -3,7 +3,7 @@
 Each knows where its bytes lie, how they look in the JSON, and how they go back.
 """
 
-from popfs.levels.parts.base import FACING, Draft, Part, Rooms, Value, grid
+from popfs.levels.parts.base import FACING, LevelDraft, Part, RoomNumbering, Value, grid
 from popfs.levels.parts.blocks import Blocks
 from popfs.levels.parts.events import Events
 from popfs.levels.parts.guards import Guards, Trait
@@ -14,15 +14,15 @@ from popfs.levels.parts.tiles import Tiles
 __all__ = [
     "FACING",
     "Blocks",
-    "Draft",
     "Events",
     "Fields",
     "Grid",
     "Guards",
+    "LevelDraft",
     "Links",
     "Part",
     "RoomCount",
-    "Rooms",
+    "RoomNumbering",
     "Spare",
     "StartPoint",
     "Tiles",

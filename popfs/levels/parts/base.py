@@ -23,7 +23,7 @@ POSITION = {
 
 
 @dataclass(frozen=True)
-class Rooms:
+class RoomNumbering:
     """How many rooms a level has, and the number that room 1 is stored as."""
 
     count: int = 24
@@ -45,7 +45,7 @@ class Rooms:
 
 
 @dataclass
-class Draft:
+class LevelDraft:
     """A level's bytes while a text is stored into them."""
 
     stored: bytes
@@ -70,7 +70,7 @@ class Part(ABC):
         """Put this part's keys into `level`."""
 
     @abstractmethod
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         """Write this part into `draft.out`, or raise `Mistake`. Rooms may be missing.
 
         The result is read back and compared with `level`, apart from "extra". Where two values

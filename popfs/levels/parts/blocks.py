@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from popfs.jsontext import Key, Mistake, Word, quote, suggest, whole_number
 from popfs.levels.model import CELLS, COLUMNS, Cell, Level, Place
-from popfs.levels.parts.base import Draft, Rooms, Value, cells_of, flat, grid, rows
+from popfs.levels.parts.base import LevelDraft, RoomNumbering, Value, cells_of, flat, grid, rows
 from popfs.levels.parts.cells import CellPart, Modifiers
 
 
@@ -35,7 +35,7 @@ class Blocks(CellPart):
         self,
         offset: int,
         modifiers: int,
-        rooms: Rooms,
+        rooms: RoomNumbering,
         kinds: Callable[[bytes], Sequence[str]],
         helps: Mapping[str, str],
         bits: int = 8,
@@ -92,13 +92,25 @@ class Blocks(CellPart):
         is_open = name == "gate" and self.is_open(modifier)
         return Cell(name, modifier, number, "open" if is_open else detail)
 
+    def describe(self, cells: Sequence[Cell], data: bytes) -> list[list[str]]:
+        """A cell keeps its block's number if that block is of its kind."""
+        kinds = self.kinds(data)
+
+        def text(cell: Cell) -> str:
+            kind = f"{cell.name}:{cell.detail}"
+            kind = kind if kind in self._known else cell.name
+            number = f"#{cell.number}" if _is_a(kinds[cell.number], kind) else ""
+            return f"{kind}:{cell.modifier}{number}"
+
+        return rows([*map(text, cells)])
+
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         blocks = [*map(_Block._make, self._blocks(data))]
         for number, room in level["rooms"].items():
             room["tiles"] = rows(blocks[cells_of(number)])
         self.show_spare_bits(data[self.span], level)
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         picker = _Picker(self.kinds(bytes(draft.out)), self.kinds(draft.stored), level)
         for number, room in level["rooms"].items():
             span, blocks = cells_of(number, self.offset), flat(room["tiles"])

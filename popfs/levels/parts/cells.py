@@ -1,11 +1,11 @@
 """What tiles and blocks share: a table of cells, a table of modifiers, and spare bits."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from popfs.jsontext import Key, Map, Mistake, Word, quote, suggest, whole_number
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, Cell
-from popfs.levels.parts.base import Part, Rooms, Value, cells_of
+from popfs.levels.parts.base import Part, RoomNumbering, Value, cells_of
 
 
 class Modifiers:
@@ -36,7 +36,7 @@ class Modifiers:
 class CellPart(Part):
     """A byte a cell, of which the low `bits` choose the tile. The rest go under "extra"."""
 
-    def __init__(self, offset: int, rooms: Rooms, bits: int) -> None:
+    def __init__(self, offset: int, rooms: RoomNumbering, bits: int) -> None:
         self.offset = offset
         self.rooms = rooms
         self.bits = bits
@@ -52,6 +52,10 @@ class CellPart(Part):
     @abstractmethod
     def read(self, data: bytes) -> list[Cell]:
         """The cells of all rooms."""
+
+    @abstractmethod
+    def describe(self, cells: Sequence[Cell], data: bytes) -> list[list[str]]:
+        """A room's cells as a user would write them for the level in `data`."""
 
     def _read_digits(self, digits: str) -> bytes:
         if len(digits) != CELLS or digits.strip("0123456789"[: self._highest + 1]):

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
 from popfs.jsontext import Bool, Hex, Int, Key, Map, Object, overlay, with_holes
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, DOORS, Event, Level, Place
-from popfs.levels.parts.base import POSITION, Draft, Part, Rooms, Value, location_of
+from popfs.levels.parts.base import POSITION, LevelDraft, Part, RoomNumbering, Value, location_of
 
 COUNT = 256
 
 
 def listed(level: Level) -> list[int]:
-    """The events that look meant. Junk tends to be one long chain that no button fires.
+    """The events that seem to be in use. Junk tends to be one long chain that no button fires.
 
     An event must name a real place, and be fired by a button, or end a chain, or point at a door
     and go on to another that is listed.
@@ -37,7 +37,7 @@ def _fired(level: Level, rooms: Iterable[int]) -> set[int]:
 
 
 def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
-    """Warnings about the events that a save brings to life, although its text lacks them."""
+    """Warnings about the events that a save puts to use, although its text lacks them."""
 
     def named(numbers: Set[int]) -> str:
         more = f", like {len(numbers) - 1} more," if len(numbers) > 1 else ""
@@ -52,13 +52,18 @@ def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
     if fired:
         yield f'{named(fired)}, so a button fires leftover bytes; add it to "events"'
     if idle := joined - fired:
-        yield f"{named(idle)}, but its leftover bytes now look meant, and will be listed"
+        yield (
+            f"{named(idle)}, but its old bytes form a valid event, "
+            'which will now appear under "events"'
+        )
 
 
 class EventTable(Part):
-    """Lists the events that look meant, and keeps the bytes of the others under "extra"."""
+    """Lists the events that seem to be in use, and keeps the bytes of the others under "extra"."""
 
-    def __init__(self, offset: int, size: int, rooms: Rooms, keys: Mapping[str, Key]) -> None:
+    def __init__(
+        self, offset: int, size: int, rooms: RoomNumbering, keys: Mapping[str, Key]
+    ) -> None:
         self.offset = offset
         self.span = slice(offset, offset + size * COUNT)
         self.rooms = rooms
@@ -83,6 +88,10 @@ class EventTable(Part):
     def pack(self, event: Value | None) -> bytes:
         """An event's bytes. None is one that points nowhere and ends its chain."""
 
+    def describe(self, event: Event) -> Value:
+        """An event as a user would write it."""
+        return event.target._asdict() | {"next": event.next is not None}
+
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         table, numbers = data[self.span], listed(summary)
         level["events"] = {
@@ -93,7 +102,7 @@ class EventTable(Part):
         shown = [at for number in numbers for at in self.offsets(number)]
         level["extra"]["events"] = with_holes(table, shown)
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         # Clearing first removes the events that the text no longer has.
         for number in listed(draft.before):
             self._write(draft.out, number, None)
@@ -113,7 +122,7 @@ class Events(EventTable):
     second table  bits 7–5 high bits of the room, bits 4–0 the timer
     """
 
-    def __init__(self, offset: int, rooms: Rooms) -> None:
+    def __init__(self, offset: int, rooms: RoomNumbering) -> None:
         timer = "The running game's countdown for the button. Left out it is 0, as it should be."
         keys = {
             "next": Key(Bool(), "Whether the event with the next number fires too.", optional=True),

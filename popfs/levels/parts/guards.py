@@ -1,16 +1,16 @@
 """One guard a room, stored as parallel tables of a byte a room."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from popfs.jsontext import Choice, Hex, Key, Nullable, Object, Shape, overlay, with_holes
 from popfs.levels.model import CELLS, COLUMNS, Guard, Level
 from popfs.levels.parts.base import (
     POSITION,
-    Draft,
+    LevelDraft,
     Part,
-    Rooms,
+    RoomNumbering,
     Value,
     facing,
     location_of,
@@ -19,8 +19,14 @@ from popfs.levels.parts.base import (
 
 
 class GuardPart(Part):
+    """A part that holds guards."""
+
     @abstractmethod
     def read(self, data: bytes, room: int) -> list[Guard]: ...
+
+    def describe(self, guards: Sequence[Guard]) -> Value:
+        """A room's keys for these guards, as a user would write them."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,9 @@ class Guards(GuardPart):
     "skill", "color" and "type" (a `Choice`) reach the level's summary.
     """
 
-    def __init__(self, offset: int, rooms: Rooms, absent: int, traits: Mapping[str, Trait]) -> None:
+    def __init__(
+        self, offset: int, rooms: RoomNumbering, absent: int, traits: Mapping[str, Trait]
+    ) -> None:
         self.offset = offset
         self.rooms = rooms
         self.absent = absent
@@ -79,6 +87,14 @@ class Guards(GuardPart):
         skill, color = guard.get("skill", 0), guard.get("color", 0)
         return [Guard(row, column, facing(guard["facing"]), skill, color, kind)]
 
+    def describe(self, guards: Sequence[Guard]) -> Value:
+        if not guards:
+            return {"guard": None}
+        known = guards[0]._asdict() | (
+            {} if guards[0].kind == "guard" else {"type": guards[0].kind}
+        )
+        return {"guard": {key: known[key] for key in (*POSITION, *self.traits) if key in known}}
+
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         for number, room in level["rooms"].items():
             room["guard"] = self._guard(data, number)
@@ -88,7 +104,7 @@ class Guards(GuardPart):
             for offset, name in self._tables.items()
         }
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         out, junk = draft.out, level["extra"].get("absent_guards", {})
         for offset, name in self._tables.items():
             # A room that is left out keeps its guard, whatever "extra" says.

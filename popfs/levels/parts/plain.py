@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from popfs.jsontext import Field, Hex, Key
 from popfs.levels.model import Level
-from popfs.levels.parts.base import BYTE, Draft, Part, Value, cells_of, flat, grid, rows
+from popfs.levels.parts.base import BYTE, LevelDraft, Part, Value, cells_of, flat, grid, rows
 
 
 class Spare(Part):
@@ -19,7 +19,7 @@ class Spare(Part):
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         level["extra"][self.name] = data[self.span]
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         if self.name in level["extra"]:
             draft.out[self.span] = level["extra"][self.name]
 
@@ -34,7 +34,7 @@ class Fields(Part):
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         level |= {name: field.show(data[field.span]) for name, field in self.fields.items()}
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         for name, field in self.fields.items():
             if name in level:
                 draft.out[field.span] = field.store(level[name], draft.stored[field.span])
@@ -52,7 +52,7 @@ class Grid(Part):
         for number, room in level["rooms"].items():
             room[self.name] = rows(data[cells_of(number, self.offset)])
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         for number, room in level["rooms"].items():
             if self.name in room:
                 draft.out[cells_of(number, self.offset)] = flat(room[self.name])

@@ -8,9 +8,9 @@ from popfs.levels.parts.base import (
     BYTE,
     FACING,
     POSITION,
-    Draft,
+    LevelDraft,
     Part,
-    Rooms,
+    RoomNumbering,
     Value,
     facing,
     location_of,
@@ -21,7 +21,7 @@ from popfs.levels.parts.base import (
 class StartPoint(Part):
     """Three bytes: room, location, direction. Bytes that name no place show as null."""
 
-    def __init__(self, offset: int, rooms: Rooms) -> None:
+    def __init__(self, offset: int, rooms: RoomNumbering) -> None:
         self.offset = offset
         self.span = slice(offset, offset + 3)
         self.rooms = rooms
@@ -46,7 +46,7 @@ class StartPoint(Part):
             level["start"] = None
             level["extra"]["start"] = data[self.span]
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         if start := level["start"]:
             room = self.rooms.stored(start["room"])
             draft.out[self.span] = room, location_of(start), start["facing"]
@@ -62,7 +62,7 @@ class Links(Part):
     """Four bytes a room. `none` is stored for no room, and `names` are other such values."""
 
     def __init__(
-        self, offset: int, rooms: Rooms, none: int = 0, names: Mapping[str, int] = {}
+        self, offset: int, rooms: RoomNumbering, none: int = 0, names: Mapping[str, int] = {}
     ) -> None:
         self.offset = offset
         self.rooms = rooms
@@ -89,12 +89,14 @@ class Links(Part):
             shown = map(self.rooms.shown, data[self._span(number)])
             room["links"] = dict(zip(SIDES, shown, strict=True))
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         for number, room in level["rooms"].items():
             draft.out[self._span(number)] = [self.rooms.stored(room["links"][s]) for s in SIDES]
 
 
 class RoomCount(Part):
+    """The byte that says how many rooms are in use."""
+
     def __init__(self, offset: int) -> None:
         self.offset = offset
         help = "How many rooms, counting from room 1, the game sets up. Left out, it stays."
@@ -103,5 +105,5 @@ class RoomCount(Part):
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         level["rooms_in_use"] = data[self.offset]
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         draft.out[self.offset] = level.get("rooms_in_use", draft.out[self.offset])

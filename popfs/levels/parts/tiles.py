@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from popfs.jsontext import Key, Mistake, Word, quote, suggest, whole_number
 from popfs.levels.model import CELLS, Cell, Level
-from popfs.levels.parts.base import Draft, Rooms, Value, cells_of, flat, grid, rows
+from popfs.levels.parts.base import LevelDraft, RoomNumbering, Value, cells_of, flat, grid, rows
 from popfs.levels.parts.cells import CellPart, Modifiers
 
 _FIXED = "fixed"
@@ -23,7 +23,7 @@ class Tiles(CellPart):
         self,
         offset: int,
         modifiers: int,
-        rooms: Rooms,
+        rooms: RoomNumbering,
         tiles: Sequence[tuple[str, str]],
         modifier_names: Mapping[str, Mapping[str, int]],
         stride: int = 1,
@@ -84,6 +84,9 @@ class Tiles(CellPart):
     def read(self, data: bytes) -> list[Cell]:
         return [*map(self._cell, data[self.span].translate(self._shown), data[self.modifier_span])]
 
+    def describe(self, cells: Sequence[Cell], data: bytes) -> list[list[str]]:
+        return rows([f"{cell.name}:{cell.detail or cell.modifier}" for cell in cells])
+
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         codes = data[self.span]
         tiles = list(zip(codes.translate(self._shown), data[self.modifier_span], strict=True))
@@ -91,7 +94,7 @@ class Tiles(CellPart):
             room["tiles"] = rows(tiles[cells_of(number)])
         self.show_spare_bits(codes.translate(self._hidden), level)
 
-    def store(self, level: Value, draft: Draft) -> None:
+    def store(self, level: Value, draft: LevelDraft) -> None:
         start, stride = self.modifier_span.start, self.modifier_span.step
         for number, room in level["rooms"].items():
             span, tiles = cells_of(number, self.offset), flat(room["tiles"])

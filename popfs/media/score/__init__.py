@@ -3,8 +3,6 @@
 A platform reads a song's header, and describes the song as a `Score`:
 
     score = Score(PC98, data, (Track(channel=0, start=0x11), Track(channel=3, start=0x1D)))
-    View((data,), lambda: score_midi(score), lint=lambda: score_warnings(score))
-    View((data,), lambda: score_text(score))
 
 `data` begins where the song's addresses count from. `split_effects` gives a score for each of the
 SNES's sound effects, `write_tracks` lays out new ones, and `popfs.media.synth` plays them.

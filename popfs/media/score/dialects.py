@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Dialect:
+    """One machine's form of the score language."""
+
     name: str
     channels: tuple[str, ...]
     commands: str

@@ -24,6 +24,8 @@ _BYTES_AN_EVENT = 4
 
 
 class Note(NamedTuple):
+    """A note as it is played, with its channel's settings at that moment."""
+
     tick: int
     held: int
     """Ticks until the key is let go."""
@@ -52,6 +54,8 @@ class Setting(NamedTuple):
 
 
 class Tempo(NamedTuple):
+    """A change of tempo."""
+
     tick: int
     seconds: float
     """The time of that tick."""
@@ -60,6 +64,8 @@ class Tempo(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Performance:
+    """Everything that sounds in one pass through a score."""
+
     notes: Mapping[int, Sequence[Note]]
     """For each channel that has any."""
     settings: Sequence[Setting]

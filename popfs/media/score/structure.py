@@ -23,6 +23,8 @@ _WITH_COMMENTS = re.compile(r"%[^%]*%?|" + _COMMAND, re.DOTALL | re.ASCII)
 
 @dataclass(frozen=True, slots=True)
 class Track:
+    """Where one channel's list of phrases starts."""
+
     channel: int
     """From 0. On the PC-98, 0 to 2 are the SSG's channels and 3 to 5 are FM."""
     start: int
@@ -33,6 +35,8 @@ class Track:
 
 @dataclass(frozen=True, slots=True)
 class Score:
+    """A stored song: its bytes and its tracks."""
+
     dialect: Dialect
     data: bytes
     tracks: tuple[Track, ...]
@@ -42,6 +46,8 @@ class Score:
 
 
 class Item(NamedTuple):
+    """One entry of a track: a phrase, and how often it is played."""
+
     address: int
     repeats: int
     phrase: int

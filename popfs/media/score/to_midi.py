@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from popfs.media import midi
-from popfs.media.midi import Event
+from popfs.media.midi import MidiEvent
 from popfs.media.score.dialects import TICKS_A_QUARTER
 from popfs.media.score.perform import CENTRE, Note, Performance, perform
 from popfs.media.score.structure import Score
@@ -21,23 +21,25 @@ names, so this only keeps them apart."""
 
 def score_midi(score: Score) -> bytes:
     performance = perform(score)
-    end = Event(performance.ticks * _SCALE, midi.META, midi.END_OF_TRACK)
+    end = MidiEvent(performance.ticks * _SCALE, midi.META, midi.END_OF_TRACK)
     tracks = [[*_conductor(performance), end]]
     for channel, notes in performance.notes.items():
         title = f"Channel {score.dialect.channels[channel]}".encode()
         events = _channel(channel, notes, channel < score.dialect.square_channels)
-        tracks.append([Event(0, midi.META, midi.TRACK_NAME + title), *events, end])
+        tracks.append([MidiEvent(0, midi.META, midi.TRACK_NAME + title), *events, end])
     return midi.write_midi(midi.Midi(TICKS_A_QUARTER * _SCALE, tracks))
 
 
-def _conductor(performance: Performance) -> list[Event]:
+def _conductor(performance: Performance) -> list[MidiEvent]:
     events = [
         midi.tempo_event(tempo.tick * _SCALE, round(tempo.tick_seconds * TICKS_A_QUARTER * 1e6))
         for tempo in performance.tempos
     ]
     if performance.loop_tick is not None:
-        events.append(Event(performance.loop_tick * _SCALE, midi.META, midi.MARKER + b"loopStart"))
-        events.append(Event(performance.ticks * _SCALE, midi.META, midi.MARKER + b"loopEnd"))
+        events.append(
+            MidiEvent(performance.loop_tick * _SCALE, midi.META, midi.MARKER + b"loopStart")
+        )
+        events.append(MidiEvent(performance.ticks * _SCALE, midi.META, midi.MARKER + b"loopEnd"))
     return sorted(events, key=lambda event: event.tick)
 
 
@@ -59,7 +61,7 @@ def _is_tie(note: Note | None, following: Note | None) -> bool:
     return bool(note and following and following.slurred and following.key == note.key)
 
 
-def _channel(channel: int, notes: Sequence[Note], is_square: bool) -> Iterator[Event]:
+def _channel(channel: int, notes: Sequence[Note], is_square: bool) -> Iterator[MidiEvent]:
     programs = _programs(notes, is_square)
     sent: dict[str, bytes] = {}
     for before, note, after in zip([None, *notes], notes, [*notes[1:], None], strict=False):
@@ -72,8 +74,10 @@ def _channel(channel: int, notes: Sequence[Note], is_square: bool) -> Iterator[E
         ):
             if sent.get(name) != data:
                 sent[name] = data
-                yield Event(tick, status | channel, data)
+                yield MidiEvent(tick, status | channel, data)
         if not _is_tie(before, note):
-            yield Event(tick, midi.NOTE_ON | channel, bytes([note.key, _VELOCITY]))
+            yield MidiEvent(tick, midi.NOTE_ON | channel, bytes([note.key, _VELOCITY]))
         if not _is_tie(note, after):
-            yield Event(tick + note.held * _SCALE, midi.NOTE_OFF | channel, bytes([note.key, 0]))
+            yield MidiEvent(
+                tick + note.held * _SCALE, midi.NOTE_OFF | channel, bytes([note.key, 0])
+            )

@@ -1,22 +1,22 @@
 """Music as the machines played it, as WAV files that are made while they are read.
 
-    sound_view((data,), lambda: opn_stream(score, tones), resource="raw/MUSIC1.MUS")
-    sound_view((song, bank), lambda: opl_stream(song, bank), resource=...)
-    sound_view((song, bank), lambda: sampler_stream(score, instruments, sample), resource=...)
-    sound_view((data,), lambda: speaker_stream([(440, 0.25), (0, 0.1)]), resource=...)
-
 Making a stream reads the score, which gives its size. NumPy, soxr and ymfm load only when
 something past the header is read.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
+from popfs.lazy import lazy_imports
 from popfs.media.midi import check_midi
 from popfs.media.score import Score, perform
-from popfs.media.speaker import Tune, tune_seconds
+from popfs.media.speaker import SpeakerNotes, tune_seconds
 from popfs.media.synth.instruments import Sample, read_fm_bank, read_instruments, read_tones
-from popfs.media.synth.stream import RATE, RELEASE_SECONDS, SNES_RATE, Sound, SoundStream
+from popfs.media.synth.signal import RATE, SNES_RATE
+from popfs.media.synth.stream import RELEASE_SECONDS, SoundStream
 from popfs.tree import View
+
+with lazy_imports():
+    from popfs.media.synth import opl, opn, sampler, square
 
 __all__ = [
     "RELEASE_SECONDS",
@@ -45,25 +45,13 @@ def sound_view(
 def opn_stream(score: Score, tones: Sequence[bytes]) -> SoundStream:
     """A PC-98 score on the YM2203. `tones` has each tone's bytes, as `read_tones` finds them."""
     performance = perform(score)
-
-    def render() -> Iterator[Sound]:
-        from popfs.media.synth import opn
-
-        return opn.render(performance, tones)
-
-    return SoundStream(render, performance.seconds)
+    return SoundStream(lambda: opn.render(performance, tones), performance.seconds)
 
 
 def opl_stream(song: bytes, bank: bytes) -> SoundStream:
     """A standard MIDI file on the OPL2. `bank` is resource 1 of PRINCE.DAT."""
     midi, instruments = check_midi(song), read_fm_bank(bank)
-
-    def render() -> Iterator[Sound]:
-        from popfs.media.synth import opl
-
-        return opl.render(midi, instruments)
-
-    return SoundStream(render, midi.seconds())
+    return SoundStream(lambda: opl.render(midi, instruments), midi.seconds())
 
 
 def sampler_stream(
@@ -75,21 +63,14 @@ def sampler_stream(
     number, or returns None if there is none; it is called only once sound is wanted.
     """
     performance = perform(score)
+    return SoundStream(
+        lambda: sampler.render(performance, read_instruments(instruments), sample),
+        performance.seconds,
+        rate=SNES_RATE,
+        channels=2,
+    )
 
-    def render() -> Iterator[Sound]:
-        from popfs.media.synth import sampler
 
-        return sampler.render(performance, read_instruments(instruments), sample)
-
-    return SoundStream(render, performance.seconds, rate=SNES_RATE, channels=2)
-
-
-def speaker_stream(tune: Tune) -> SoundStream:
+def speaker_stream(tune: SpeakerNotes) -> SoundStream:
     """(hertz, seconds) notes as a square wave, with 0 for a rest. The speaker has no release."""
-
-    def render() -> Iterator[Sound]:
-        from popfs.media.synth import square
-
-        return square.render(tune, RATE)
-
-    return SoundStream(render, tune_seconds(tune), release=0)
+    return SoundStream(lambda: square.render(tune, RATE), tune_seconds(tune), release=0)

@@ -9,12 +9,14 @@ import soxr
 import ymfm
 from numpy.typing import NDArray
 
-from popfs.media.synth.stream import RATE, Sound
+from popfs.media.synth.signal import RATE, Sound
 
 _PIECES_A_SECOND = 8
 
 
-class Write(NamedTuple):
+class RegisterWrite(NamedTuple):
+    """A value that is written to a sound chip's register at some time."""
+
     seconds: float
     register: int
     value: int
@@ -22,7 +24,7 @@ class Write(NamedTuple):
 
 def run(
     chip: ymfm.YM2203 | ymfm.YM3812,
-    writes: Iterator[Write],
+    writes: Iterator[RegisterWrite],
     mix: Callable[[NDArray[np.int32]], Sound],
     oversampling: int = 1,
 ) -> Iterator[Sound]:

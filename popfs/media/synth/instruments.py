@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from popfs.errors import Invalid
-from popfs.media.synth import inferred
+from popfs.media.synth import assumptions
 
 _SSG_BYTES, _FM_BYTES, _OPL_BYTES, _SNES_BYTES = 8, 31, 16, 11
 _MOST_INSTRUMENTS = 256
@@ -19,12 +19,16 @@ _NOISE_FLAG = 0x80
 
 
 class Vibrato(NamedTuple):
+    """How a note's pitch wavers."""
+
     depth: int
     period: int
     delay: int
 
 
 class SsgTone(NamedTuple):
+    """A PC-98 instrument for the square-wave channels."""
+
     attack: int
     decay: int
     depth: int
@@ -33,6 +37,8 @@ class SsgTone(NamedTuple):
 
 
 class FmTone(NamedTuple):
+    """A PC-98 instrument for the FM channels."""
+
     connection: int
     operators: dict[int, bytes]
     """By number, from 1: the values of registers 0x30, 0x40 and so on to 0x80."""
@@ -53,19 +59,21 @@ def read_tones(data: bytes, table: int) -> list[bytes]:
 
 
 def ssg_tone(data: bytes) -> SsgTone:
-    data = data if len(data) >= _SSG_BYTES else inferred.PLAIN_SSG_TONE
+    data = data if len(data) >= _SSG_BYTES else assumptions.PLAIN_SSG_TONE
     noise = data[3] & 0x1F if data[3] & _NOISE_FLAG else None
     return SsgTone(data[0], data[1], data[2], noise, Vibrato(data[4], data[5], data[7]))
 
 
 def fm_tone(data: bytes) -> FmTone:
-    data = (data if len(data) >= 0x19 else inferred.PLAIN_FM_TONE).ljust(_FM_BYTES, b"\0")
-    order = enumerate(inferred.FM_OPERATOR_ORDER)
+    data = (data if len(data) >= 0x19 else assumptions.PLAIN_FM_TONE).ljust(_FM_BYTES, b"\0")
+    order = enumerate(assumptions.FM_OPERATOR_ORDER)
     operators = {number: data[1 + position : 0x19 : 4] for position, number in order}
     return FmTone(data[0] & 0x3F, operators, Vibrato(*data[0x1B:0x1E]))
 
 
 class OplInstrument(NamedTuple):
+    """A DOS instrument for the AdLib's FM chip."""
+
     connection: int
     modulator: bytes
     carrier: bytes
@@ -91,6 +99,8 @@ class Sample:
 
 
 class Envelope(NamedTuple):
+    """How an SNES note's loudness rises and falls."""
+
     attack: int
     decay: int
     sustain_level: int
@@ -98,6 +108,8 @@ class Envelope(NamedTuple):
 
 
 class Instrument(NamedTuple):
+    """An SNES instrument: a sample and an envelope."""
+
     sample: int
     envelope: Envelope
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from popfs.media.synth.stream import Sound
+from popfs.media.synth.signal import Sound
 
 CEILING = 0.89
 """1 dB below full scale."""

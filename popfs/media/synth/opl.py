@@ -9,9 +9,9 @@ import numpy as np
 import ymfm
 
 from popfs.media import midi
-from popfs.media.synth.chip import Write, run
+from popfs.media.synth.chip import RegisterWrite, run
 from popfs.media.synth.instruments import OplInstrument
-from popfs.media.synth.stream import Sound
+from popfs.media.synth.signal import Sound
 
 _CLOCK = 3_579_545
 _GAIN = np.float32(1.3 / 32768)
@@ -51,7 +51,7 @@ class _Driver:
         self.pitches = [0] * _VOICES
         self.last_voice = 0
 
-    def handle(self, event: midi.Event) -> Registers:
+    def handle(self, event: midi.MidiEvent) -> Registers:
         kind, channel, data = event.status & 0xF0, event.status & 0xF, event.data
         if kind == midi.NOTE_ON and data[1]:
             yield from self._start(channel, data[0], data[1])
@@ -87,14 +87,14 @@ class _Driver:
         yield _PITCH_HIGH + voice, _KEY_ON | pitch >> 8
 
 
-def _writes(song: midi.Midi, bank: Sequence[OplInstrument]) -> Iterator[Write]:
+def _writes(song: midi.Midi, bank: Sequence[OplInstrument]) -> Iterator[RegisterWrite]:
     driver, seconds = _Driver(bank), 0.0
-    yield Write(seconds, _TEST, _ALL_WAVEFORMS)
+    yield RegisterWrite(seconds, _TEST, _ALL_WAVEFORMS)
     for seconds, event in song.timeline():
         for register, value in driver.handle(event):
-            yield Write(seconds, register, value)
+            yield RegisterWrite(seconds, register, value)
     for voice in range(_VOICES):
-        yield Write(seconds, *driver.release(voice))
+        yield RegisterWrite(seconds, *driver.release(voice))
 
 
 def render(song: midi.Midi, bank: Sequence[OplInstrument]) -> Iterator[Sound]:

@@ -9,10 +9,10 @@ import numpy as np
 import ymfm
 
 from popfs.media.score import PC98, Note, Performance
-from popfs.media.synth import inferred
-from popfs.media.synth.chip import Write, run
+from popfs.media.synth import assumptions
+from popfs.media.synth.chip import RegisterWrite, run
 from popfs.media.synth.instruments import FmTone, SsgTone, Vibrato, fm_tone, ssg_tone
-from popfs.media.synth.stream import Sound
+from popfs.media.synth.signal import Sound
 
 _CLOCK = 3_993_600
 _OVERSAMPLING = 18
@@ -39,12 +39,12 @@ class _Span(NamedTuple):
     tone: bytes
 
     def steps(self) -> Iterator[float]:
-        count = math.ceil((self.end - self.start) / inferred.STEP_SECONDS)
-        return (self.start + step * inferred.STEP_SECONDS for step in range(count))
+        count = math.ceil((self.end - self.start) / assumptions.STEP_SECONDS)
+        return (self.start + step * assumptions.STEP_SECONDS for step in range(count))
 
     def bend(self, vibrato: Vibrato, now: float) -> int:
         """Detune and vibrato, in steps of the pitch register. The wave is a triangle."""
-        age = (now - self.vibrato_start) / inferred.STEP_SECONDS - vibrato.delay
+        age = (now - self.vibrato_start) / assumptions.STEP_SECONDS - vibrato.delay
         if age <= 0 or not vibrato.period:
             return self.note.detune
         wave = abs((age / vibrato.period - 1) % 4 - 2) - 1
@@ -77,15 +77,15 @@ def _ssg_level(tone: SsgTone, volume: int, age: float) -> int:
     return max(volume - round(tone.depth * drop), 0)
 
 
-def _ssg_writes(channel: int, spans: Iterator[_Span]) -> Iterator[Write]:
+def _ssg_writes(channel: int, spans: Iterator[_Span]) -> Iterator[RegisterWrite]:
     for span in spans:
         tone = ssg_tone(span.tone)
         if span.is_released:
-            gap = min(inferred.SSG_GAP_SECONDS, (span.end - span.start) / 2)
+            gap = min(assumptions.SSG_GAP_SECONDS, (span.end - span.start) / 2)
             span = span._replace(end=span.end - gap)
         if tone.noise is not None:
-            yield Write(span.start, _NOISE, tone.noise)
-        yield Write(
+            yield RegisterWrite(span.start, _NOISE, tone.noise)
+        yield RegisterWrite(
             span.start, _MIXER, (_NOISE_OFF if tone.noise is None else _TONE_OFF) << channel
         )
         period = _CLOCK / 32 / _hertz(span.note.key)
@@ -94,7 +94,7 @@ def _ssg_writes(channel: int, spans: Iterator[_Span]) -> Iterator[Write]:
         sent: dict[int, int] = {}
         for now in span.steps():
             bent = min(max(round(period) + span.bend(tone.vibrato, now), 1), 0xFFF)
-            age = (now - span.attack_start) / inferred.STEP_SECONDS
+            age = (now - span.attack_start) / assumptions.STEP_SECONDS
             for register, value in (
                 (2 * channel, bent & 0xFF),
                 (2 * channel + 1, bent >> 8),
@@ -102,14 +102,14 @@ def _ssg_writes(channel: int, spans: Iterator[_Span]) -> Iterator[Write]:
             ):
                 if sent.get(register) != value:
                     sent[register] = value
-                    yield Write(now, register, value)
+                    yield RegisterWrite(now, register, value)
         if span.is_released:
-            yield Write(span.end, _SSG_LEVEL + channel, 0)
+            yield RegisterWrite(span.end, _SSG_LEVEL + channel, 0)
 
 
 def _fm_registers(tone: FmTone, volume: int) -> Iterator[tuple[int, int]]:
     yield _CONNECTION, tone.connection
-    quieter = round((15 - volume) * inferred.FM_LEVELS_A_VOLUME_STEP) if volume else 0x7F
+    quieter = round((15 - volume) * assumptions.FM_LEVELS_A_VOLUME_STEP) if volume else 0x7F
     for number, values in tone.operators.items():
         for group, value in enumerate(values):
             if group == _TOTAL_LEVEL and number in _CARRIERS[tone.connection & 7]:
@@ -117,29 +117,29 @@ def _fm_registers(tone: FmTone, volume: int) -> Iterator[tuple[int, int]]:
             yield _OPERATORS + 0x10 * group + _SLOTS[number], value
 
 
-def _fm_writes(channel: int, spans: Iterator[_Span]) -> Iterator[Write]:
+def _fm_writes(channel: int, spans: Iterator[_Span]) -> Iterator[RegisterWrite]:
     sent: dict[int, int] = {}
     for span in spans:
         tone = fm_tone(span.tone)
         for register, value in _fm_registers(tone, span.note.volume):
             if sent.get(register) != value:
                 sent[register] = value
-                yield Write(span.start, register + channel, value)
+                yield RegisterWrite(span.start, register + channel, value)
         block = min(max(span.note.key // 12 - 1, 0), 7)
         number = round(_hertz(span.note.key) * 72 / _CLOCK * 2 ** (21 - block))
         last = None
         for now in span.steps():
             if (bent := min(max(number + span.bend(tone.vibrato, now), 0), 0x7FF)) != last:
-                yield Write(now, _PITCH_HIGH + channel, block << 3 | bent >> 8)
-                yield Write(now, _PITCH_LOW + channel, bent & 0xFF)
+                yield RegisterWrite(now, _PITCH_HIGH + channel, block << 3 | bent >> 8)
+                yield RegisterWrite(now, _PITCH_LOW + channel, bent & 0xFF)
                 if last is None:
-                    yield Write(now, _KEY, 0xF0 | channel)
+                    yield RegisterWrite(now, _KEY, 0xF0 | channel)
                 last = bent
         if span.is_released:
-            yield Write(span.end, _KEY, channel)
+            yield RegisterWrite(span.end, _KEY, channel)
 
 
-def _writes(performance: Performance, tones: Sequence[bytes]) -> Iterator[Write]:
+def _writes(performance: Performance, tones: Sequence[bytes]) -> Iterator[RegisterWrite]:
     first_fm = PC98.square_channels
     channels = [
         _ssg_writes(channel, _spans(performance, channel, tones))
@@ -158,7 +158,7 @@ def _writes(performance: Performance, tones: Sequence[bytes]) -> Iterator[Write]
 
 
 def render(performance: Performance, tones: Sequence[bytes]) -> Iterator[Sound]:
-    outputs = [1, *[inferred.SSG_AGAINST_FM] * PC98.square_channels] * _OVERSAMPLING
+    outputs = [1, *[assumptions.SSG_AGAINST_FM] * PC98.square_channels] * _OVERSAMPLING
     weights = np.array(outputs, np.float32) * np.float32(_GAIN / _OVERSAMPLING)
     return run(
         ymfm.YM2203(clock=_CLOCK),

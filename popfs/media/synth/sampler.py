@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 
 from popfs.media.score import Note, Performance
-from popfs.media.synth import inferred
+from popfs.media.synth import assumptions
 from popfs.media.synth.echo import with_echo
 from popfs.media.synth.instruments import Envelope, Instrument, Sample
-from popfs.media.synth.stream import SNES_RATE, Sound
+from popfs.media.synth.signal import SNES_RATE, Sound
 from popfs.media.synth.waves import PERIODS, Wave, envelope_points, noise, tuned
 
 _GAIN = 0.8
@@ -51,7 +51,7 @@ def _step(note: Note, wave: Wave) -> float:
 
 
 def _gains(note: Note) -> tuple[float, float]:
-    gain = _GAIN * inferred.VOLUME_CURVE[note.volume]
+    gain = _GAIN * assumptions.VOLUME_CURVE[note.volume]
     return gain * min(note.balance / 64, 1), gain * min((127 - note.balance) / 63, 1)
 
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popfs.media.speaker import Tune
-from popfs.media.synth.stream import Sound
+from popfs.media.speaker import SpeakerNotes
+from popfs.media.synth.signal import Sound
 
 _LEVEL = 0.15
 _PIECE = 8192
 
 
-def render(tune: Tune, rate: int) -> Iterator[Sound]:
+def render(tune: SpeakerNotes, rate: int) -> Iterator[Sound]:
     hertz = np.array([frequency for frequency, _ in tune], float)
     ends = np.rint(np.cumsum([seconds for _, seconds in tune]) * rate)
     steps = np.where(hertz < rate / 2, hertz / rate, 0)

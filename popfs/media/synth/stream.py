@@ -2,19 +2,15 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
 
+from popfs.lazy import lazy_imports
+from popfs.media.synth.signal import RATE, Sound
 from popfs.media.wav import wav_header, wav_size
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+with lazy_imports():
+    from popfs.media.synth import master
 
-Sound: TypeAlias = "NDArray[np.floating[Any]]"
-"""A row a frame and a column a channel, with full scale at 1."""
 
-RATE = 44100
-SNES_RATE = 32000
 RELEASE_SECONDS = 1.0
 """What follows the last tick of a song, for notes and echo to die away."""
 
@@ -37,9 +33,7 @@ class SoundStream:
         frames = round((seconds + release) * rate)
 
         def start() -> Iterator[bytes]:
-            from popfs.media.synth.master import master
-
-            return master(render(), frames, channels, fade=round(release / 2 * rate))
+            return master.master(render(), frames, channels, fade=round(release / 2 * rate))
 
         self._start = start
         self._size = wav_size(frames, channels=channels)

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from popfs.media.synth import inferred
+from popfs.media.synth import assumptions
 from popfs.media.synth.instruments import Envelope, Sample
-from popfs.media.synth.stream import SNES_RATE, Sound
+from popfs.media.synth.signal import SNES_RATE, Sound
 
 PERIODS = (0, 2048, 1536, *(n >> shift for shift in range(9) for n in (1280, 1024, 768)), 2, 1)
 """Frames between the steps of an envelope or of noise, at each rate. Rate 0 never steps."""
@@ -23,6 +23,8 @@ _FINENESS = 16
 
 @dataclass(frozen=True, slots=True)
 class Wave:
+    """An SNES sample, ready to play at any pitch."""
+
     values: Sound
     """The frames, and one more: what follows the last."""
     loop_start: int | None
@@ -65,8 +67,8 @@ def _period(sound: Sound, is_loop: bool) -> float | None:
 def tuned(sample: Sample) -> Wave:
     values = np.frombuffer(sample.pcm, "<i2", len(sample.pcm) // 2) / 32768
     loop = sample.loop_start if (sample.loop_start or 0) < len(values) else None
-    root = float(inferred.UNTUNED_ROOT_KEY)
-    if inferred.TUNE_SAMPLES and (period := _period(values[loop:], loop is not None)):
+    root = float(assumptions.UNTUNED_ROOT_KEY)
+    if assumptions.TUNE_SAMPLES and (period := _period(values[loop:], loop is not None)):
         root = 69 + 12 * math.log2(SNES_RATE / period / 440)
     return Wave(np.append(values, 0 if loop is None else values[loop]), loop, root)
 
@@ -74,7 +76,7 @@ def tuned(sample: Sample) -> Wave:
 @cache
 def noise() -> Wave:
     values = np.frombuffer(random.Random(0).randbytes(0x8000), np.int8) / 128
-    return Wave(np.append(values, values[0]), 0, inferred.UNTUNED_ROOT_KEY)
+    return Wave(np.append(values, values[0]), 0, assumptions.UNTUNED_ROOT_KEY)
 
 
 def envelope_points(envelope: Envelope) -> tuple[Sound, Sound]:

@@ -1,11 +1,15 @@
 """Prince of Persia for the Mac: the levels in its application, or cut out of it."""
 
 from popfs.errors import Invalid
-from popfs.platforms.base import Game, Shelf
-from popfs.platforms.mac import fork
+from popfs.lazy import lazy_imports
+from popfs.platforms.base import Game, HostFiles
+from popfs.platforms.mac.formats import fork
+
+with lazy_imports():
+    from popfs.platforms.mac import tree
 
 
-def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
+def open_file(name: str, data: bytes, host_files: HostFiles) -> Game | None:
     shared: set[int] = set()
     if levels := fork.chained_levels(data):
         wrapper = "chained block"
@@ -17,15 +21,4 @@ def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
     else:
         return None
 
-    from popfs.platforms.mac.tree import open_levels
-
-    return open_levels(name, data, wrapper, levels, shared)
-
-
-def demo_files() -> dict[str, bytes]:
-    from popfs.artwork.levels import LEVELS
-    from popfs.levels import pop1
-
-    # Level 0 is the game's own demonstration, so play begins with the second of these.
-    levels = {2000 + n: pop1.build(pop1.MAC, LEVELS[(n - 1) % len(LEVELS)]) for n in range(16)}
-    return {"mac-levels.bin": fork.macbinary("Levels", levels)}
+    return tree.open_levels(name, data, wrapper, levels, shared)

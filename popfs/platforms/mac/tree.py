@@ -5,17 +5,18 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from popfs.errors import Invalid, TooLarge
-from popfs.levels.pop1 import MAC
+from popfs.levels.folders import StoredLevel, level_folders
 from popfs.platforms.base import Game, Problem
-from popfs.platforms.dos_common.foreign import level_warnings, why_foreign
-from popfs.platforms.mac.fork import LEVEL_SIZE, Resource
-from popfs.tree import Edit, Folder, Node, folder_of, raw_view
+from popfs.platforms.dos.formats.misplaced_levels import level_warnings, why_foreign
+from popfs.platforms.mac.formats.fork import LEVEL_SIZE, ForkResource
+from popfs.platforms.mac.formats.levels import MAC
+from popfs.tree import Edit, StoredResource, folder_of
 
 _FIRST_ID = 2000
 _LEVEL_COUNT = 16
 
 
-def _names(resources: Sequence[Resource]) -> dict[str, Resource]:
+def _names(resources: Sequence[ForkResource]) -> dict[str, ForkResource]:
     """File names for raw/. A repeated ID is told apart as res2001.2.bin."""
     seen: Counter[int] = Counter()
     names = {}
@@ -26,7 +27,7 @@ def _names(resources: Sequence[Resource]) -> dict[str, Resource]:
     return names
 
 
-def _numbers(resources: Sequence[Resource]) -> Sequence[int]:
+def _numbers(resources: Sequence[ForkResource]) -> Sequence[int]:
     """No document gives the IDs. Unless they are those of DOS, their order numbers the levels."""
     numbers = [resource.id - _FIRST_ID for resource in resources]
     like_dos = len(set(numbers) & set(range(_LEVEL_COUNT))) == len(numbers)
@@ -34,17 +35,12 @@ def _numbers(resources: Sequence[Resource]) -> Sequence[int]:
 
 
 def open_levels(
-    file: str, data: bytes, wrapper: str, resources: Sequence[Resource], shared: Collection[int]
+    file: str, data: bytes, wrapper: str, resources: Sequence[ForkResource], shared: Collection[int]
 ) -> Game:
     """`shared` holds the starts of the resources whose bytes overlap another's."""
     names = _names(resources)
-    levels = {
-        f"{number:02}": (f"raw/{name}", resource)
-        for number, (name, resource) in zip(_numbers(resources), names.items(), strict=True)
-        if resource.size == LEVEL_SIZE
-    }
 
-    def store(resource: Resource, new: bytes) -> Edit:
+    def store(resource: ForkResource, new: bytes) -> Edit:
         if len(new) != resource.size:
             error = TooLarge if len(new) > resource.size else Invalid
             cause = f"this resource must keep its {resource.size:,} bytes, not {len(new):,}"
@@ -54,26 +50,15 @@ def open_levels(
         warnings = level_warnings(data[resource.span], new, MAC.name)
         return Edit(file, data[: resource.start] + new + data[resource.span.stop :], warnings)
 
-    def raws() -> dict[str, Node]:
-        return {
-            name: raw_view(f"raw/{name}", data[resource.span], partial(store, resource))
-            for name, resource in names.items()
-        }
-
-    def texts() -> dict[str, Node]:
-        return {
-            f"{number}.json": MAC.view(data[resource.span], partial(store, resource), path)
-            for number, (path, resource) in levels.items()
-        }
-
-    def maps() -> dict[str, Node]:
-        from popfs.levels.maps import map_nodes
-
-        nodes: dict[str, Node] = {}
-        for number, (path, resource) in levels.items():
-            stored = data[resource.span]
-            nodes |= map_nodes(number, (stored,), partial(MAC.summary, stored), resource=path)
-        return nodes
+    stored = {
+        name: StoredResource(f"raw/{name}", data[resource.span], partial(store, resource))
+        for name, resource in names.items()
+    }
+    levels = [
+        StoredLevel(f"{number:02}", MAC, resource)
+        for number, resource in zip(_numbers(resources), stored.values(), strict=True)
+        if len(resource.stored) == LEVEL_SIZE
+    ]
 
     def problems() -> list[Problem]:
         found = []
@@ -85,11 +70,12 @@ def open_levels(
                 found.append(Problem("error", f"raw/{name}", "it overlaps another resource"))
         return found
 
-    views = {"levels": Folder(texts), "maps": Folder(maps)} if levels else {}
+    raw = folder_of({name: resource.raw_view() for name, resource in stored.items()})
+    views = level_folders(lambda: levels) if levels else {}
     return Game(
         "mac-levels",
         f"Prince of Persia levels for the Mac ({wrapper})",
-        folder_of({"raw": Folder(raws), **views}),
+        folder_of({"raw": raw, **views}),
         schemas=MAC.schemas,
         details=lambda: {"container": wrapper, "levels": len(levels)},
         problems=problems,

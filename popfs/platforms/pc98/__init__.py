@@ -2,7 +2,11 @@
 
 import struct
 
-from popfs.platforms.base import Game, Shelf
+from popfs.lazy import lazy_imports
+from popfs.platforms.base import Game, HostFiles
+
+with lazy_imports():
+    from popfs.platforms.pc98 import tree
 
 GAME_LABEL = b"GAME DISK"
 USER_LABEL = b"USER DISK"
@@ -29,15 +33,7 @@ def container_kind(data: bytes) -> str | None:
     return None
 
 
-def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
+def open_file(name: str, data: bytes, host_files: HostFiles) -> Game | None:
     if (kind := container_kind(data)) is None:
         return None
-    from popfs.platforms.pc98.layout import open_disk
-
-    return open_disk(name, data, kind)
-
-
-def demo_files() -> dict[str, bytes]:
-    from popfs.platforms.pc98 import demo
-
-    return demo.files()
+    return tree.open_disk(name, data, kind)

@@ -1,18 +1,14 @@
-"""The Super Nintendo ROM. `layout` lays out its tree, and `guesses` lists what is inferred."""
+"""Prince of Persia for the Super Nintendo: its ROM."""
 
-from popfs.platforms.base import Game, Shelf
-from popfs.platforms.snes.header import recognise
+from popfs.lazy import lazy_imports
+from popfs.platforms.base import Game, HostFiles
+from popfs.platforms.snes.rom.header import recognise
+
+with lazy_imports():
+    from popfs.platforms.snes import tree
 
 
-def open_file(name: str, data: bytes, shelf: Shelf) -> Game | None:
+def open_file(name: str, data: bytes, host_files: HostFiles) -> Game | None:
     if not recognise(data):
         return None
-    from popfs.platforms.snes.layout import open_rom
-
-    return open_rom(name, data)
-
-
-def demo_files() -> dict[str, bytes]:
-    from popfs.platforms.snes.demo import demo_rom
-
-    return {"game.sfc": demo_rom()}
+    return tree.open_rom(name, data)

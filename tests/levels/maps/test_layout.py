@@ -8,7 +8,7 @@ from tests.levels.maps.building import level_of
 
 
 def shelves(level):
-    return [(s.heading, [island.places for island in s.islands]) for s in arrange(level)]
+    return [(s.heading, [group.places for group in s.groups]) for s in arrange(level)]
 
 
 def test_rooms_sit_where_their_links_put_them_from_the_top_left():
@@ -31,7 +31,7 @@ def test_a_room_that_only_links_in_is_shown_as_unreached_and_blank_rooms_are_not
 
 def test_loose_rooms_wrap_onto_further_shelves():
     level = level_of(dict.fromkeys(range(1, 11), (0, 0, 0, 0)))
-    assert [len(islands) for _, islands in shelves(level)] == [1, 4, 4, 1]
+    assert [len(groups) for _, groups in shelves(level)] == [1, 4, 4, 1]
 
 
 def test_a_level_without_a_start_or_without_anything_still_has_a_map():

@@ -189,7 +189,7 @@ def test_junk_levels_draw_at_their_promised_size(seed):
 
 def test_drawing_imports_no_heavy_library():
     script = (
-        "import sys; from popfs.artwork.levels import LEVELS; from popfs.levels.maps import *;"
+        "import sys; from popfs.demo.art.levels import LEVELS; from popfs.levels.maps import *;"
         "map_nodes('01', (), lambda: LEVELS[0])['01.png'].decode();"
         "sys.exit(bool({'numpy', 'PIL'} & set(sys.modules)))"
     )

@@ -5,11 +5,11 @@ from binascii import crc_hqx
 
 import pytest
 
+from popfs.demo import mac
 from popfs.errors import Invalid, PopfsError, TooLarge
-from popfs.levels.pop1 import DOS
-from popfs.platforms import mac
+from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.levels.editing import two_rooms
-from tests.support import MemoryImage, MemoryShelf, differences
+from tests.support import MemoryFiles, MemoryImage, differences
 
 LEVELS = [random.Random(number).randbytes(2304) for number in range(16)]
 
@@ -124,7 +124,7 @@ def test_a_mac_file_without_levels_says_why(data, words):
 def test_other_platforms_are_left_alone(samples):
     for path in samples.rglob("*"):
         if path.is_file() and path.parent.name != "mac":
-            assert mac.open_file(path.name, path.read_bytes(), MemoryShelf({})) is None, path
+            assert mac.open_file(path.name, path.read_bytes(), MemoryFiles({})) is None, path
 
 
 def test_mutated_headers_raise_only_our_error():
@@ -135,7 +135,7 @@ def test_mutated_headers_raise_only_our_error():
         for _ in range(chance.randint(1, 4)):
             data[chance.randrange(-90, 130)] = chance.choice([0, 1, 255, chance.randrange(256)])
         try:
-            if game := mac.open_file("x", bytes(data), MemoryShelf({})):
+            if game := mac.open_file("x", bytes(data), MemoryFiles({})):
                 game.problems()
                 opened += bool(game.root.entries()["raw"].entries())
         except PopfsError:

@@ -1,6 +1,6 @@
 import pytest
 
-from popfs.platforms.pc98 import demo_files
+from popfs.demo.pc98 import demo_files
 from tests.support import MemoryImage
 
 

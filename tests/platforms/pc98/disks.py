@@ -6,8 +6,8 @@ import struct
 
 from PIL import Image
 
-from popfs.platforms.pc98.containers import new_fdi
-from popfs.platforms.pc98.filesystem import FileSystem, blank_disk
+from popfs.platforms.pc98.disk.containers import new_fdi
+from popfs.platforms.pc98.disk.filesystem import DiskFileSystem, blank_disk
 from tests.support import MemoryImage
 
 TRACKS = [(cylinder, head) for cylinder in range(77) for head in range(2)]
@@ -18,7 +18,7 @@ INTERLEAVED = (1, 4, 7, 2, 5, 8, 3, 6)
 def disk_of(files):
     disk = blank_disk()
     for name, data in files.items():
-        disk = FileSystem(disk).write(name, data)
+        disk = DiskFileSystem(disk).write(name, data)
     return disk
 
 

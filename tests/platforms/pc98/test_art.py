@@ -6,7 +6,7 @@ from PIL import Image
 
 from popfs.errors import Invalid, NoRoom, TooLarge
 from popfs.media.picture import Picture
-from popfs.platforms.pc98 import blocks, packing, pictures, sprites
+from popfs.platforms.pc98.formats import blocks, packing, pictures, sprites
 from tests.platforms.pc98.disks import drawn, image_of, patched, png
 from tests.support import differences
 

@@ -4,14 +4,14 @@ import pytest
 
 from popfs.errors import Invalid, ReadOnly
 from popfs.platforms.pc98 import open_file
-from popfs.platforms.pc98.containers import new_fdi
-from popfs.platforms.pc98.filesystem import FileSystem
+from popfs.platforms.pc98.disk.containers import new_fdi
+from popfs.platforms.pc98.disk.filesystem import DiskFileSystem
 from tests.platforms.pc98.disks import CONTAINERS, d88, disk_of, nfd_r0, nfd_r1, patched
 from tests.support import MemoryImage
 
 DISK = disk_of({"A.BIN": b"a" * 3000, "B.BIN": b"b" * 10})
 NEW = bytes(range(256)) * 90
-EDITED = FileSystem(DISK).write("A.BIN", NEW)
+EDITED = DiskFileSystem(DISK).write("A.BIN", NEW)
 WRAPPERS = CONTAINERS | {
     "80-cylinders": lambda disk: disk + b"x" * 3 * 0x4000,
     "fdi-short-header": lambda disk: patched(new_fdi(b"")[:0x20], 8, b"\x20\0") + disk,

@@ -4,7 +4,7 @@ import struct
 import pytest
 
 from popfs.errors import Invalid, NoRoom
-from popfs.platforms.pc98.filesystem import FileSystem, blank_disk
+from popfs.platforms.pc98.disk.filesystem import DiskFileSystem, blank_disk
 from tests.platforms.pc98.disks import disk_of, image_of, marked, patched
 from tests.support import MemoryImage, differences
 
@@ -32,7 +32,7 @@ def test_last_sectors(size, marks):
     assert struct.unpack_from(f"<{len(marks) + 1}H", disk, 0x410) == (*marks, 0)
     assert disk[0x1000:0x1011] == b"A       B  \0\0\0\x08\0\xff"
     assert disk[0x2000:0x3000] == (b"x" * size).ljust(1024 * len(marks), b"\0").ljust(4096, b"\xe5")
-    assert FileSystem(disk).files == {"A.B": b"x" * size}
+    assert DiskFileSystem(disk).files == {"A.B": b"x" * size}
 
 
 def test_a_file_reuses_its_sectors_and_keeps_its_unknown_bytes():
@@ -43,7 +43,7 @@ def test_a_file_reuses_its_sectors_and_keeps_its_unknown_bytes():
     assert differences(before, image.stored()) == [11 * 1024]
     image.write("raw/B", b"b" * 4000)
     image.rename("raw/B", "raw/D.E")
-    entry = FileSystem(image.stored()).entries["D.E"]
+    entry = DiskFileSystem(image.stored()).entries["D.E"]
     assert (entry.slot, entry.unknown, entry.chain) == (0, b"xyz", (11, 12, 13, 8))
 
 
@@ -142,7 +142,7 @@ def test_odd_names_are_harmless_and_usable(stored, shown):
     image.rename("raw/C", f"raw/{shown}")
     assert image.stored()[0x1010:0x101B] == stored
     image.rename(f"raw/{shown}", "raw/B")
-    assert FileSystem(image.stored()).files == {"A": b"a" * 3000, "B": b"c" * 3000}
+    assert DiskFileSystem(image.stored()).files == {"A": b"a" * 3000, "B": b"c" * 3000}
 
 
 @pytest.mark.parametrize(
@@ -216,5 +216,5 @@ def test_repair_keeps_what_may_be_the_rest_of_a_damaged_file(value):
 def test_a_new_file_renamed_over_another_takes_its_unknown_bytes(own, kept):
     image = MemoryImage.of(patched(patched(THREE, 0x101B, b"xyz"), 0x102B, own))
     image.rename("raw/C", "raw/B")
-    assert FileSystem(image.stored()).entries["B"].unknown == kept
+    assert DiskFileSystem(image.stored()).entries["B"].unknown == kept
     assert image.read("raw/B") == b"c" * 3000

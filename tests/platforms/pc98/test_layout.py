@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from popfs.errors import PopfsError
-from popfs.platforms.pc98 import inferred, packing
-from popfs.platforms.pc98.filesystem import FileSystem
+from popfs.platforms.pc98 import assumptions
+from popfs.platforms.pc98.disk.filesystem import DiskFileSystem
+from popfs.platforms.pc98.formats import packing
 from tests.platforms.pc98.disks import CONTAINERS, image_of
 from tests.support import MemoryImage
 
@@ -43,7 +44,9 @@ assert not {"numpy", "PIL", "mido", "ymfm", "soxr"} & set(sys.modules)
 
 def test_the_manual_lists_every_guess():
     manual = (ROOT / "docs/platforms/pc98.md").read_text()
-    assert [name for name in vars(inferred) if name.isupper() and f"`{name}`" not in manual] == []
+    assert [
+        name for name in vars(assumptions) if name.isupper() and f"`{name}`" not in manual
+    ] == []
 
 
 def mutated(rng, data, reach):
@@ -105,5 +108,5 @@ def mutate_a_disk(disk, rng):
 def test_damage_raises_only_our_own_errors(demo, seed):
     rng, disk = random.Random(seed), demo.stored()[0x1000:]
     for _ in range(7):
-        mutate_a_file(FileSystem(disk).files, rng)
+        mutate_a_file(DiskFileSystem(disk).files, rng)
         mutate_a_disk(disk, rng)

@@ -4,8 +4,8 @@ import random
 import pytest
 
 from popfs.errors import Invalid, NoRoom
-from popfs.platforms.pc98 import blocks, packing, tiles
-from popfs.platforms.pc98.levels import CODEC
+from popfs.platforms.pc98.formats import blocks, packing, tiles
+from popfs.platforms.pc98.formats.levels import CODEC
 from tests.platforms.pc98.disks import edit_json, image_of, patched
 from tests.support import differences
 

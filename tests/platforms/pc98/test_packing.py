@@ -4,7 +4,7 @@ import random
 import pytest
 
 from popfs.errors import Invalid, TooLarge
-from popfs.platforms.pc98.packing import pack, unpack, unpacked_size
+from popfs.platforms.pc98.formats.packing import pack, unpack, unpacked_size
 
 BEFORE = bytes.fromhex("00 01020304 00 05060708")
 EXAMPLES = {

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from popfs.errors import Invalid
-from popfs.platforms.pc98.songs import read_score, write_song
+from popfs.platforms.pc98.formats.songs import read_score, write_song
 from tests.platforms.pc98.disks import image_of
 
 

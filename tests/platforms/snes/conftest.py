@@ -1,6 +1,6 @@
 import pytest
 
-from popfs.platforms.snes import demo_files
+from popfs.demo.snes import demo_files
 from tests.platforms.snes.roms import raw_files
 from tests.support import MemoryImage
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from popfs.errors import Invalid, NoRoom, NotFound, TooLarge
-from popfs.platforms.snes.guesses import Guess
+from popfs.platforms.snes.assumptions import Guess
 from popfs.tree import View
 from tests.platforms.snes.roms import TABLES, patched, pointer
 

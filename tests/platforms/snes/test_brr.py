@@ -1,6 +1,6 @@
 import math
 
-from popfs.platforms.snes.brr import decode_brr, encode_brr
+from popfs.platforms.snes.formats.brr import decode_brr, encode_brr
 
 
 def test_the_worked_example():

@@ -4,22 +4,22 @@ import pytest
 
 from popfs.errors import Invalid
 from popfs.media.picture import Picture
-from popfs.platforms.snes import columns, planar, sprites
-from popfs.platforms.snes.map_packing import (
+from popfs.platforms.snes.formats import columns, planar, sprites
+from popfs.platforms.snes.formats.map_packing import (
     read_entries,
     read_mapping,
     write_entries,
     write_mapping,
 )
-from popfs.platforms.snes.reader import Reader
-from popfs.platforms.snes.tile_packing import read_tiles, write_tiles
-from popfs.platforms.snes.tiled import LAYERS, SCREEN
+from popfs.platforms.snes.formats.reader import ByteReader
+from popfs.platforms.snes.formats.tile_packing import read_tiles, write_tiles
+from popfs.platforms.snes.formats.tiled import LAYERS, SCREEN
 
 BACKGROUND, BACK, _ = LAYERS.values()
 
 
 def reader(text):
-    return Reader(bytes.fromhex(text))
+    return ByteReader(bytes.fromhex(text))
 
 
 def test_bit_7_is_the_leftmost_pixel_and_planes_come_in_pairs():
@@ -67,7 +67,7 @@ def test_tiles_survive_packing(planes):
         tiles.append(
             tile[:planes] + rng.choice(tiles)[planes:] if rng.random() < 0.2 < len(tiles) else tile
         )
-    assert read_tiles(Reader(write_tiles(tiles, planes)), 300, planes) == tiles
+    assert read_tiles(ByteReader(write_tiles(tiles, planes)), 300, planes) == tiles
 
 
 @pytest.mark.parametrize(
@@ -93,13 +93,13 @@ def test_maps_survive_packing(shape):
             entries += [(first + step * n) & 0xFFFF for n in range(rng.choice([1, 1, 2, 5, 40]))]
         entries = tuple(entries[:size])
         packed = write_entries(entries, shape.dialect)
-        assert read_entries(Reader(packed), size, shape.dialect) == entries
+        assert read_entries(ByteReader(packed), size, shape.dialect) == entries
 
 
 def test_a_length_of_zero_in_a_mapping_is_the_longest():
     values = [*range(128), *[3] * 64, 7, *[0] * 63]
     packed = bytes.fromhex("8000 0080 0340 0700 007f")
-    assert read_mapping(Reader(packed), 8) == (128, values)
+    assert read_mapping(ByteReader(packed), 8) == (128, values)
     assert write_mapping(values, 8) == packed
 
 
@@ -113,14 +113,14 @@ def test_a_clear_mask_bit_of_a_sprite_means_data():
 
 def test_columns_count_rows_and_skip_empty_ones():
     packed = bytes.fromhex("0000 0c00 0000 0000 0000 0000  82 03 80 00 01 bb")
-    mask = columns.read_columns(Reader(packed), 1)
+    mask = columns.read_columns(ByteReader(packed), 1)
     assert [divmod(at, 48) for at, on in enumerate(mask.picture.pixels) if on] == [(2, 8), (4, 15)]
     assert columns.write_columns(mask) == packed
 
 
 def test_a_background_sprite_keeps_its_mask_where_it_is_not_repainted():
     packed = bytes.fromhex("0c00" + "0000" * 5 + "01 a0 60 00 00 00 bf")
-    old = columns.read_columns(Reader(packed), 5)
+    old = columns.read_columns(ByteReader(packed), 5)
     pixels = bytearray(old.picture.pixels)
     assert pixels[:4] == bytes([0, 1, 1, 0])
     pixels[2:4] = 0, 2

@@ -5,9 +5,14 @@ from functools import cache
 import pytest
 
 from popfs.errors import Invalid
-from popfs.platforms.snes import level_packing
-from popfs.platforms.snes.level_packing import LEVEL_SIZE, PART_SIZES, pack_level, read_level
-from popfs.platforms.snes.reader import Reader
+from popfs.platforms.snes.formats import level_packing
+from popfs.platforms.snes.formats.level_packing import (
+    LEVEL_SIZE,
+    PART_SIZES,
+    pack_level,
+    read_level,
+)
+from popfs.platforms.snes.formats.reader import ByteReader
 
 
 def zeros(count):
@@ -32,7 +37,7 @@ def level_starting(commands, length):
 )
 def test_each_command(commands, expected):
     expected = bytes.fromhex(expected)
-    reader = Reader(level_starting(bytes.fromhex(commands), len(expected)) + b"next")
+    reader = ByteReader(level_starting(bytes.fromhex(commands), len(expected)) + b"next")
     assert read_level(reader) == expected.ljust(LEVEL_SIZE, b"\0")
     assert reader.take(4) == b"next"
 
@@ -49,7 +54,7 @@ def test_each_command(commands, expected):
 )
 def test_what_does_not_unpack(commands, cause):
     with pytest.raises(Invalid, match=cause):
-        read_level(Reader(bytes.fromhex(commands)))
+        read_level(ByteReader(bytes.fromhex(commands)))
 
 
 def shortest(part):
@@ -86,5 +91,5 @@ def test_no_encoding_is_shorter(seed):
 def test_noise_costs_a_byte_in_127():
     level = random.Random(1).randbytes(LEVEL_SIZE)
     packed = pack_level(level)
-    assert read_level(Reader(packed)) == level
+    assert read_level(ByteReader(packed)) == level
     assert len(packed) <= LEVEL_SIZE + sum(-(-size // 127) for size in PART_SIZES)

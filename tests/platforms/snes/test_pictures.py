@@ -5,9 +5,9 @@ import pytest
 from PIL import Image
 
 from popfs.errors import Invalid, NoRoom, TooLarge
-from popfs.platforms.snes.catalog import Kind
-from popfs.platforms.snes.reader import Reader
-from popfs.platforms.snes.tiled import LAYERS, SCREEN, Tile, Tiled, read_tiled, write_tiled
+from popfs.platforms.snes.formats.catalog import Kind
+from popfs.platforms.snes.formats.reader import ByteReader
+from popfs.platforms.snes.formats.tiled import LAYERS, SCREEN, Tile, Tiled, read_tiled, write_tiled
 from tests.platforms.snes.roms import changed_files, patched, png, pointer
 from tests.support import MemoryImage
 
@@ -29,7 +29,7 @@ RESOURCES = {
 
 
 def front_layer(image):
-    return read_tiled(Reader(image.read("raw/main/03.bin")), LAYERS[Kind.FRONT])
+    return read_tiled(ByteReader(image.read("raw/main/03.bin")), LAYERS[Kind.FRONT])
 
 
 def random_tiles(picture, count, first_index):
@@ -130,7 +130,7 @@ def test_a_layer_holds_256_tiles_and_no_more(demo):
 
 def test_a_screen_grows_and_shrinks(demo):
     def tiles():
-        return len(read_tiled(Reader(demo.read("raw/main/79.bin")), SCREEN).tiles)
+        return len(read_tiled(ByteReader(demo.read("raw/main/79.bin")), SCREEN).tiles)
 
     path, count = "png/screens/79.png", tiles()
     original, picture = demo.read(path), demo.picture(path)

@@ -72,7 +72,7 @@ from popfs.platforms import snes
 from popfs.tree import Cache, Tree, View
 def loaded(*names): return [name for name in sys.modules if name.endswith(names)]
 snes.open_file("x", b"text", None)
-assert not loaded("snes.rom")
+assert not loaded("rom.contents")
 game = snes.open_file("x", sys.stdin.buffer.read(), None)
 game.problems()
 assert not loaded("_packing")

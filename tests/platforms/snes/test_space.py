@@ -3,7 +3,7 @@ import random
 import pytest
 
 from popfs.errors import Invalid, NoRoom, PopfsError
-from popfs.platforms.snes import store
+from popfs.platforms.snes.rom import store
 from tests.platforms.snes.roms import (
     SPARE,
     changed_files,
@@ -229,3 +229,12 @@ def test_a_plan_that_would_damage_a_neighbour_is_caught(demo, monkeypatch):
     monkeypatch.setattr(store.space, "room_in_place", lambda rom, resource: 10_000)
     with pytest.raises(PopfsError, match="nothing was stored"):
         demo.write("unpacked/main/41.bin", noise(0))
+
+
+def test_a_sprite_does_not_grow_in_place_across_a_bank(demo_bytes):
+    small, start = sprite_of(1), 0xD8000 - 30
+    assert set(demo_bytes[start : start + 400]) == {0xFF}
+    image = patched(demo_bytes, pointing("sprites", 5, start) | {start: small})
+    image.write("raw/sprites/0005.bin", sprite_of(4))
+    address = pointer(image.stored(), "sprites", 5)
+    assert address // 0x8000 == (address + len(sprite_of(4)) - 1) // 0x8000

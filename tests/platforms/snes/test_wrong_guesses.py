@@ -9,9 +9,9 @@ from PIL import Image
 
 from popfs.errors import Invalid, NoRoom
 from popfs.media.wav import write_wav
-from popfs.platforms.snes import space
-from popfs.platforms.snes.catalog import Kind
-from popfs.platforms.snes.rom import Rom
+from popfs.platforms.snes.formats.catalog import Kind
+from popfs.platforms.snes.rom import space
+from popfs.platforms.snes.rom.contents import Rom
 from tests.platforms.snes.roms import (
     SPARE,
     changed_files,

@@ -1,0 +1,1 @@
+"""An image's earlier states, and going back to one."""

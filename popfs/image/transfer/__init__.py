@@ -1,0 +1,1 @@
+"""Moving files between an image and an ordinary folder."""

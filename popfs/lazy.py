@@ -1,0 +1,46 @@
+"""Importing a module on first use, so that a command loads only the code that it runs.
+
+    with lazy_imports():
+        from popfs.media import png_import
+
+Only whole modules can be imported in the block. Type checkers see ordinary imports.
+"""
+
+import builtins
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import SimpleNamespace
+from typing import Any
+
+_lock = threading.Lock()
+
+
+class _LazyModule:
+    def __init__(self, name: str) -> None:
+        self.__name__ = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(import_module(self.__name__), attribute)
+
+
+@contextmanager
+def lazy_imports() -> Iterator[None]:
+    """Make the block's import statements give stand-ins. Other threads import as usual."""
+    thread = threading.get_ident()
+
+    def defer(
+        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> Any:
+        if threading.get_ident() != thread:
+            return usual(name, globals, locals, fromlist, level)
+        modules = {module: _LazyModule(f"{name}.{module}") for module in fromlist or ()}
+        return SimpleNamespace(**modules) if modules else _LazyModule(name)
+
+    with _lock:
+        usual, builtins.__import__ = builtins.__import__, defer
+        try:
+            yield
+        finally:
+            builtins.__import__ = usual

@@ -1,0 +1,1 @@
+"""The files of the tree that both DOS games have."""

@@ -1,0 +1,1 @@
+"""The disk image's container and file system."""

@@ -1,0 +1,187 @@
+"""Disk image formats: where in the host file each sector's data lies.
+
+The disk has 77 cylinders, 2 heads, and 8 sectors of 1,024 bytes a track, with IDs from 1.
+
+    headerless  the sectors in order (TFD, HDM, XDF)
+    FDI         a header whose size is at 8, then the sectors in order
+    D88         track offsets from 0x20; each sector is a 16-byte header and its data
+    NFD r0      163 × 26 descriptors from 0x120, then the data in the same order
+    NFD r1      track offsets from 0x120; a track is a head, descriptors and special records
+"""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from popfs import limits
+from popfs.errors import Invalid, verify
+
+SECTOR = 1024
+CYLINDERS, HEADS, TRACK_SECTORS = 77, 2, 8
+SECTORS = CYLINDERS * HEADS * TRACK_SECTORS
+DISK_BYTES = SECTORS * SECTOR
+_SIZE_CODE = 3
+_TRACK_TABLE = 164
+_LONGEST_TRACK = 256
+
+
+class _Record(NamedTuple):
+    """A sector as a container lists it. NFD r1 may hold several copies of its data."""
+
+    address: bytes
+    """Cylinder, head, ID and size code."""
+    offset: int
+    status: int = 0
+    copies: int = 1
+
+
+def _fields(layout: str, data: bytes, offset: int) -> tuple[int, ...]:
+    if offset + struct.calcsize(layout) > len(data):
+        raise Invalid("the disk image is cut off inside its tables")
+    return struct.unpack_from(layout, data, offset)
+
+
+def _in_order(data: bytes, start: int) -> Iterator[_Record]:
+    if missing := max(0, start + DISK_BYTES - len(data)):
+        raise Invalid(f"the disk image is cut off: {missing:,} bytes are missing")
+    for number in range(SECTORS):
+        track, index = divmod(number, TRACK_SECTORS)
+        address = bytes((*divmod(track, HEADS), index + 1, _SIZE_CODE))
+        yield _Record(address, start + number * SECTOR)
+
+
+def _headerless(data: bytes) -> Iterator[_Record]:
+    return _in_order(data, 0)
+
+
+def _fdi(data: bytes) -> Iterator[_Record]:
+    start, _, *geometry = _fields("<5I", data, 8)
+    if geometry != [SECTOR, TRACK_SECTORS, HEADS]:
+        raise Invalid("an FDI image, but not of the 1.2 MB kind of disk that Prince of Persia uses")
+    if start < 0x20:
+        raise Invalid("the FDI header is damaged: its size is too small")
+    return _in_order(data, start)
+
+
+def _d88(data: bytes) -> Iterator[_Record]:
+    # More disks may follow the first, and the table may be shorter than usual.
+    end, first_track = _fields("<2I", data, 0x1C)
+    if end > len(data):
+        raise Invalid(f"the disk image is cut off: {end - len(data):,} bytes are missing")
+    for offset in _fields(f"<{(first_track - 0x20) // 4}I", data, 0x20):
+        if not first_track <= offset <= end - 16:
+            continue
+        for _ in range(min(_fields("<H", data, offset + 4)[0], _LONGEST_TRACK)):
+            if offset + 16 > end:
+                break
+            status, length = _fields("<B5xH", data, offset + 8)
+            if length == SECTOR and offset + 16 + length <= end:
+                yield _Record(data[offset : offset + 4], offset + 16, status)
+            offset += 16 + length
+
+
+def _nfd_r0(data: bytes, offset: int) -> Iterator[_Record]:
+    for place in range(0x120, 0x120 + 163 * 26 * 16, 16):
+        cylinder, size_code, status = _fields("<B2xB2xB", data, place)
+        if cylinder != 0xFF:
+            yield _Record(data[place : place + 4], offset, status)
+            offset += 128 << (size_code & 7)
+
+
+def _nfd_r1(data: bytes, offset: int) -> Iterator[_Record]:
+    for place in filter(None, _fields(f"<{_TRACK_TABLE}I", data, 0x120)):
+        sectors, specials = _fields("<2H", data, place)
+        limits.enforce(sectors + specials, _LONGEST_TRACK, "sectors in a track")
+        for _ in range(sectors):
+            place += 16
+            size_code, status, spares = _fields("<3xB2xB3xB", data, place)
+            yield _Record(data[place : place + 4], offset, status, spares + 1)
+            offset += (spares + 1) * (128 << (size_code & 7))
+        for _ in range(specials):
+            place += 16
+            spares, length = _fields("<9xBI", data, place)
+            offset += (spares + 1) * length
+
+
+def _nfd(data: bytes) -> Iterator[_Record]:
+    reader = {b"0": _nfd_r0, b"1": _nfd_r1}.get(data[13:14])
+    if reader is None:
+        raise Invalid("an NFD image of a revision other than 0 and 1")
+    for record in reader(data, _fields("<I", data, 0x110)[0]):
+        if record.address[3] == _SIZE_CODE and record.offset + record.copies * SECTOR > len(data):
+            raise Invalid("the disk image is cut off inside its sectors")
+        yield record
+
+
+_READERS = {"headerless": _headerless, "FDI": _fdi, "D88": _d88, "NFD": _nfd}
+_PROTECTION_FLAGS = {"D88": 0x1A, "NFD": 0x114}
+
+
+@dataclass(frozen=True)
+class Container:
+    """A disk image file, and where each sector lies in it."""
+
+    kind: str
+    host: bytes
+    records: dict[int, _Record]
+    """By sector number. A bad dump lacks some."""
+    disk: bytes
+    """All the sectors in order, with zeros for those that are lacking."""
+
+    @classmethod
+    def read(cls, kind: str, host: bytes) -> "Container":
+        records: dict[int, _Record] = {}
+        for record in _READERS[kind](host):
+            cylinder, head, sector_id, size_code = record.address
+            if (
+                cylinder < CYLINDERS
+                and head < HEADS
+                and 1 <= sector_id <= TRACK_SECTORS
+                and size_code == _SIZE_CODE
+            ):
+                number = (cylinder * HEADS + head) * TRACK_SECTORS + sector_id - 1
+                records.setdefault(number, record)
+        view = memoryview(host)
+        sectors = (
+            view[found.offset : found.offset + SECTOR]
+            if (found := records.get(number))
+            else bytes(SECTOR)
+            for number in range(SECTORS)
+        )
+        return cls(kind, host, records, b"".join(sectors))
+
+    @property
+    def is_protected(self) -> bool:
+        return self.kind in _PROTECTION_FLAGS and bool(self.host[_PROTECTION_FLAGS[self.kind]])
+
+    @property
+    def lacking(self) -> frozenset[int]:
+        return frozenset(range(SECTORS) - self.records.keys())
+
+    @property
+    def flagged(self) -> frozenset[int]:
+        """Sectors marked with a read error, which an emulator will report to the game."""
+        return frozenset(number for number, record in self.records.items() if record.status)
+
+    def holding(self, disk: bytes) -> bytes:
+        """The host file with other sector data, and everything else as it was."""
+        host = bytearray(self.host)
+        for number in range(SECTORS):
+            span = slice(number * SECTOR, (number + 1) * SECTOR)
+            if disk[span] == self.disk[span]:
+                continue
+            if (record := self.records.get(number)) is None:
+                raise Invalid(f"sector {number} would change, and the disk image lacks it")
+            size = record.copies * SECTOR
+            host[record.offset : record.offset + size] = disk[span] * record.copies
+        after = Container.read(self.kind, bytes(host))
+        verify(after.disk == disk and after.records == self.records, "the disk")
+        return after.host
+
+
+def new_fdi(disk: bytes) -> bytes:
+    header_size, drive_type = 0x1000, 0x90
+    geometry = (SECTOR, TRACK_SECTORS, HEADS, CYLINDERS)
+    header = struct.pack("<4x7I", drive_type, header_size, DISK_BYTES, *geometry)
+    return header.ljust(header_size, b"\0") + disk

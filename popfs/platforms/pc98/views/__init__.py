@@ -1,0 +1,1 @@
+"""The files of the tree, made from what `formats` decodes."""

@@ -1,0 +1,24 @@
+"""The levels of a game disk, and the art that their maps are drawn with."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from popfs.lazy import lazy_imports
+from popfs.levels.folders import StoredLevel
+from popfs.platforms.pc98.disk.game_disk import DiskFile
+from popfs.platforms.pc98.formats.levels import CODEC
+
+with lazy_imports():
+    from popfs.levels import maps
+    from popfs.platforms.pc98.views import painter
+
+
+def _painter(file: DiskFile) -> maps.Painter | None:
+    return painter.painter(file)
+
+
+def levels(files: list[DiskFile]) -> Iterator[StoredLevel]:
+    for file in files:
+        yield StoredLevel(file.stem, CODEC, file, partial(_painter, file))

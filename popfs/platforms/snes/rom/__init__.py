@@ -1,0 +1,1 @@
+"""The ROM as a container: its header, its pointers, and its free space."""
