@@ -55,9 +55,7 @@ def ask(folder: str, request: str) -> Any:
         return json.loads((_find(folder).mountpoint / request).read_bytes())
     except OSError as error:
         if error.errno in _DEAD:
-            raise DeadMount(
-                "the mount's process has ended; 'popfs unmount' clears it", folder
-            ) from error
+            raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
         raise HostError(error, folder) from error
 
 

@@ -2,8 +2,8 @@
 
     check_midi(saved)  # in an encoder: raises unless the file is whole and playable
 
-A listing needs the length of every song, and importing a MIDI library would take longer than
-reading them all. So this small part of the format is read and written here.
+A listing needs the length of every song, and mido takes several times as long to parse them. So
+this small part of the format is read and written here.
 """
 
 import re

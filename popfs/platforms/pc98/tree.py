@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from popfs.errors import Invalid
@@ -61,17 +62,18 @@ def _raw_entries(disk: GameDisk) -> dict[str, Node]:
     }
 
 
-def _root(disk: GameDisk) -> dict[str, Node]:
-    def of_kind(*kinds: Kind) -> list[DiskFile]:
-        return sorted(disk.of_kind(*kinds), key=lambda file: file.stem)
+def _sorted(folder: Folder) -> Folder:
+    return replace(folder, entries=lambda: dict(sorted(folder.entries().items())))
 
-    root: dict[str, Node] = {"raw": Folder(partial(_raw_entries, disk), names=disk)}
-    if level_files := of_kind(Kind.LEVEL):
+
+def _root(disk: GameDisk) -> dict[str, Node]:
+    root = {"raw": Folder(partial(_raw_entries, disk), names=disk)}
+    if level_files := disk.of_kind(Kind.LEVEL):
         root |= level_folders(lambda: levels.levels(level_files))
     for folder, (kinds, entries) in _FOLDERS.items():
-        if files := of_kind(*kinds):
+        if files := disk.of_kind(*kinds):
             root[folder] = Folder(partial(entries, files))
-    return root
+    return {name: node if name == "raw" else _sorted(node) for name, node in root.items()}
 
 
 def _details(disk: GameDisk) -> dict[str, object]:

@@ -5,8 +5,9 @@ from binascii import crc_hqx
 
 import pytest
 
-from popfs.demo import mac
+from popfs.demo.mac import demo_files
 from popfs.errors import Invalid, PopfsError, TooLarge
+from popfs.platforms import mac
 from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.levels.editing import two_rooms
 from tests.support import MemoryFiles, MemoryImage, differences
@@ -144,7 +145,7 @@ def test_mutated_headers_raise_only_our_error():
 
 
 def test_the_demo_is_sound_and_has_maps():
-    (data,) = mac.demo_files().values()
+    (data,) = demo_files().values()
     image = MemoryImage.of(data)
     assert image.game.details() == {"container": "MacBinary", "levels": 16}
     assert all(image.tree.view(path).lint() == [] for path in image.views("levels"))

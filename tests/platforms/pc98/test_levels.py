@@ -94,7 +94,7 @@ def bad_successor(level):
 @pytest.mark.parametrize(
     ("change", "warning"),
     [
-        (six_gates, "room 2, row 1, column 0: this button works over 5 gates"),
+        (six_gates, "room 2, row 1, column 0: this button controls more than 5 gates"),
         (bad_successor, "room 2, row 1, column 6: once its loose is gone"),
         (lambda level: level["rooms"]["1"]["links"].update(up=1), "the room itself"),
         (lambda level: level["blocks"]["6"].update(object=25), "not known to have the object"),
