@@ -31,7 +31,7 @@ def mount(
     gc.disable()
     journal = Journal(echo=sys.stderr if foreground else None)
     image = LiveImage(source, journal.undecodable, avoid=Path(os.path.realpath(folder)))
-    image.next_origin = "mount"
+    image.storage.next_origin = "mount"
     mountpoint = ensure_mountpoint(folder, image)
     ensure_fuse()
 

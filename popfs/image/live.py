@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,10 +14,9 @@ from popfs.errors import Busy, PopfsError, at, on_host
 from popfs.image import atomic
 from popfs.image.about import ABOUT, about_nodes
 from popfs.image.external_changes import ExternalChangeBackup
-from popfs.image.history.store import History
 from popfs.image.host import HostFolder
-from popfs.image.locks import save_lock
 from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.storage import Storage
 from popfs.tree import Cache, Folder, Tree, View, folder_of
 
 Change = Callable[[Snapshot], Outcome]
@@ -60,12 +59,10 @@ class LiveImage:
         avoid: Path | None = None,
     ) -> None:
         self.path = Path(os.path.realpath(path))
-        self.history = History(self.path)
-        self.next_origin = "save"
-        """How the history is to class the state that the next save replaces."""
+        self.storage = Storage(self.path)
+        self.history = self.storage.history
         self._cache = Cache(on_failure)
         self._lock = threading.RLock()
-        self._holds_save_lock = False
         self._backup: ExternalChangeBackup | None = None
         with on_host(path):
             modified = self.path.stat().st_mtime_ns
@@ -77,7 +74,7 @@ class LiveImage:
             place = error.place.removeprefix(str(self.path)).removeprefix(": ")
             error.place = f"{path}: {place}" if place else str(path)
             raise
-        self._remove_temporary_files()
+        self.storage.remove_temporary_files(self.own_files())
 
     def _lay_out(self, host_files: HostFolder, time_ns: int, foreign_changes: int) -> Version:
         snapshot = Snapshot(host_files, self._name, Cache())
@@ -85,12 +82,9 @@ class LiveImage:
         root = folder_of({**snapshot.tree.laid_out(""), ABOUT: about})
         return Version(host_files, snapshot, Tree(root, self._cache), time_ns, foreign_changes)
 
-    def _real_path(self, name: str) -> Path:
-        return Path(os.path.realpath(self.version.host_files.root / name))
-
     def own_files(self) -> list[Path]:
         """The real paths that a save might replace."""
-        return [self._real_path(name) for name in self._own_contents()]
+        return [self.storage.real_path(name) for name in self._own_contents()]
 
     def _own_contents(self) -> dict[str, bytes]:
         # Opening a game folder reads each of its game files, to tell what they are.
@@ -100,15 +94,6 @@ class LiveImage:
     def why_read_only(self) -> str:
         reasons = [atomic.why_unwritable(path) for path in self.own_files()]
         return self.version.snapshot.game.protected or (min(reasons) if reasons else "")
-
-    def _remove_temporary_files(self) -> None:
-        """Remove the temporary files of a save that was killed."""
-        root = self.version.host_files.root
-        folders = {root, self.history.folder, *(path.parent for path in self.own_files())}
-        if atomic.temporaries(folders):
-            with suppress(PopfsError, OSError), save_lock(root, patience=0):
-                for path in atomic.temporaries(folders):
-                    path.unlink()
 
     def refresh(self) -> None:
         """Catch up with other programs. If the image no longer opens, `version` stays."""
@@ -129,14 +114,14 @@ class LiveImage:
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
                 self.version = new
             if self._backup:
-                files = self._by_history_name(self._own_contents())
+                files = self.storage.by_history_name(self._own_contents())
                 self._backup.opens(files, files if self._name else self.version.snapshot.game.files)
 
     def back_up_external_changes(self, warn: Callable[[str], None]) -> None:
         """From now on, keep what other programs destroy."""
 
         def lock() -> AbstractContextManager[None]:
-            return self._save_lock() if self.version.host_files.root.is_dir() else nullcontext()
+            return self.storage.lock() if self.version.host_files.root.is_dir() else nullcontext()
 
         self._backup = ExternalChangeBackup(self.history, lock, warn, self._name)
 
@@ -146,21 +131,10 @@ class LiveImage:
         old = {name: data for name, data in seen.items() if data != now.get(name)}
         lost = {name: data for name, data in old.items() if name in ruined or not now.get(name)}
         if self._backup:
-            self._backup.replaced(self._by_history_name(old), self._by_history_name(lost))
+            self._backup.replaced(
+                self.storage.by_history_name(old), self.storage.by_history_name(lost)
+            )
         return bool(old) or (self._name is None and now.keys() != seen.keys())
-
-    @contextmanager
-    def _save_lock(self) -> Iterator[None]:
-        """Hold the lock that processes share. It may be taken again inside."""
-        if self._holds_save_lock:
-            yield
-            return
-        with save_lock(self.version.host_files.root):
-            self._holds_save_lock = True
-            try:
-                yield
-            finally:
-                self._holds_save_lock = False
 
     def ensure_unchanged(self, path: str, since: Version, by_anyone: bool = False) -> None:
         """Refuse an edit of `path` if its resource has changed: by another program, or at all."""
@@ -175,15 +149,14 @@ class LiveImage:
         with self._lock:
             self.refresh()
             outcome = change(self.version.snapshot)
-            for name in outcome.snapshot.edits:
-                atomic.ensure_replaceable(self._real_path(name))
+            self.storage.ensure_storable(outcome.snapshot.edits)
             return outcome
 
     def save(self, description: str, change: Change) -> Saved:
         """Apply `change` to the image as it is now, and store the result durably."""
         with self._lock:
             self.refresh()
-            with self._save_lock():
+            with self.storage.lock():
                 outcome = self.dry_run(change)
                 before = self.version
                 new = {
@@ -194,18 +167,7 @@ class LiveImage:
                 if not new:
                     return Saved(False, outcome.warnings)
                 after = self._lay_out(before.host_files.after(new), 0, before.foreign_changes)
-                warnings = self._store(description, new)
+                old = {name: before.host_files.read(name) for name in new}
+                warnings = self.storage.commit(description, old, new)
                 self.version = replace(after, time_ns=time.time_ns())
                 return Saved(True, (*outcome.warnings, *warnings))
-
-    def _store(self, description: str, new: Mapping[str, bytes]) -> list[str]:
-        old = {name: self.version.host_files.read(name) for name in new}
-        changes = [atomic.Replacement(self._real_path(n), old[n], new[n]) for n in new]
-        kept = self._by_history_name(old), self._by_history_name(new)
-        with self.history.keeping(*kept, description, self.next_origin) as warnings:
-            atomic.replace_files(changes)
-        self.next_origin = "save"
-        return warnings
-
-    def _by_history_name(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
-        return {"." if self._name else name: data for name, data in files.items()}

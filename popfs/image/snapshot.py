@@ -19,10 +19,14 @@ class _EditedFiles:
     edits: Mapping[str, bytes]
 
     def files(self, folder: str = "") -> list[str]:
-        return self.stored.files(folder)
+        edited = (name for parent, name in map(split, self.edits) if parent == folder)
+        return sorted({*self.stored.files(folder), *edited})
 
     def folders(self, folder: str = "") -> list[str]:
-        return self.stored.folders(folder)
+        prefix = join(folder, "")
+        below = (name.removeprefix(prefix) for name in self.edits if name.startswith(prefix))
+        edited = (name.partition("/")[0] for name in below if "/" in name)
+        return sorted({*self.stored.folders(folder), *edited})
 
     def read(self, name: str) -> bytes:
         return self.edits[name] if name in self.edits else self.stored.read(name)
@@ -60,20 +64,28 @@ class Snapshot:
         return node.names if isinstance(node, Folder) else None
 
     def apply(self, edit: Edit) -> Outcome:
-        if edit.data == self.host_files.read(edit.file):
+        files = {edit.file: edit.data, **edit.others}
+        changed = {name: data for name, data in files.items() if data != self._content(name)}
+        if not changed:
             return Outcome(self, edit.warnings)
         if self.game.protected:
             raise ReadOnly(self.game.protected)
-        verify(self.name in (None, edit.file), "the name of the edited file")
-        limits.enforce(len(edit.data), limits.IMAGE_BYTES, "bytes in the image")
+        for name, data in changed.items():
+            verify(self.name in (None, name), "the name of the edited file")
+            limits.enforce(len(data), limits.IMAGE_BYTES, "bytes in the image")
         try:
             # A cache of its own, because this state may never be stored.
-            after = Snapshot(self.stored, self.name, Cache(), {**self.edits, edit.file: edit.data})
+            after = Snapshot(self.stored, self.name, Cache(), {**self.edits, **changed})
         except PopfsError as error:
             raise Invalid(f"the image would no longer open ({error})") from error
         if after.game.kind != self.game.kind:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
         return Outcome(after, edit.warnings)
+
+    def _content(self, name: str) -> bytes | None:
+        folder, file = split(name)
+        exists = name == self.name or file in self.host_files.files(folder)
+        return self.host_files.read(name) if exists else None
 
     def write(self, path: str, data: bytes, colors: bytes | None = None) -> Outcome:
         """Replace a file, or add one to a folder whose names are real.

@@ -8,7 +8,7 @@ once, and raises nothing but `PopfsError`.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Protocol, TypeAlias
 
@@ -32,11 +32,16 @@ def read_piece(content: Content, offset: int, length: int) -> bytes:
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """The whole new content of one host file. Unchanged content means nothing to store."""
+    """The whole new content of a host file, which may be a new one in a game folder.
+
+    Unchanged content means nothing to store.
+    """
 
     file: str
     data: bytes
     warnings: tuple[str, ...] = ()
+    others: Mapping[str, bytes] = field(default_factory=dict)
+    """Further files of a game folder that change in the same save."""
 
 
 class SaveOrder(IntEnum):

@@ -1,7 +1,8 @@
 import pytest
 
 from popfs.errors import Invalid, NotFound, PopfsError
-from popfs.tree import Cache, Folder, Link, Tree, View, folder_of
+from popfs.tree import Cache, Edit, Folder, Link, Tree, View, folder_of
+from tests.support import MemoryImage
 
 
 def counting(calls, content, source=None, size=None):
@@ -67,3 +68,14 @@ def test_paths_as_users_type_them():
     assert list(map(tree.resolve, ["/", "./a/", "/a//link", "a/../b"])) == ["", "a", "b", "b"]
     with pytest.raises(NotFound):
         tree.node(tree.resolve("../b"))
+
+
+def test_one_edit_changes_several_files_and_adds_new_ones(games):
+    image = MemoryImage.load(games / "dos")
+    levels = image.stored("LEVELS.DAT")
+    edit = Edit("LEVELS.DAT", levels, others={"notes/a/b.txt": b"b", "mod.ini": b"x"})
+    after = image.snapshot.apply(edit).snapshot
+    assert after.edits == {"notes/a/b.txt": b"b", "mod.ini": b"x"}
+    assert "mod.ini" in after.host_files.files()
+    assert after.host_files.folders("notes") == ["a"]
+    assert after.apply(edit).snapshot is after
