@@ -132,6 +132,9 @@ class Folder:
     derived: bool = False
     """Set on a top folder that only shows again what others hold. Nothing is saved into it."""
 
+    alternative: bool = False
+    """Set on a top folder that offers what another one holds in a second form, for editing."""
+
 
 Node: TypeAlias = View | Folder | Link
 
