@@ -31,6 +31,8 @@ class Problem:
     severity: Literal["error", "warning", "note"]
     place: str
     message: str
+    code: str = "container"
+    """The kind of problem. Lint has codes of its own, and a released code never changes."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message

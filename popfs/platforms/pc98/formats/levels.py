@@ -21,6 +21,7 @@ from popfs.levels.parts import LevelDraft, Spare, Trait, Value
 from popfs.platforms.pc98 import assumptions
 from popfs.platforms.pc98.formats import blocks
 from popfs.platforms.pc98.formats.blocks import Block
+from popfs.tree.findings import Finding
 
 CELLS, MODIFIERS, EVENTS, LINKS = 0xB00, 0xDD0, 0x10A0, 0x12A0
 ROOM_COUNT, START, GUARDS = 0x1300, 0x1340, 0x1347
@@ -108,10 +109,12 @@ class _BlockTable(parts.Part):
 
 def _limits(level: Level) -> Iterator[str]:
     for place, cell in cells_in_play(level, ["unknown"]):
-        yield f"{place}: the game is not known to have the object of block {cell.number}"
+        text = f"{place}: the game is not known to have the object of block {cell.number}"
+        yield Finding("unknown-tile", text)
     for place, cell in cells_in_play(level, ("spikes", "chomper", "loose")):
         if cell.modifier:
-            yield f'{place}: "{cell.name}" may not work with a modifier other than 0'
+            text = f'{place}: "{cell.name}" may not work with a modifier other than 0'
+            yield Finding("animated-modifier", text)
 
 
 def _successors(level: Level, table: list[Block]) -> Iterator[str]:
@@ -119,9 +122,10 @@ def _successors(level: Level, table: list[Block]) -> Iterator[str]:
     for place, cell in cells_in_play(level, ("loose", "potion", "sword")):
         number = cell.number + 1
         if number == blocks.COUNT or table[number].object or "wall" in table[number].flags:
-            yield (
+            yield Finding(
+                "next-block",
                 f"{place}: once its {cell.name} is gone, block {cell.number} turns into block "
-                f"{number}, which should be the same without the object"
+                f"{number}, which should be the same without the object",
             )
 
 

@@ -27,6 +27,7 @@ from popfs.platforms.snes import assumptions
 from popfs.platforms.snes.formats import blocks
 from popfs.platforms.snes.formats.catalog import ENVIRONMENTS
 from popfs.platforms.snes.formats.level_packing import LEVEL_SIZE
+from popfs.tree.findings import Finding
 
 ROOMS = RoomNumbering(24, first=0)
 NO_ROOM = NO_GUARD = 255
@@ -82,19 +83,24 @@ def _entrances(level: Level) -> list[int]:
 
 def _limits(level: Level) -> Iterator[str]:
     if level.start is None:
-        yield "the start names no place, which suits only Jaffar's level"
+        text = "the start names no place, which suits only Jaffar's level"
+        yield Finding("no-start", text)
     for place, guard in guards_in_play(level):
         if guard.kind not in GUARD_CODES:
-            yield f"{place}: the game has no such type of guard, and may hang"
+            text = f"{place}: the game has no such type of guard, and may hang"
+            yield Finding("unknown-guard", text)
     teleports = _teleports(level)
     for place, cell in cells_in_play(level, ("teleport", "unknown", *_ANIMATED)):
         if cell.name == "unknown":
-            yield f"{place}: block {cell.number} has an object that the game is not known to have"
+            text = f"{place}: block {cell.number} has an object that the game is not known to have"
+            yield Finding("unknown-tile", text)
         elif cell.name == "teleport":
             if len(teleports[cell.modifier]) == 1:
-                yield f"{place}: no other teleport has the modifier {cell.modifier}"
+                text = f"{place}: no other teleport has the modifier {cell.modifier}"
+                yield Finding("lone-teleport", text)
         elif cell.modifier:
-            yield f"{place}: the modifier of {cell.name} is a frame of animation, and should be 0"
+            text = f"{place}: the modifier of {cell.name} is a frame of animation, and should be 0"
+            yield Finding("animated-modifier", text)
 
 
 _GUARD_TRAITS = {
