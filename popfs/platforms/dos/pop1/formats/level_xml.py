@@ -1,0 +1,240 @@
+"""A level as the XML that apoplexy exports, and that the PrinceJS and Roku ports read.
+
+    <level number="1">
+        <rooms>
+            <room number="1">  30 of <tile element modifier>, <guard …>, <links …>
+        <events>               256 of <event number room location next>
+        <prince room location direction>
+        <userdata>             <field key value>
+
+Locations and events count from 1. A direction is 1 for right and 2 for left, and a guard's
+location 0 means that there is none. The level's other bytes stay as stored, and so does anything
+that the text only repeats.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.parsers import expat
+
+from popfs import limits
+from popfs.errors import Invalid, verify
+from popfs.jsontext import quote, whole_number
+from popfs.levels.model import CELLS, SIDES
+from popfs.platforms.dos.pop1.formats.levels import DOS
+
+_ROOMS, _EVENTS = 24, 256
+_MODIFIERS, _EVENT_TABLE, _LINKS, _ROOM_COUNT, _START = 720, 1440, 1952, 2048, 2112
+_GUARD_LOCATION, _GUARD_FACING, _GUARD_SKILL, _GUARD_COLOR = 2119, 2143, 2215, 2263
+_TURNED_ROUND = (1, 13)
+"""On these levels the prince starts facing away from the stored direction."""
+_MOST_ELEMENTS = 4096
+
+_BYTE, _DIRECTION, _LOCATION = range(256), range(1, 3), range(1, 33)
+_ATTRIBUTES: Mapping[str, Mapping[str, range]] = {
+    "tile": {"element": _BYTE, "modifier": _BYTE},
+    "guard": {"location": _BYTE, "direction": _DIRECTION, "skill": _BYTE, "colors": _BYTE},
+    "links": dict.fromkeys(SIDES, _BYTE),
+    "event": {"room": range(32), "location": _LOCATION, "next": range(2)},
+    "prince": {"room": _BYTE, "location": range(1, 257), "direction": _DIRECTION},
+}
+_CHILDREN = {
+    "": ("level",),
+    "level": ("rooms", "events", "prince", "userdata"),
+    "rooms": ("room",),
+    "room": ("tile", "guard", "links"),
+    "events": ("event",),
+    "userdata": ("field",),
+}
+
+
+class _Item(NamedTuple):
+    """An element that holds numbers, and which room, cell or event it is, counting from 0."""
+
+    tag: str
+    number: int = 0
+
+
+def _direction(stored: int, turned: bool = False) -> int:
+    return 1 + ((stored == 255) != turned)
+
+
+def _read_item(data: bytes | bytearray, item: _Item, turned: bool) -> tuple[int, ...]:
+    at = item.number
+    if item.tag == "tile":
+        return data[at], data[_MODIFIERS + at]
+    if item.tag == "links":
+        return tuple(data[_LINKS + 4 * at : _LINKS + 4 * at + 4])
+    if item.tag == "guard":
+        location = data[_GUARD_LOCATION + at]
+        shown = 0 if location in (CELLS, 255) else location + 1
+        direction = _direction(data[_GUARD_FACING + at])
+        return shown, direction, data[_GUARD_SKILL + at], data[_GUARD_COLOR + at]
+    if item.tag == "event":
+        first, second = data[_EVENT_TABLE + at], data[_EVENT_TABLE + _EVENTS + at]
+        return first >> 5 & 3 | second >> 5 << 2, (first & 31) + 1, 1 - (first >> 7)
+    return data[_START], data[_START + 1] + 1, _direction(data[_START + 2], turned)
+
+
+def _store_item(out: bytearray, item: _Item, values: tuple[int, ...], turned: bool) -> None:
+    at = item.number
+    if item.tag == "tile":
+        out[at], out[_MODIFIERS + at] = values
+    elif item.tag == "links":
+        out[_LINKS + 4 * at : _LINKS + 4 * at + 4] = values
+    elif item.tag == "guard":
+        location, direction, out[_GUARD_SKILL + at], out[_GUARD_COLOR + at] = values
+        out[_GUARD_LOCATION + at] = location - 1 if location else CELLS
+        out[_GUARD_FACING + at] = 255 * (direction == 2)
+    elif item.tag == "event":
+        room, location, goes_on = values
+        out[_EVENT_TABLE + at] = (1 - goes_on) << 7 | (room & 3) << 5 | location - 1
+        out[_EVENT_TABLE + _EVENTS + at] = room >> 2 << 5
+    else:
+        room, location, direction = values
+        out[_START : _START + 3] = room, location - 1, 255 * ((direction == 2) != turned)
+
+
+def _line(data: bytes, item: _Item, turned: bool) -> str:
+    """Stock levels hold junk, such as room 31, which apoplexy exports and then refuses to import.
+
+    It looks only for double quotes. So junk gets single ones, and a comment has a value it takes.
+    """
+    parts, stand_ins = [f'number="{item.number + 1}"'] * (item.tag == "event"), []
+    for name, value in zip(_ATTRIBUTES[item.tag], _read_item(data, item, turned), strict=True):
+        highest = CELLS if name == "location" else _ROOMS if name in ("room", *SIDES) else 255
+        parts.append(f'{name}="{value}"' if value <= highest else f"{name}='{value}'")
+        if value > highest:
+            lowest = 1 if item.tag == "prince" else _ATTRIBUTES[item.tag][name].start
+            stand_ins.append(f'{name}="{lowest}"')
+    comment = f"<!-- junk; apoplexy reads {' '.join(stand_ins)} -->" if stand_ins else ""
+    return f"<{item.tag} {' '.join(parts)} />{comment}"
+
+
+def write(data: bytes, number: int, fields: Mapping[str, str]) -> bytes:
+    """One element a line, as apoplexy needs. `fields` are our own plain words."""
+
+    def line(depth: int, tag: str, index: int = 0) -> str:
+        return "\t" * depth + _line(data, _Item(tag, index), number in _TURNED_ROUND)
+
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8" ?>',
+        "<!-- PoP1 level, in the form that apoplexy exports, written by popfs. -->",
+        f'<level number="{number}">',
+        "\t<rooms>",
+    ]
+    for room in range(_ROOMS):
+        lines.append(f'\t\t<room number="{room + 1}">')
+        lines += [line(3, "tile", room * CELLS + cell) for cell in range(CELLS)]
+        lines += [line(3, "guard", room), line(3, "links", room), "\t\t</room>"]
+    lines += ["\t</rooms>", "\t<events>", *(line(2, "event", n) for n in range(_EVENTS))]
+    lines += ["\t</events>", line(1, "prince"), f'\t<userdata fields="{len(fields)}">']
+    lines += [f'\t\t<field key="{key}" value="{value}" />' for key, value in fields.items()]
+    return "\n".join([*lines, "\t</userdata>", "</level>", ""]).encode()
+
+
+@dataclass
+class _Element:
+    tag: str
+    attributes: dict[str, str]
+    place: str
+    children: list["_Element"] = field(default_factory=list)
+
+    def all(self, tag: str) -> list["_Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def exactly(self, count: int, tag: str) -> list["_Element"]:
+        if len(found := self.all(tag)) != count:
+            raise Invalid(f"<{self.tag}> needs {count} <{tag}>, not {len(found)}", self.place)
+        return found
+
+    def number(self, name: str, allowed: range) -> int:
+        if name not in self.attributes:
+            raise Invalid(f'<{self.tag}> lacks the attribute "{name}"', self.place)
+        number = whole_number(self.attributes[name])
+        if number is None or number not in allowed:
+            cause = f"{name} is {quote(self.attributes[name])}; use {allowed[0]} to {allowed[-1]}"
+            raise Invalid(cause, self.place)
+        return number
+
+
+def _parse(text: bytes) -> tuple[_Element, set[str]]:
+    """The <level>, and the names of the attributes that a level has no place for."""
+    limits.enforce(len(text), limits.JSON_BYTES, "bytes of XML")
+    parser = expat.ParserCreate()
+    open_elements, unknown, count = [_Element("", {}, "")], set(), 0
+
+    def place() -> str:
+        return f"line {parser.CurrentLineNumber}, column {parser.CurrentColumnNumber + 1}"
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        limits.enforce(count := count + 1, _MOST_ELEMENTS, "XML elements")
+        if tag not in _CHILDREN.get(open_elements[-1].tag, ()):
+            raise Invalid(f"a level's XML has no element {quote(tag)} here", place())
+        unknown.update(attributes.keys() - {*_ATTRIBUTES.get(tag, attributes), "number"})
+        element = _Element(tag, attributes, place())
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+
+    def refuse_doctype(*_: object) -> None:
+        raise Invalid("popfs takes no DOCTYPE and no entities; remove them", place())
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: open_elements.pop()
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cut_off = "; was it cut off?" * (len(open_elements) > 1)
+        cause = f"this is not well-formed XML ({expat.ErrorString(error.code)}){cut_off}"
+        raise Invalid(cause, f"line {error.lineno}, column {error.offset + 1}") from None
+    except (LookupError, ValueError):
+        raise Invalid("the XML names an unknown encoding; save it as UTF-8") from None
+    return open_elements[0].children[0], unknown
+
+
+def _numbered(parent: _Element, tag: str, count: int) -> dict[int, _Element]:
+    found: dict[int, _Element] = {}
+    for element in parent.exactly(1, f"{tag}s")[0].all(tag):
+        number = element.number("number", range(1, count + 1))
+        if found.setdefault(number - 1, element) is not element:
+            raise Invalid(f"{tag} {number} is there twice; keep one of the two", element.place)
+    return found
+
+
+def _items(level: _Element) -> Iterator[tuple[_Item, _Element]]:
+    for number, room in _numbered(level, "room", _ROOMS).items():
+        for cell, tile in enumerate(room.exactly(CELLS, "tile")):
+            yield _Item("tile", number * CELLS + cell), tile
+        for tag in ("guard", "links"):
+            yield _Item(tag, number), room.exactly(1, tag)[0]
+    for number, event in _numbered(level, "event", _EVENTS).items():
+        yield _Item("event", number), event
+    yield _Item("prince"), level.exactly(1, "prince")[0]
+
+
+def read(text: bytes, stored: bytes, number: int) -> tuple[bytes, dict[str, str], list[str]]:
+    """The bytes of level `number` as `text` describes it, the text's user data, and warnings."""
+    level, unknown = _parse(text)
+    out, turned, items = bytearray(stored), number in _TURNED_ROUND, dict(_items(level))
+    for item, element in items.items():
+        values = tuple(element.number(*each) for each in _ATTRIBUTES[item.tag].items())
+        if item.tag == "guard" and values[0] == CELLS + 1:
+            values = (0, *values[1:])
+        if values != _read_item(stored, item, turned):
+            _store_item(out, item, values, turned)
+            verify(_read_item(out, item, turned) == values, f"<{item.tag}>")
+    if out != stored:
+        # The XML has no count of rooms, and the game sets up only those that are counted.
+        out[_ROOM_COUNT] = max(out[_ROOM_COUNT], 0, *DOS.summary(bytes(out)).reachable)
+    warnings = [
+        f"{what} that are left out stay as stored"
+        for what, tag, count in (("rooms", "links", _ROOMS), ("events", "event", _EVENTS))
+        if sum(item.tag == tag for item in items) < count
+    ]
+    if unknown:
+        names = ", ".join(map(quote, sorted(unknown)[:8]))
+        warnings.append(f"a DOS level has no place for these attributes: {names}")
+    fields = [each.attributes for data in level.all("userdata") for each in data.children]
+    return bytes(out), {f.get("key", ""): f.get("value", "") for f in fields}, warnings
