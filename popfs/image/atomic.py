@@ -29,7 +29,8 @@ class Replacement:
     """With symlinks resolved."""
     old: bytes | None
     """What the file must still hold, or None if it must still be missing."""
-    new: bytes
+    new: bytes | None
+    """None removes the file."""
 
 
 def is_temporary(name: str) -> bool:
@@ -156,11 +157,14 @@ def replace_files(changes: Sequence[Replacement]) -> None:
         staged = []
         for change in changes:
             with on_host(change.path):
-                staged.append(_stage(change.path, change.new, cleanup))
+                change.path.parent.mkdir(parents=True, exist_ok=True)
+                staged.append(_stage(change.path, change.new or b"", cleanup))
         for change, temporary in zip(changes, staged, strict=True):
             with on_host(change.path):
                 _ensure_unchanged(change, change.path)
-                if change.old is not None and _exchange(temporary, change.path):
+                if change.new is None:
+                    os.replace(change.path, temporary)
+                elif change.old is not None and _exchange(temporary, change.path):
                     rollback.callback(_take_back, change, temporary)
                     _ensure_unchanged(change, temporary)
                 else:

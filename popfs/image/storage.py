@@ -4,11 +4,14 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from popfs.errors import PopfsError
 from popfs.image import atomic
 from popfs.image.history.store import History
 from popfs.image.locks import save_lock
+
+T = TypeVar("T")
 
 
 class Storage:
@@ -25,7 +28,7 @@ class Storage:
     def real_path(self, name: str) -> Path:
         return Path(os.path.realpath(self.root / name))
 
-    def by_history_name(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    def by_history_name(self, files: Mapping[str, T]) -> dict[str, T]:
         return {name if self._is_folder else ".": data for name, data in files.items()}
 
     @contextmanager
@@ -41,6 +44,10 @@ class Storage:
             finally:
                 self._holds_lock = False
 
+    def recover(self) -> None:
+        """Clear up after a save that was cut short."""
+        self.remove_temporary_files(())
+
     def remove_temporary_files(self, files: Iterable[Path]) -> None:
         """Remove the temporary files that a killed save left beside `files`."""
         folders = {self.root, self.history.folder, *(path.parent for path in files)}
@@ -55,9 +62,13 @@ class Storage:
             atomic.ensure_replaceable(self.real_path(name))
 
     def commit(
-        self, description: str, old: Mapping[str, bytes], new: Mapping[str, bytes]
+        self, description: str, old: Mapping[str, bytes | None], new: Mapping[str, bytes]
     ) -> list[str]:
-        """Replace files durably, with the lock held. Returns warnings."""
+        """Store files durably, with the lock held. Returns warnings.
+
+        A file that `old` lacks, or gives as None, is created with its folders.
+        """
+        old = {name: old.get(name) for name in new}
         changes = [atomic.Replacement(self.real_path(n), old[n], new[n]) for n in new]
         kept = self.by_history_name(old), self.by_history_name(new)
         with self.history.keeping(*kept, description, self.next_origin) as warnings:

@@ -8,6 +8,7 @@ import pytest
 
 import popfs
 from popfs.image.history.store import History, HistoryIndex, State
+from popfs.image.storage import Storage
 from tests.support import files_in
 
 
@@ -200,3 +201,14 @@ def test_a_name_in_the_store_cannot_lead_out_of_the_game(cli, games):
     write_store(games / "dos", "../escaped", b"text")
     cli("undo", games / "dos", status=1)
     assert not (games / "escaped").exists()
+
+
+def test_undo_removes_a_file_that_a_save_created(cli, tmp_path):
+    storage = Storage(tmp_path)
+    with storage.lock():
+        storage.commit("save", {}, {"data/KID/res401.png": b"new"})
+    assert files_in(tmp_path) == {"data/KID/res401.png": b"new"}
+    cli("undo", tmp_path)
+    assert files_in(tmp_path) == {}
+    cli("undo", tmp_path, "--to", 2)
+    assert files_in(tmp_path) == {"data/KID/res401.png": b"new"}

@@ -58,7 +58,7 @@ class State:
             types == [int, float, str, str, dict, bool]
             and 0 <= self.time < 2**35
             and self.origin in ORIGINS
-            and all(re.fullmatch("[0-9a-f]{64}", digest) for digest in self.files.values())
+            and all(re.fullmatch("([0-9a-f]{64})?", digest) for digest in self.files.values())
             and not any({"..", "/"} & set(PurePosixPath(name).parts) for name in self.files)
         )
 
@@ -86,7 +86,7 @@ class HistoryIndex:
                 files |= state.files
         return files
 
-    def is_foreign(self, name: str, data: bytes) -> bool:
+    def is_foreign(self, name: str, data: bytes | None) -> bool:
         """Whether another program has changed a file since popfs wrote it."""
         return self.written.get(name) not in (None, digest_of(data))
 
@@ -116,8 +116,9 @@ class HistoryIndex:
         )
 
 
-def digest_of(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+def digest_of(data: bytes | None) -> str:
+    """Empty for a file that does not exist."""
+    return "" if data is None else hashlib.sha256(data).hexdigest()
 
 
 class History:
@@ -178,8 +179,8 @@ class History:
     @contextmanager
     def keeping(
         self,
-        old: Mapping[str, bytes],
-        new: Mapping[str, bytes],
+        old: Mapping[str, bytes | None],
+        new: Mapping[str, bytes | None],
         before: str,
         origin: str = "save",
         undoes: int | None = None,
@@ -259,7 +260,9 @@ class History:
             sync_folder(self.folder.parent.parent)
         return index
 
-    def _keep(self, data: bytes, index: HistoryIndex) -> str:
+    def _keep(self, data: bytes | None, index: HistoryIndex) -> str:
+        if data is None:
+            return ""
         digest = digest_of(data)
         path = self.folder / f"{digest}.gz"
         try:

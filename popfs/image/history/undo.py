@@ -27,7 +27,7 @@ def _current(image: Path, names: dict[str, str]) -> dict[str, bytes]:
 
 def _differing(image: Path, wanted: dict[str, str]) -> dict[str, str]:
     found = {name: digest_of(data) for name, data in _current(image, wanted).items()}
-    return {name: digest for name, digest in wanted.items() if found.get(name) != digest}
+    return {name: digest for name, digest in wanted.items() if found.get(name, "") != digest}
 
 
 def _last_save(image: Path, index: HistoryIndex) -> State:
@@ -52,8 +52,8 @@ def undo(path: Path, to: int | None = None) -> Undone:
             state = next(state for state in index.states if state.number == to)
         if not wanted:
             return Undone(state, None, [])
-        old = _current(image, wanted)
-        new = {name: history.version(digest) for name, digest in wanted.items()}
+        old = dict.fromkeys(wanted) | _current(image, wanted)
+        new = {name: history.version(digest) if digest else None for name, digest in wanted.items()}
         changes = [
             atomic.Replacement(Path(os.path.realpath(image / name)), old.get(name), data)
             for name, data in new.items()
