@@ -38,6 +38,7 @@ from popfs.levels.parts.base import BYTE, flat, location_of, rows
 from popfs.levels.parts.events import COUNT, EventTable
 from popfs.platforms.dos.pop1.formats import levels as pop1
 from popfs.platforms.dos.pop2.formats.guards import DynamicGuards, StaticGuards
+from popfs.tree.findings import Finding
 
 SIZE = 12025
 ROOMS = RoomNumbering(32)
@@ -174,7 +175,8 @@ def _limits(level: Level) -> Iterator[str]:
     for place, guard in guards_in_play(level):
         static = sum(other.kind != "dynamic" for other in level.rooms[place.room].guards)
         if guard.kind == "dynamic" and static >= MOST_GUARDS:
-            yield f"{place}: no guard can run in, as a room holds {MOST_GUARDS} at most"
+            text = f"{place}: no guard can run in, as a room holds {MOST_GUARDS} at most"
+            yield Finding("too-many-guards", text)
 
 
 _SETTINGS = {
