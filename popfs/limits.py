@@ -1,6 +1,7 @@
 """Bounds that keep a hostile file from taking gigabytes or minutes.
 
-Each is well above any real game. Check one before allocating or looping, never after.
+Each total is at least ten times what a real game holds.
+Check one before allocating or looping, never after.
 """
 
 from popfs.errors import TooLarge
@@ -20,16 +21,20 @@ UNPACKED_BYTES = 4 * MIB
 """One resource after decompression."""
 SONG_SECONDS = 600
 SONG_EVENTS = 200_000
-TOTAL_LEVELS = 256
-TOTAL_FILES = 16_384
-TOTAL_PICTURE_BYTES = 128 * MIB
-TOTAL_MAP_BYTES = 512 * MIB
-TOTAL_SOUND_BYTES = 768 * MIB
-"""All of one image's levels/, png/, maps/ or wav/."""
+TOTAL_LEVELS = 512
+"""PoP2 has 28, and a game folder often holds backups."""
+TOTAL_FILES = 65_536
+"""In one top folder of the tree, as are the next three. PoP2 has 2,400 pictures."""
+TOTAL_PICTURE_BYTES = 384 * MIB
+"""Pictures and recordings. The SNES has 22 MiB."""
+TOTAL_RENDERED_BYTES = 10_240 * MIB
+"""Maps and synthesised music. PoP2's 412 songs and 298 tunes come to about 1 GiB."""
+TOTAL_TEXT_BYTES = 32 * MIB
+"""Files that must be made to tell their size. PoP2's levels come to 2 MiB."""
 TOTAL_SONG_EVENTS = 2_000_000
 """All the scores of one image."""
-TOTAL_RESOURCES = 32_768
-"""All the files of a game folder."""
+TOTAL_RESOURCES = 49_152
+"""All the files of a game folder. PoP2 has about 4,000."""
 JSON_BYTES = 4 * MIB
 JSON_DEPTH = 32
 FILE_BYTES = 64 * MIB

@@ -1,114 +1,99 @@
-"""Limits on a whole folder of the tree.
+"""Limits on all that a top folder of the tree holds.
 
 A few bytes can stand for a huge picture or ten minutes of sound, and an image holds thousands of
-resources, so a limit on each is not enough. A folder that is past its limit fails to list.
-`raw/` has none here, so that whatever is too much can still be read, replaced or deleted.
+resources, so a limit on each is not enough. Nothing is laid out or measured for the sake of a
+limit: a folder is counted when it is listed, and a file when its size becomes known. Once a total
+is past its limit, nothing more below that top folder is listed or made.
+
+`raw/` has no limit here, so that whatever is too much can still be read, replaced or deleted.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
+import threading
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
-from itertools import chain
+from typing import NamedTuple
 
 from popfs import limits
-from popfs.errors import PopfsError
 from popfs.platforms.base import Game
-from popfs.tree import Folder, Node, View
+from popfs.tree import Content, Folder, Node, View
 
-_USUAL_FOLDERS = 27
-"""No game has more levels or sprite files. Up to here their own limits do, and none is read."""
+
+class _Limit(NamedTuple):
+    most: int
+    what: str
 
 
 def bounded(game: Game) -> Game:
+    totals: dict[str, _Totals] = {}
+
+    def limited(name: str, node: Node) -> Node:
+        if name == "raw" or not isinstance(node, Folder):
+            return node
+        files = _Limit(limits.TOTAL_FILES, "files")
+        if name == "levels":
+            files = _Limit(limits.TOTAL_LEVELS, "levels")
+        return totals.setdefault(name, _Totals(files)).counting(name, node)
+
     def entries() -> dict[str, Node]:
-        return {
-            name: _checked(node, _CHECKS[name])
-            if name in _CHECKS and isinstance(node, Folder)
-            else node
-            for name, node in game.root.entries().items()
-        }
+        return {name: limited(name, node) for name, node in game.root.entries().items()}
 
     return replace(game, root=replace(game.root, entries=entries))
 
 
-def _checked(folder: Folder, check: Callable[[Folder], None]) -> Folder:
-    def entries() -> Mapping[str, Node]:
-        check(remembered := _remembered(folder))
-        return remembered.entries()
+class _Totals:
+    """What has been seen of one top folder so far. Each path counts once."""
 
-    return replace(folder, entries=entries)
+    def __init__(self, files: _Limit) -> None:
+        self._files = files
+        # The way in which a view gives its size tells what a byte of it costs to make.
+        self._stated = _Limit(limits.TOTAL_PICTURE_BYTES, "bytes of pictures")
+        self._measured = _Limit(limits.TOTAL_RENDERED_BYTES, "bytes of rendered files")
+        self._decoded = _Limit(limits.TOTAL_TEXT_BYTES, "bytes of text or scores")
+        self._sums: Counter[_Limit] = Counter()
+        self._counted: set[tuple[_Limit, str]] = set()
+        self._lock = threading.Lock()
 
+    def counting(self, path: str, node: Node) -> Node:
+        """The same node, which adds to the totals as it is used."""
+        if isinstance(node, Folder):
+            return replace(node, entries=lambda: self._entries(path, node))
+        if not isinstance(node, View) or isinstance(node.size, int):
+            return node
+        measure = node.size
+        return replace(
+            node,
+            size=(lambda: self._size(path, measure)) if measure else None,
+            decode=lambda: self._content(path, node),
+        )
 
-def _remembered(folder: Folder) -> Folder:
-    """The same folder, but what the check lays out is not laid out again."""
+    def _entries(self, path: str, folder: Folder) -> dict[str, Node]:
+        self._enforce()
+        entries = folder.entries()
+        sizes = (node.size for node in entries.values() if isinstance(node, View))
+        self._add(self._files, path, len(entries))
+        self._add(self._stated, path, sum(size for size in sizes if isinstance(size, int)))
+        return {name: self.counting(f"{path}/{name}", node) for name, node in entries.items()}
 
-    @cache
-    def entries() -> dict[str, Node]:
-        return {
-            name: _remembered(node) if isinstance(node, Folder) else node
-            for name, node in folder.entries().items()
-        }
+    def _size(self, path: str, measure: Callable[[], int]) -> int:
+        self._enforce()
+        self._add(self._measured, path, size := measure())
+        return size
 
-    return replace(folder, entries=entries)
+    def _content(self, path: str, view: View) -> Content:
+        self._enforce()
+        content = view.decode()
+        self._add(self._measured if view.size else self._decoded, path, len(content))
+        return content
 
+    def _add(self, limit: _Limit, path: str, amount: int) -> None:
+        with self._lock:
+            if (limit, path) not in self._counted:
+                self._counted.add((limit, path))
+                self._sums[limit] += amount
+        self._enforce()
 
-def _below(folder: Folder) -> Iterator[Node]:
-    """What is below a folder, but not inside the folders that each show one resource."""
-    for node in folder.entries().values():
-        if isinstance(node, Folder) and not node.resource:
-            yield from _inside(node)
-        else:
-            yield node
-
-
-def _inside(node: Node) -> Iterator[Node]:
-    # The tree reports a broken folder when that folder is listed.
-    with suppress(PopfsError):
-        yield from _below(node) if isinstance(node, Folder) else (node,)
-
-
-def _add_up(nodes: Iterable[Node], most: int, what: str) -> None:
-    total = 0
-    for count, node in enumerate(nodes, 1):
-        if isinstance(node, View) and node.size:
-            with suppress(PopfsError):
-                total += node.size() if callable(node.size) else node.size
-        limits.enforce(count, limits.TOTAL_FILES, "files")
-        limits.enforce(total, most, f"bytes of {what}")
-
-
-def _opened(nodes: Iterable[Node]) -> Iterator[Node]:
-    return chain.from_iterable(map(_inside, nodes))
-
-
-def _is_unusual(nodes: Iterable[Node]) -> bool:
-    return sum(isinstance(node, Folder) for node in nodes) > _USUAL_FOLDERS
-
-
-def _check_levels(folder: Folder) -> None:
-    limits.enforce(len([*_below(folder)]), limits.TOTAL_LEVELS, "levels")
-
-
-def _check_maps(folder: Folder) -> None:
-    if _is_unusual(nodes := [*_below(folder)]):
-        # Each level has a picture and a folder.
-        limits.enforce(len(nodes) // 2, limits.TOTAL_LEVELS, "levels")
-        _add_up(_opened(nodes), limits.TOTAL_MAP_BYTES, "maps")
-
-
-def _check_pictures(folder: Folder) -> None:
-    nodes = [*_below(folder)]
-    _add_up(_opened(nodes) if _is_unusual(nodes) else nodes, limits.TOTAL_PICTURE_BYTES, "pictures")
-
-
-def _check_sound(folder: Folder) -> None:
-    _add_up(_opened(_below(folder)), limits.TOTAL_SOUND_BYTES, "sound")
-
-
-_CHECKS = {
-    "levels": _check_levels,
-    "maps": _check_maps,
-    "png": _check_pictures,
-    "wav": _check_sound,
-}
+    def _enforce(self) -> None:
+        with self._lock:
+            for limit, total in self._sums.items():
+                limits.enforce(total, *limit)

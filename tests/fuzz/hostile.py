@@ -45,7 +45,9 @@ def dos_tunes(count):
 
 
 def dos_levels(count):
-    return _shared(count, _staircase(seeds.files()["res2001.bin"], 1952), 2000, ids=16)
+    level = _staircase(seeds.files()["res2001.bin"], 1952)
+    index = [(2000 + n % 16, 6 + n * (len(level) + 1), len(level)) for n in range(count)]
+    return dat(stored(level) * count, index)
 
 
 def dos_midi(count):
@@ -157,7 +159,7 @@ def snes_shared_junk(count):
 MOST = {
     dos_pictures: 250,
     dos_tunes: 8000,
-    dos_levels: 450,
+    dos_levels: 8000,
     dos_midi: 18,
     pop2_empty_rows: 5900,
     pop2_drawn_zeros: 30,
