@@ -61,8 +61,8 @@ def test_the_files_of_a_game_folder_count_together(make, count, cause):
 
 
 def test_the_pictures_of_a_game_folder_count_together():
-    image = MemoryImage({f"{number}.DAT": hostile.dos_pictures(50) for number in range(9)})
+    image = MemoryImage({f"{number}.DAT": hostile.pop2_empty_rows(50) for number in range(5)})
     with pytest.raises(TooLarge, match="bytes of pictures"):
         measure(image, "png")
-    image.delete("raw/0/res1.bin")
-    assert len(image.names("raw/0")) == 49
+    image.delete("raw/0/shap/res1.bin")
+    assert len(image.names("raw/0/shap")) == 49
