@@ -8,6 +8,7 @@ from popfs.jsontext import Document, Mistake, Number, Record, Repeated, StoredTe
 from popfs.platforms.base import Game
 from popfs.platforms.dos.views.location import TreeLocation, base_name, escaped_name
 from popfs.tree import Edit, StoredResource, folder_of
+from popfs.tree.findings import Finding
 
 _TICKS_A_MINUTE = 720
 _PLACES = 6
@@ -45,24 +46,25 @@ HOF = Record(
 def _time_warnings(value: dict[str, Any]) -> list[str]:
     if value["ticks"] < _TICKS_A_MINUTE:
         return []
-    return [f"{value['ticks']} ticks are more than a minute has"]
+    return [Finding("save-ticks", f"{value['ticks']} ticks are more than a minute has")]
 
 
 def _sav_warnings(save: dict[str, Any]) -> list[str]:
     warnings = _time_warnings(save)
     if save["level"] not in _LEVELS:
-        warnings.append(f"there is no level {save['level']} to go on from")
+        warnings.append(Finding("save-level", f"there is no level {save['level']} to go on from"))
     if not save["hit_points"]:
-        warnings.append("with no hit points the prince dies at once")
+        warnings.append(Finding("save-hit-points", "with no hit points the prince dies at once"))
     return warnings
 
 
 def _hof_warnings(hall: dict[str, Any]) -> list[str]:
     warnings: list[str] = []
     for place, entry in enumerate(hall["entries"][: hall["count"]], 1):
-        warnings += (f"entry {place}: {warning}" for warning in _time_warnings(entry))
+        warnings += (Finding("save-ticks", f"entry {place}: {w}") for w in _time_warnings(entry))
         if len(entry["name"]) == _NAME_BYTES:
-            warnings.append(f"entry {place}: the name leaves no room for its end mark")
+            text = f"entry {place}: the name leaves no room for its end mark"
+            warnings.append(Finding("hall-of-fame-name", text))
     return warnings
 
 
