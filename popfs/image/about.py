@@ -1,19 +1,23 @@
-"""What an image says about itself: `popfs info`, and the fixed part of `.popfs/`."""
+"""What an image says about itself: `popfs info`, `README.txt` and the fixed part of `.popfs/`."""
 
 import json
 from contextlib import suppress
 from pathlib import Path
 
 from popfs import limits
+from popfs.image.readme import readme_text
 from popfs.image.snapshot import Snapshot
 from popfs.lazy import lazy_imports
 from popfs.platforms.base import Space
-from popfs.tree import Node, View, folder_of
+from popfs.tree import Folder, Node, View, folder_of
 
 with lazy_imports():
     import shutil
 
 ABOUT = ".popfs"
+README = "README.txt"
+PROBLEMS = "PROBLEMS.txt"
+"""Only a mount has it, while a refused save has not been mended."""
 
 
 def json_text(document: object) -> str:
@@ -32,6 +36,11 @@ def space_of(path: Path, snapshot: Snapshot) -> Space:
     return Space(used + free, free, 1024)
 
 
+def top_folders(snapshot: Snapshot) -> list[str]:
+    entries = snapshot.tree.entries("")
+    return sorted(name for name, node in entries.items() if isinstance(node, Folder))
+
+
 def describe(path: Path, snapshot: Snapshot) -> dict[str, object]:
     game = snapshot.game
     space = game.space()
@@ -39,7 +48,7 @@ def describe(path: Path, snapshot: Snapshot) -> dict[str, object]:
         "image": str(path),
         "kind": game.kind,
         "description": game.description,
-        "folders": sorted(snapshot.tree.entries("")),
+        "folders": top_folders(snapshot),
         "space": space and {"total": space.total, "free": space.free},
         "details": dict(game.details()),
     }
@@ -52,3 +61,14 @@ def about_nodes(path: Path, snapshot: Snapshot) -> dict[str, Node]:
     if schemas := snapshot.game.schemas:
         nodes["schema"] = folder_of({name: View((), make) for name, make in schemas.items()})
     return nodes
+
+
+def added_to_root(path: Path, snapshot: Snapshot) -> dict[str, Node]:
+    """What popfs adds to the top of a game's own tree. None of it can be saved."""
+    top = snapshot.tree.laid_out("")
+    folders = [name for name, node in top.items() if isinstance(node, Folder)]
+    text = readme_text(snapshot.game.description, folders, top.keys() - folders)
+    return {
+        README: View((text,), lambda: text, len(text)),
+        ABOUT: Folder(lambda: about_nodes(path, snapshot), derived=True),
+    }
