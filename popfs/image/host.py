@@ -13,6 +13,7 @@ from pathlib import Path
 from popfs import limits
 from popfs.errors import Invalid, PopfsError, at, on_host
 from popfs.image.atomic import is_temporary
+from popfs.tree import split
 
 # Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp.
 _STAMP_DOUBT_NS = 3_000_000_000
@@ -87,16 +88,17 @@ class _Reading:
         except PopfsError as error:
             return cls(error, stamp, now)
 
-    def still_holds(self, path: Path) -> bool:
+    def renewed(self, path: Path) -> _Reading:
+        """The file as it is now. That is this very reading, if it still holds."""
         stamp = _stamp(path)
         if stamp and stamp == self.stamp and self.time_ns - stamp[3] > _STAMP_DOUBT_NS:
-            return True
+            return self
         again = _Reading.of(path)
         both_fail = isinstance(self.content, PopfsError) and isinstance(again.content, PopfsError)
         if not both_fail and again.content != self.content:
-            return False
+            return again
         self.stamp, self.time_ns = again.stamp, again.time_ns
-        return True
+        return self
 
 
 class HostFolder:
@@ -105,11 +107,19 @@ class HostFolder:
     Nothing is listed that leads into `avoid`: a mount that looked into itself would hang.
     """
 
-    def __init__(self, root: Path, avoid: Path | None = None) -> None:
+    has_base = False
+
+    def __init__(
+        self, root: Path, avoid: Path | None = None, readings: Mapping[str, _Reading] = {}
+    ) -> None:
         self.root = root
         self._avoid = avoid
-        self._readings: dict[str, _Reading] = {}
+        self._readings = dict(readings)
         self._listings: dict[str, Listing] = {}
+        self._held = sum(map(len, self.contents().values()))
+
+    def is_from_base(self, name: str) -> bool:
+        return False
 
     def _listing(self, folder: str) -> Listing:
         if folder not in self._listings:
@@ -124,9 +134,9 @@ class HostFolder:
 
     def read(self, name: str) -> bytes:
         if name not in self._readings:
-            held = sum(map(len, self.contents().values()))
-            limits.enforce(held, limits.FOLDER_BYTES, "bytes of game files")
-            self._readings.setdefault(name, _Reading.of(self.root / name))
+            limits.enforce(self._held, limits.FOLDER_BYTES, "bytes of game files")
+            reading = self._readings.setdefault(name, _Reading.of(self.root / name))
+            self._held += len(reading.content) if isinstance(reading.content, bytes) else 0
         content = self._readings[name].content
         if isinstance(content, PopfsError):
             raise content.with_traceback(None)
@@ -140,24 +150,42 @@ class HostFolder:
     def listed_folders(self) -> list[Path]:
         return [self.root / folder for folder in list(self._listings)]
 
-    def after(self, saved: Mapping[str, bytes]) -> HostFolder:
-        """The folder once `saved` has been written."""
-        host_files = HostFolder(self.root, self._avoid)
+    def existing(self, name: str) -> bytes | None:
+        """A file's bytes, or None if there is no such file."""
+        folder, file = split(name)
+        reading = self._readings.get(name)
+        exists = (reading and isinstance(reading.content, bytes)) or file in self.files(folder)
+        return self.read(name) if exists else None
+
+    def after(self, edits: Mapping[str, bytes | None]) -> HostFolder:
+        """The folder once `edits` have been stored. None removes a file."""
+        readings = {name: r for name, r in dict(self._readings).items() if name not in edits}
+        readings |= {name: _Reading(data) for name, data in edits.items() if data is not None}
+        host_files = HostFolder(self.root, self._avoid, readings)
         host_files._listings = dict(self._listings)
-        host_files._readings = self._readings | {
-            name: _Reading(data) for name, data in saved.items()
-        }
+        for name, data in edits.items():
+            host_files._set_listed(name, data is not None)
         return host_files
+
+    def _set_listed(self, name: str, is_there: bool) -> None:
+        folder, file = split(name)
+        files, folders = self._listing(folder)
+        if (file in files) == is_there:
+            return
+        self._listings[folder] = sorted({*files} ^ {file}), folders
+        while folder and is_there:
+            folder, child = split(folder)
+            files, folders = self._listing(folder)
+            self._listings[folder] = files, sorted({*folders, child})
 
     def changed(self) -> HostFolder | None:
         """The folder as it is now, or None if all that was read from it still holds."""
         readings, listings = dict(self._readings), dict(self._listings)
-        kept = {name: r for name, r in readings.items() if r.still_holds(self.root / name)}
-        if len(kept) == len(readings) and all(
+        now = {name: reading.renewed(self.root / name) for name, reading in readings.items()}
+        if all(now[name] is readings[name] for name in now) and all(
             _list(self.root / folder, self._avoid) == listing
             for folder, listing in listings.items()
         ):
             return None
-        host_files = HostFolder(self.root, self._avoid)
-        host_files._readings = kept
-        return host_files
+        readable = {name: r for name, r in now.items() if isinstance(r.content, bytes)}
+        return HostFolder(self.root, self._avoid, readable)

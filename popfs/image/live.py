@@ -98,6 +98,7 @@ class LiveImage:
     def refresh(self) -> None:
         """Catch up with other programs. If the image no longer opens, `version` stays."""
         with self._lock, at(str(self.path)):
+            self.storage.recover()
             old = self.version
             if not self.path.exists():
                 self._keep_replaced({})
@@ -162,12 +163,12 @@ class LiveImage:
                 new = {
                     name: data
                     for name, data in outcome.snapshot.edits.items()
-                    if data != before.host_files.read(name)
+                    if data != before.host_files.existing(name)
                 }
                 if not new:
                     return Saved(False, outcome.warnings)
                 after = self._lay_out(before.host_files.after(new), 0, before.foreign_changes)
-                old = {name: before.host_files.read(name) for name in new}
+                old = {name: before.host_files.existing(name) for name in new}
                 warnings = self.storage.commit(description, old, new)
                 self.version = replace(after, time_ns=time.time_ns())
                 return Saved(True, (*outcome.warnings, *warnings))
