@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from popfs import limits
 from popfs.errors import at
 from popfs.media.score.structure import Item, Score, Track, read_items, read_phrase
+from popfs.tree.findings import Finding
 
 _WIDTH = 100
 _MOST_NAMED = 8
@@ -36,13 +37,14 @@ def _phrases(score: Score) -> Iterator[tuple[Track, list[tuple[Item, list[str]]]
 
 def score_warnings(score: Score) -> list[str]:
     """Names the commands that are skipped because nobody knows them."""
-    warnings = []
+    warnings: list[str] = []
     for track, phrases, _ in _phrases(score):
         used = {command[0] for _, commands in phrases for command in commands}
         if unknown := sorted(used - {" ", *score.dialect.commands}):
             names = " ".join(map(_escaped, unknown[:_MOST_NAMED]))
             more = " and more" if len(unknown) > _MOST_NAMED else ""
-            warnings.append(f"{score.place(track)}: unknown commands are skipped: {names}{more}")
+            text = f"{score.place(track)}: unknown commands are skipped: {names}{more}"
+            warnings.append(Finding("unknown-command", text))
     return warnings
 
 
