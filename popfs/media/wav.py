@@ -8,6 +8,7 @@ import struct
 from dataclasses import dataclass
 
 from popfs.errors import Invalid
+from popfs.media import riff
 
 HEADER_BYTES = 44
 _FORMAT = struct.Struct("<HHIIHH")
@@ -17,7 +18,6 @@ _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _WIDTHS = {_INTEGER: (1, 2, 3, 4), _FLOAT: (4, 8)}
 _UNKNOWN_LENGTH = 0x7FFF0000
 """A program that writes to a pipe cannot go back to the header, and puts this or more there."""
-_MOST_CHUNKS = 10_000
 _HIGHEST_RATE = 1_000_000
 _MIDDLE_C = 60
 
@@ -87,26 +87,9 @@ def _chunks(data: bytes) -> dict[bytes, bytes]:
         raise Invalid(f"this WAV file is {kind}; save it as an ordinary one")
     if not b"RIFF".startswith(data[:4]) or not b"WAVE".startswith(data[8:12]):
         raise Invalid("this is not a WAV file")
-    stated = 8 + int.from_bytes(data[4:8], "little")
-    if stated >= _UNKNOWN_LENGTH:
+    if riff.stated_length(data) >= _UNKNOWN_LENGTH:
         raise Invalid("the WAV header gives no length; write it to a file first, not to a pipe")
-    cut_off = Invalid(f"the WAV file is cut off after {len(data):,} bytes")
-    if len(data) < max(stated, 12):
-        raise cut_off
-    chunks: dict[bytes, bytes] = {}
-    start = 12
-    for _ in range(_MOST_CHUNKS):
-        if start + 8 > len(data):
-            break
-        tag, length = struct.unpack_from("<4sI", data, start)
-        # Once the sound is whole, junk after it does no harm.
-        has_sound = {b"fmt ", b"data"} <= chunks.keys()
-        if start + 8 + length > len(data) and not has_sound:
-            raise cut_off
-        if not (has_sound and tag in chunks):
-            chunks[tag] = data[start + 8 : start + 8 + length]
-        start += 8 + length + length % 2
-    return chunks
+    return riff.read_chunks(data, {b"fmt ", b"data"}, "WAV")
 
 
 def read_wav(data: bytes) -> Wav:

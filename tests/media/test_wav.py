@@ -117,3 +117,36 @@ def test_mutated_files_raise_only_our_error():
 def test_unusual_containers_are_named(tag, kind):
     with pytest.raises(Invalid, match=kind):
         read_wav(tag + write_wav(bytes(8), 8000)[4:])
+
+
+def with_stated_length(data, extra):
+    return data[:4] + struct.pack("<I", len(data) - 8 + extra) + data[8:]
+
+
+@pytest.mark.parametrize(
+    ("name", "frames"), [("pad_counted_not_written", 999), ("riff_is_filesize", 22050)]
+)
+def test_the_sloppy_samples_are_taken(samples, name, frames):
+    assert read_wav((samples / f"faults/{name}.wav").read_bytes()).frames == frames
+
+
+@pytest.mark.parametrize(("padded", "extra"), [(True, 8), (False, 0), (False, 1), (False, 9)])
+def test_a_length_that_counts_padding_or_the_header_is_no_cut(padded, extra):
+    data = write_wav(b"abc", 11000, bits=8)[: None if padded else -1]
+    data = with_stated_length(data, extra)
+    assert read_wav(data).samples == b"abc"
+    for length in range(47):
+        with pytest.raises(Invalid, match="cut off"):
+            read_wav(data[:length])
+
+
+def test_a_chunk_without_its_padding_does_not_hide_the_next():
+    plain = write_wav(b"abcd", 11000, bits=8)
+    data = with_stated_length(plain[:36] + b"note\3\0\0\0xyz" + plain[36:], 0)
+    assert read_wav(data).samples == b"abcd"
+
+
+def test_a_file_that_lost_its_loop_is_cut_off():
+    data = write_wav(b"abcd", 11000, bits=8, loop_start=1)
+    with pytest.raises(Invalid, match="cut off"):
+        read_wav(data[: data.index(b"smpl")])
