@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 from popfs import limits
 from popfs.errors import Invalid, at
+from popfs.media import riff
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
 SYSEX, SYSEX_ESCAPE, META = 0xF0, 0xF7, 0xFF
-TRACK_NAME, MARKER, END_OF_TRACK, TEMPO = b"\x03", b"\x06", b"\x2f", b"\x51"
+TEXT, TRACK_NAME, MARKER, CUE = b"\x01", b"\x03", b"\x06", b"\x07"
+END_OF_TRACK, TEMPO = b"\x2f", b"\x51"
 """The first byte of a meta event's data."""
 DEFAULT_TEMPO = 500_000
 """Microseconds a quarter note."""
@@ -34,6 +36,12 @@ class MidiEvent(NamedTuple):
     data: bytes
     """Without any length. A meta event's begins with its type."""
 
+    @property
+    def tempo(self) -> int | None:
+        """Microseconds a quarter note, if this event sets them."""
+        is_tempo = self.status == META and self.data[:1] == TEMPO and len(self.data) == 4
+        return int.from_bytes(self.data[1:]) if is_tempo else None
+
 
 @dataclass(frozen=True, slots=True)
 class Midi:
@@ -44,16 +52,21 @@ class Midi:
     tracks: Sequence[Sequence[MidiEvent]]
     """Each in order of time, with its end-of-track event."""
 
+    def merged(self) -> list[MidiEvent]:
+        """All the tracks as one."""
+        events = [event for track in self.tracks for event in track[:-1]]
+        events.sort(key=lambda event: event.tick)
+        return [*events, max(track[-1] for track in self.tracks)]
+
     def timeline(self) -> list[tuple[float, MidiEvent]]:
         """The events of all tracks in order, each with its time in seconds."""
-        events = sorted((event for track in self.tracks for event in track), key=lambda e: e.tick)
         timed, tick, elapsed, tempo = [], 0, 0, DEFAULT_TEMPO
-        for event in events:
+        for event in self.merged():
             elapsed += (event.tick - tick) * tempo
             tick = event.tick
             timed.append((elapsed / self.division / 1e6, event))
-            if event.status == META and event.data[:1] == TEMPO and len(event.data) == 4:
-                tempo = int.from_bytes(event.data[1:])
+            if event.status == META and event.tempo is not None:
+                tempo = event.tempo
         return timed
 
     def seconds(self) -> float:
@@ -83,19 +96,20 @@ def _read_number(body: bytes, start: int) -> tuple[int, int]:
     raise Invalid(f"the number at byte {start} is too long")
 
 
-def _track_bytes(events: Sequence[MidiEvent]) -> bytes:
-    parts, now = [], 0
+def _track_bytes(events: Sequence[MidiEvent], running_status: bool) -> bytes:
+    parts, now, last = [], 0, None
     for tick, status, data in events:
         if status >= SYSEX:
             head = 1 if status == META else 0
             data = data[:head] + _number_bytes(len(data) - head) + data[head:]
-        parts.append(_number_bytes(tick - now) + bytes([status]) + data)
-        now = tick
+        runs_on = running_status and status == last and status < SYSEX
+        parts.append(_number_bytes(tick - now) + (data if runs_on else bytes([status]) + data))
+        now, last = tick, status
     body = b"".join(parts)
     return b"MTrk" + len(body).to_bytes(4) + body
 
 
-def _track_events(body: bytes) -> Iterator[MidiEvent]:
+def _track_events(body: bytes, sysex_ends_status: bool = False) -> Iterator[MidiEvent]:
     offset = tick = running = 0
     while True:
         delay, offset = _read_number(body, offset)
@@ -108,6 +122,8 @@ def _track_events(body: bytes) -> Iterator[MidiEvent]:
             kind = body[offset : offset + (status == META)]
             length, offset = _read_number(body, offset + len(kind))
             data = kind + body[offset : offset + length]
+            if sysex_ends_status and status != META:
+                running = 0
         else:
             running = status
             length = 1 if status & 0xF0 in (PROGRAM, PRESSURE) else 2
@@ -120,9 +136,17 @@ def _track_events(body: bytes) -> Iterator[MidiEvent]:
             return
 
 
-def write_midi(midi: Midi) -> bytes:
+def write_midi(midi: Midi, running_status: bool = False) -> bytes:
+    """With `running_status`, a status byte that repeats the one before is left out."""
     header = _HEADER.pack(b"MThd", 6, int(len(midi.tracks) > 1), len(midi.tracks), midi.division)
-    return header + b"".join(map(_track_bytes, midi.tracks))
+    return header + b"".join(_track_bytes(track, running_status) for track in midi.tracks)
+
+
+def unwrapped(data: bytes) -> bytes:
+    """The standard file inside an RMID file. Anything else is returned as it is."""
+    if data.startswith(b"RIFF") and b"RMID".startswith(data[8:12]):
+        return riff.read_chunks(data, {b"data"}, "MIDI").get(b"data", data)
+    return data
 
 
 def _layout(data: bytes) -> tuple[int, list[slice]]:
@@ -160,6 +184,16 @@ def without_unknown_chunks(data: bytes) -> bytes:
     return header + b"".join(data[span] for span in spans) + data[spans[-1].stop :]
 
 
+def runs_on_after_sysex(data: bytes) -> bool:
+    """Whether a readable file omits a status byte after a SysEx, which the standard forbids."""
+    try:
+        for span in _layout(data)[1]:
+            list(_track_events(data[span][8:], sysex_ends_status=True))
+    except Invalid:
+        return True
+    return False
+
+
 def read_midi(data: bytes) -> Midi:
     """Bytes after the last track are ignored."""
     division, spans = _layout(data)
@@ -180,6 +214,6 @@ def read_midi(data: bytes) -> Midi:
 
 def check_midi(data: bytes) -> Midi:
     """Refuse a saved file unless it is whole, has format 0 or 1, and is within the limits."""
-    midi = read_midi(data)
+    midi = read_midi(unwrapped(data))
     midi.seconds()
     return midi

@@ -87,3 +87,13 @@ def test_unknown_chunks_and_a_longer_header_are_skipped():
             read_midi(data[:-1])
     with pytest.raises(Invalid, match="track 1: something else"):
         read_midi(song()[:14] + bytes(99))
+
+
+def test_an_rmid_file_is_the_midi_file_inside():
+    body = b"RMIDdata" + len(song()).to_bytes(4, "little") + song() + bytes(len(song()) % 2)
+    body += b"DISP\4\0\0\0name"
+    data = b"RIFF" + len(body).to_bytes(4, "little") + body
+    assert check_midi(data) == read_midi(song())
+    for length in range(4, len(data)):
+        with pytest.raises(Invalid, match="cut off"):
+            check_midi(data[:length])

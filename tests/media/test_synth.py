@@ -290,3 +290,8 @@ def test_the_chips_raw_output_is_not_kept():
     stream.read(len(stream) - 1, 1)
     # Ten seconds of it are 160 MB.
     assert resident() - before < 40_000_000
+
+
+def test_the_chip_gets_c_ints_where_numpy_has_another_int32(monkeypatch):
+    monkeypatch.setattr(np, "int32", np.dtype("l").type)
+    assert Heard(dos([(69, 0, 10)])).level(0, 0.1) > 0.01

@@ -7,9 +7,10 @@ something past the header is read.
 from collections.abc import Callable, Hashable, Sequence
 
 from popfs.lazy import lazy_imports
-from popfs.media.midi import check_midi
+from popfs.media.midi import read_midi
 from popfs.media.score import Score, perform
 from popfs.media.speaker import SpeakerNotes, tune_seconds
+from popfs.media.synth.drivers import POP1_DRIVER, POP2_DRIVER, FmDriver
 from popfs.media.synth.instruments import Sample, read_fm_bank, read_instruments, read_tones
 from popfs.media.synth.signal import RATE, SNES_RATE
 from popfs.media.synth.stream import RELEASE_SECONDS, SoundStream
@@ -19,7 +20,10 @@ with lazy_imports():
     from popfs.media.synth import opl, opn, sampler, square
 
 __all__ = [
+    "POP1_DRIVER",
+    "POP2_DRIVER",
     "RELEASE_SECONDS",
+    "FmDriver",
     "Sample",
     "SoundStream",
     "opl_stream",
@@ -48,10 +52,10 @@ def opn_stream(score: Score, tones: Sequence[bytes]) -> SoundStream:
     return SoundStream(lambda: opn.render(performance, tones), performance.seconds)
 
 
-def opl_stream(song: bytes, bank: bytes) -> SoundStream:
-    """A standard MIDI file on the OPL2. `bank` is resource 1 of PRINCE.DAT."""
-    midi, instruments = check_midi(song), read_fm_bank(bank)
-    return SoundStream(lambda: opl.render(midi, instruments), midi.seconds())
+def opl_stream(song: bytes, bank: bytes, driver: FmDriver = POP1_DRIVER) -> SoundStream:
+    """A standard MIDI file on the OPL2. `bank` is resource 1 of PRINCE.DAT, or PRESETS.DEF."""
+    midi, instruments = driver.sequence(read_midi(song)), read_fm_bank(bank)
+    return SoundStream(lambda: opl.render(midi, instruments, driver), midi.seconds())
 
 
 def sampler_stream(

@@ -25,7 +25,7 @@ class RegisterWrite(NamedTuple):
 def run(
     chip: ymfm.YM2203 | ymfm.YM3812,
     writes: Iterator[RegisterWrite],
-    mix: Callable[[NDArray[np.int32]], Sound],
+    mix: Callable[[NDArray[np.intc]], Sound],
     oversampling: int = 1,
 ) -> Iterator[Sound]:
     """Endless sound at `RATE`. `mix` makes one sample of each `oversampling` rows of outputs."""
@@ -34,7 +34,8 @@ def run(
     length = rate // _PIECES_A_SECOND
     resampler = soxr.ResampleStream(rate, RATE, 1)
     # ymfm-py 0.2.0 never frees what `generate` returns, so the chip fills a buffer of ours.
-    outputs = np.zeros((length, oversampling * chip.outputs), np.int32)
+    # It wants C's int, and on Windows `np.int32` can be C's long.
+    outputs = np.zeros((length, oversampling * chip.outputs), np.intc)
     write = next(writes, None)
     for start in count(0, length):
         filled = 0

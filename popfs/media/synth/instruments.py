@@ -79,6 +79,16 @@ class OplInstrument(NamedTuple):
     carrier: bytes
     """The values of registers 0x20, 0x40, 0x60, 0x80 and 0xE0."""
 
+    @property
+    def is_additive(self) -> bool:
+        """Whether the modulator is heard beside the carrier."""
+        return bool(self.connection & 1)
+
+    @property
+    def sounds(self) -> bool:
+        """An operator whose attack rate is 0 never leaves silence."""
+        return bool(self.carrier[2] >> 4 or (self.is_additive and self.modulator[2] >> 4))
+
 
 def read_fm_bank(data: bytes) -> list[OplInstrument]:
     """DOS's bank: a count, then the instruments. Raises `Invalid` for anything else."""

@@ -1,6 +1,6 @@
-"""DOS music: MIDI events on the OPL2, handled as the game's AdLib driver handles them.
+"""DOS music: MIDI events on the OPL2, handled as the games' AdLib drivers handle them.
 
-The driver knows notes, programs and one message that transposes. It ignores controllers and bends.
+A driver knows notes, programs and one message that transposes. PoP2's also knows pitch bends.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ import ymfm
 
 from popfs.media import midi
 from popfs.media.synth.chip import RegisterWrite, run
+from popfs.media.synth.drivers import CHANNELS, GAME_MESSAGE, FmDriver
 from popfs.media.synth.instruments import OplInstrument
 from popfs.media.synth.signal import Sound
 
@@ -21,30 +22,35 @@ _CARRIER = 3
 _OPERATOR_REGISTERS = (0x20, 0x40, 0x60, 0x80, 0xE0)
 _TEST, _LEVEL, _PITCH_LOW, _PITCH_HIGH, _CONNECTION = 0x01, 0x40, 0xA0, 0xB0, 0xC0
 _ALL_WAVEFORMS = _KEY_ON = 0x20
-_TRANSPOSE = (b"\0\0\x34\0\0", b"\0\0\x34\1\0")
-_KEY_OF_440 = 81
-"""An octave above MIDI's, until a song transposes."""
+_TRANSPOSE = (GAME_MESSAGE + b"\0\0", GAME_MESSAGE + b"\1\0")
+_DATA_ENTRY, _PARAMETER = 6, 100
+_NO_BEND = 0x2000
 
 Registers = Iterator[tuple[int, int]]
 
 
-def _pitch(key: int) -> int:
+def _pitch(semitones_above_440: float) -> int:
     """The block above the ten bits of the frequency number."""
-    number = 440 * 2 ** ((key - _KEY_OF_440) / 12) * 72 / _CLOCK * 2**20
+    number = 440 * 2 ** (semitones_above_440 / 12) * 72 / _CLOCK * 2**20
     block = min(max(round(number).bit_length() - 10, 0), 7)
     return block << 10 | min(round(number / 2**block), 0x3FF)
 
 
-def _carrier_level(stored: int, velocity: int) -> int:
+def _level(stored: int, velocity: int) -> int:
     level = ((stored & 0x3F) + 64) * 225 // (velocity + 161) - 64
     return stored & 0xC0 | min(max(level, 0), 0x3F)
 
 
-class _Driver:
-    def __init__(self, bank: Sequence[OplInstrument]) -> None:
+class _Voices:
+    def __init__(self, bank: Sequence[OplInstrument], driver: FmDriver) -> None:
         self.bank = bank
-        self.programs = list(range(16))
+        self.driver = driver
+        self.programs = driver.first_programs(len(bank))
         self.transposition = 0
+        self.bends = [0.0] * CHANNELS
+        """In semitones."""
+        self.bend_range = 12
+        self.takes_bend_range = False
         self.playing: list[tuple[int, int] | None] = [None] * _VOICES
         """Each voice's channel and key."""
         self.loaded: list[OplInstrument | None] = [None] * _VOICES
@@ -58,45 +64,66 @@ class _Driver:
         elif kind in (midi.NOTE_ON, midi.NOTE_OFF) and (channel, data[0]) in self.playing:
             yield self.release(self.playing.index((channel, data[0])))
         elif kind == midi.PROGRAM:
-            self.programs[channel] = data[0]
+            present = self.programs[channel]
+            self.programs[channel] = self.driver.program(data[0], present, len(self.bank))
         elif event.status == midi.SYSEX and len(data) == 7 and data.startswith(_TRANSPOSE):
-            self.transposition = int.from_bytes(data[5:6], signed=True)
+            self.transposition = self.driver.transposition(data[5])
+        elif kind == midi.CONTROL and tuple(data) == (_PARAMETER, 0):
+            self.takes_bend_range = True
+        elif kind == midi.CONTROL and data[0] == _DATA_ENTRY and self.takes_bend_range:
+            self.bend_range = data[1]
+        elif kind == midi.BEND and self.driver.bends:
+            self.bends[channel] = ((data[1] << 7 | data[0]) / _NO_BEND - 1) * self.bend_range
+            for voice, note in enumerate(self.playing):
+                if note and note[0] == channel:
+                    yield from self._tune(voice, *note)
 
     def release(self, voice: int) -> tuple[int, int]:
         self.playing[voice] = None
         return _PITCH_HIGH + voice, self.pitches[voice] >> 8
 
+    def _tune(self, voice: int, channel: int, key: int) -> Registers:
+        sounded, lowest = key + self.transposition + self.bends[channel], self.driver.lowest_key
+        if sounded < lowest:
+            sounded = lowest + (sounded - lowest) % 12
+        self.pitches[voice] = pitch = _pitch(sounded - self.driver.key_of_440)
+        yield _PITCH_LOW + voice, pitch & 0xFF
+        yield _PITCH_HIGH + voice, _KEY_ON | pitch >> 8
+
     def _start(self, channel: int, key: int, velocity: int) -> Registers:
         # Voices take turns, which lets released notes ring. With none free, the note is dropped.
-        turns = ((self.last_voice + step) % _VOICES for step in range(1, _VOICES + 1))
+        turns = [(self.last_voice + step) % _VOICES for step in range(1, _VOICES + 1)]
         voice = next((voice for voice in turns if self.playing[voice] is None), None)
+        if not self.driver.searches_from_last_voice:
+            self.last_voice = turns[0]
+        elif voice is not None:
+            self.last_voice = voice
         if voice is None:
             return
-        self.last_voice, self.playing[voice] = voice, (channel, key)
-        program, slot = self.programs[channel], _MODULATORS[voice]
-        instrument = self.bank[program if program < len(self.bank) else 0]
+        self.playing[voice] = channel, key
+        instrument, slot = self.bank[self.programs[channel]], _MODULATORS[voice]
         if self.loaded[voice] != instrument:
             self.loaded[voice] = instrument
             yield _CONNECTION + voice, instrument.connection
             for number, register in enumerate(_OPERATOR_REGISTERS):
                 yield register + slot, instrument.modulator[number]
                 yield register + slot + _CARRIER, instrument.carrier[number]
-        self.pitches[voice] = pitch = _pitch(key + self.transposition)
-        yield _LEVEL + slot + _CARRIER, _carrier_level(instrument.carrier[1], velocity)
-        yield _PITCH_LOW + voice, pitch & 0xFF
-        yield _PITCH_HIGH + voice, _KEY_ON | pitch >> 8
+        if self.driver.scales_both_operators and instrument.is_additive:
+            yield _LEVEL + slot, _level(instrument.modulator[1], velocity)
+        yield _LEVEL + slot + _CARRIER, _level(instrument.carrier[1], velocity)
+        yield from self._tune(voice, channel, key)
 
 
-def _writes(song: midi.Midi, bank: Sequence[OplInstrument]) -> Iterator[RegisterWrite]:
-    driver, seconds = _Driver(bank), 0.0
+def _writes(song: midi.Midi, voices: _Voices) -> Iterator[RegisterWrite]:
+    seconds = 0.0
     yield RegisterWrite(seconds, _TEST, _ALL_WAVEFORMS)
     for seconds, event in song.timeline():
-        for register, value in driver.handle(event):
+        for register, value in voices.handle(event):
             yield RegisterWrite(seconds, register, value)
     for voice in range(_VOICES):
-        yield RegisterWrite(seconds, *driver.release(voice))
+        yield RegisterWrite(seconds, *voices.release(voice))
 
 
-def render(song: midi.Midi, bank: Sequence[OplInstrument]) -> Iterator[Sound]:
-    chip = ymfm.YM3812(clock=_CLOCK)
-    return run(chip, _writes(song, bank), lambda outputs: outputs[:, 0].astype(np.float32) * _GAIN)
+def render(song: midi.Midi, bank: Sequence[OplInstrument], driver: FmDriver) -> Iterator[Sound]:
+    chip, writes = ymfm.YM3812(clock=_CLOCK), _writes(song, _Voices(bank, driver))
+    return run(chip, writes, lambda outputs: outputs[:, 0].astype(np.float32) * _GAIN)

@@ -1,9 +1,11 @@
 """Sound resources as files in wav/ and mid/."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
 from popfs.media import midi, speaker, wav
 from popfs.platforms.base import Problem
@@ -15,6 +17,7 @@ from popfs.tree import Edit, Folder, StoredResource, View
 
 with lazy_imports():
     from popfs.media import synth, wav_import
+    from popfs.platforms.dos.formats import songs as song_format
 
 _PLAYABLE_RATES = range(2000, 22051)
 _USUAL_RATE = 11000
@@ -41,6 +44,10 @@ class Sounds:
         """A count, and at least that many instruments."""
         data = self.read_bank() if self.fm_songs else b""
         return data if data and 0 < data[0] * _INSTRUMENT_BYTES < len(data) else None
+
+    @property
+    def _driver(self) -> "synth.FmDriver":
+        return synth.POP2_DRIVER if self.dat.archive.version == 2 else synth.POP1_DRIVER
 
     def folders(self) -> dict[str, Folder | None]:
         return {
@@ -81,18 +88,26 @@ class Sounds:
             return target.stored[1:]
 
         def encode(data: bytes) -> Edit:
-            midi.check_midi(data)
-            plain = midi.without_unknown_chunks(data)
-            if data in (plain, target.stored[1:]):
-                return target.save(target.stored[:1] + data)
-            warning = "chunks of unknown kinds were left out, as the game may not skip them"
-            return target.save(target.stored[:1] + plain, warning)
+            old = None
+            with suppress(PopfsError):
+                old = midi.read_midi(target.stored[1:])
+            if old and midi.unwrapped(data) == target.stored[1:]:
+                return target.save(target.stored)
+            song, warnings = song_format.encode_song(data, old, self.dat.archive.version)
+            return target.save(target.stored[:1] + song, *warnings)
 
-        return View((target.stored,), decode, len(target.stored) - 1, encode, target.raw_path)
+        def lint() -> list[str]:
+            if not self.bank or resource not in self.fm_songs:
+                return []
+            song, bank = midi.read_midi(target.stored[1:]), synth.read_fm_bank(self.bank)
+            return song_format.program_warnings(song, bank, self._driver)
+
+        size = len(target.stored) - 1
+        return View((target.stored,), decode, size, encode, target.raw_path, lint=lint)
 
     def _song_wave(self, resource: DatResource) -> View:
         assert self.bank is not None
-        stream = partial(synth.opl_stream, resource.data[1:], self.bank)
+        stream = partial(synth.opl_stream, resource.data[1:], self.bank, self._driver)
         return synth.sound_view(
             (resource.data, self.bank), stream, resource=self.dat.raw_path(resource)
         )
