@@ -41,6 +41,7 @@ class Document:
     ) -> None:
         self.name = name
         self.title = title
+        self.keys = keys
         self.older = older
         self.version = len(older) + 1
         self.relatives = relatives
