@@ -9,8 +9,15 @@ from popfs.tree import Cache, View
 
 
 class MemoryFiles:
-    def __init__(self, files):
-        self.content = dict(files)
+    """With `base`, `files` are a mod's over those of a game."""
+
+    def __init__(self, files, base=None):
+        self.content = {**(base or {}), **files}
+        self.has_base = base is not None
+        self._own = set(files)
+
+    def is_from_base(self, name):
+        return name in self.content and name not in self._own
 
     def _below(self, folder):
         prefix = f"{folder}/" if folder else ""
@@ -31,8 +38,8 @@ class MemoryFiles:
 class MemoryImage:
     """An image whose saves stay in memory. With no name, `files` is a game folder."""
 
-    def __init__(self, files, name=None):
-        self.snapshot = Snapshot(MemoryFiles(files), name, Cache())
+    def __init__(self, files, name=None, base=None):
+        self.snapshot = Snapshot(MemoryFiles(files, base), name, Cache())
 
     @classmethod
     def of(cls, data, name="image"):

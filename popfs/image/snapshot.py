@@ -18,6 +18,13 @@ class _EditedFiles:
     stored: HostFiles
     edits: Mapping[str, bytes]
 
+    @property
+    def has_base(self) -> bool:
+        return self.stored.has_base
+
+    def is_from_base(self, name: str) -> bool:
+        return name not in self.edits and self.stored.is_from_base(name)
+
     def files(self, folder: str = "") -> list[str]:
         edited = (name for parent, name in map(split, self.edits) if parent == folder)
         return sorted({*self.stored.files(folder), *edited})

@@ -10,6 +10,13 @@ from popfs.tree import Edit, Folder
 class HostFiles(Protocol):
     """The files beside an image, or in a game folder. Names are relative and use "/"."""
 
+    @property
+    def has_base(self) -> bool:
+        """Whether these are a mod's files, with those of its base game showing through."""
+
+    def is_from_base(self, name: str) -> bool:
+        """Whether only the base has this file. A save then copies it into the mod."""
+
     def files(self, folder: str = "") -> list[str]:
         """The sorted names of the files in `folder`, without the folder in front."""
 
