@@ -25,7 +25,21 @@ def test_the_leftmost_pixel_is_in_the_highest_bits(flags, pixels):
     assert picture.decode(data).pixels == bytes(pixels)
 
 
-@given(st.sampled_from([1, 2, 4, 8]), st.integers(1, 40), st.integers(1, 20), st.integers())
+@pytest.mark.parametrize(
+    ("flags", "rows", "pixels"),
+    [
+        (0xA0, "e57f 2980", [7, 1, 2, 1, 2, 3]),
+        (0xC0, "f845 0887", [31, 1, 2, 1, 2, 3]),
+        (0xD0, "fc10bf 0420c0", [63, 1, 2, 1, 2, 3]),
+        (0xE0, "fe0417 020818", [127, 1, 2, 1, 2, 3]),
+    ],
+)
+def test_a_pixel_may_lie_in_two_bytes_but_a_row_starts_a_new_one(flags, rows, pixels):
+    data = b"\x02\x00\x03\x00\x00" + bytes([flags]) + bytes.fromhex(rows)
+    assert picture.decode(data).pixels == bytes(pixels)
+
+
+@given(st.integers(1, 8), st.integers(1, 40), st.integers(1, 20), st.integers())
 def test_round_trip(depth, width, height, seed):
     rng = random.Random(seed)
     colors = [rng.randrange(1 << depth) for _ in range(rng.randint(1, 4))]

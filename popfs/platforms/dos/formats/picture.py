@@ -70,7 +70,7 @@ def read_header(data: bytes) -> Header | None:
         return None
     height, width, layout, flags = HEADER.unpack_from(data)
     depth, method = (flags >> 4 & 7) + 1, flags & 15
-    if width and height and layout <= ROW_RUNS and depth in (1, 2, 4, 8) and method < len(METHODS):
+    if width and height and layout <= ROW_RUNS and method < len(METHODS):
         return Header(width, height, layout, depth, method, flags >= 0x80)
     return None
 
@@ -95,7 +95,26 @@ def _transposed(data: bytes, stride: int) -> bytes:
     return b"".join([data[start::stride] for start in range(stride)])
 
 
+def _spread_across_bytes(packed: bytes, width: int, depth: int) -> bytes:
+    """For PoP2's depths of 3, 5, 6 and 7 bits, where a pixel may lie in two bytes."""
+    bits = f"{int.from_bytes(packed):0{8 * len(packed)}b}"
+    values = {f"{value:0{depth}b}": value for value in range(1 << depth)}
+    rows = range(0, len(bits), 8 * _row_bytes(width, depth))
+    starts = (start for row in rows for start in range(row, row + width * depth, depth))
+    return bytes(values[bits[start : start + depth]] for start in starts)
+
+
+def _gather_across_bytes(picture: Picture, depth: int) -> bytes:
+    codes = [f"{value:0{depth}b}" for value in range(1 << depth)]
+    width, padding = picture.width, "0" * (-picture.width * depth % 8)
+    rows = (picture.pixels[start : start + width] for start in range(0, len(picture.pixels), width))
+    bits = "".join("".join(map(codes.__getitem__, row)) + padding for row in rows)
+    return int(bits, 2).to_bytes(len(bits) // 8)
+
+
 def _spread(packed: bytes, width: int, depth: int) -> bytes:
+    if 8 % depth:
+        return _spread_across_bytes(packed, width, depth)
     per_byte = 8 // depth
     pixels = bytearray(len(packed) * per_byte)
     for place, table in enumerate(_pixel_tables(depth)):
@@ -106,6 +125,8 @@ def _spread(packed: bytes, width: int, depth: int) -> bytes:
 
 
 def _gather(picture: Picture, depth: int) -> bytes:
+    if 8 % depth:
+        return _gather_across_bytes(picture, depth)
     per_byte, width = 8 // depth, picture.width
     padding = bytes(-width % per_byte)
     starts = range(0, len(picture.pixels), width)
