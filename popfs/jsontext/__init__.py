@@ -20,10 +20,12 @@ with the path to it, and the user gets its line and column:
 `records` goes one step further for fixed binary layouts, and does the bytes as well.
 """
 
+from popfs.jsontext.colors import Rgb
 from popfs.jsontext.containers import Key, List, Map, Object
-from popfs.jsontext.document import Document, OldVersion
+from popfs.jsontext.document import Document, OldVersion, RelativeFormat
 from popfs.jsontext.hexadecimal import Hex, SparseBytes, overlay, with_holes
-from popfs.jsontext.mistakes import Mistake, quote, suggest
+from popfs.jsontext.mistakes import Mistake, did_you_mean, quote, suggest
+from popfs.jsontext.patterns import numbers_up_to
 from popfs.jsontext.records import Field, Number, Record, Repeated, StoredText
 from popfs.jsontext.values import Bool, Choice, Int, Nullable, Shape, Text, Word, whole_number
 
@@ -43,12 +45,16 @@ __all__ = [
     "Object",
     "OldVersion",
     "Record",
+    "RelativeFormat",
     "Repeated",
+    "Rgb",
     "Shape",
     "SparseBytes",
     "StoredText",
     "Text",
     "Word",
+    "did_you_mean",
+    "numbers_up_to",
     "overlay",
     "quote",
     "suggest",

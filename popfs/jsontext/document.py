@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from popfs.errors import Invalid
 from popfs.jsontext import source
+from popfs.jsontext.comments import without_comments
 from popfs.jsontext.containers import Key, Object
 from popfs.jsontext.mistakes import Mistake, fold, quote
-from popfs.jsontext.values import Text, whole_number
+from popfs.jsontext.values import Choice, Text, whole_number
 from popfs.tree import SCHEMA_FOLDER
 
 _FORMAT = re.compile(r'"format"\s*:\s*"([^"\n]{1,100})"', re.IGNORECASE)
@@ -22,6 +23,14 @@ class OldVersion(NamedTuple):
     keys: Mapping[str, Key]
     upgrade: Callable[[dict[str, Any]], dict[str, Any]]
     """Turns a value of this version into one of the next."""
+
+
+class RelativeFormat(Invalid):
+    """The text is not of a `Document`'s own format, but of its relative `name`."""
+
+    def __init__(self, name: str, cause: str, place: str) -> None:
+        super().__init__(cause, place)
+        self.name = name
 
 
 class Document:
@@ -66,14 +75,14 @@ class Document:
         """Read, and give a line and column to any `Mistake` that the block raises."""
         text = source.decode(data)
         try:
-            found = source.parse(text)
+            found, text = source.parse(text)
         except Invalid:
             # There is no point in mending the syntax of a file that does not belong here.
-            if (named := _FORMAT.search(text)) and (cause := self._why_other_format(named[1])):
-                raise Invalid(cause, source.place(text, named.start(1) - 1)) from None
+            if named := _FORMAT.search(without_comments(text)):
+                self._refuse_other_format(named[1], source.place(text, named.start(1) - 1))
             raise
         try:
-            version = self._version_of(found)
+            version = self._version_of(found, text)
             value = self._shapes[version - 1].parse(found)
             value.pop("$schema", None)
             del value["format"]
@@ -84,7 +93,7 @@ class Document:
             source.refuse_depth(text)
             raise Invalid(mistake.cause, source.locate(text, mistake)) from None
 
-    def _version_of(self, found: Any) -> int:
+    def _version_of(self, found: Any, text: str) -> int:
         if not isinstance(found, source.Members):
             raise Mistake(f"this is not {self.title}, which is one object in {{ }}")
         for key, written in found:
@@ -92,30 +101,33 @@ class Document:
                 for version in range(1, self.version + 1):
                     if fold(written) == f"{self.name}/{version}":
                         return version
-                cause = f'unknown format {quote(written)}; write "{self.format}"'
-                raise Mistake(self._why_other_format(written) or cause, key)
+                mistake = Mistake(f'unknown format {quote(written)}; write "{self.format}"', key)
+                self._refuse_other_format(written, source.locate(text, mistake))
+                raise mistake
         if not any(fold(key).startswith("for") for key, _ in found):
             raise Mistake(f'the key "format" is missing; {self.title} has "{self.format}"')
         return self.version
 
-    def _why_other_format(self, written: str) -> str | None:
-        """Why a well-formed format name is not ours."""
+    def _refuse_other_format(self, written: str, place: str) -> None:
+        """Raise if `written` is a well-formed format name that is not ours."""
         name, _, digits = fold(written).partition("/")
         version = whole_number(digits)
         if name in self.relatives and name != self.name:
-            return (
-                f"this is {self.relatives[name]} ({quote(written)}), from another platform; "
+            cause = (
+                f"this is {self.relatives[name]} ({quote(written)}), from another game; "
                 f'only {self.title} ("{self.format}") can be saved here'
             )
+            raise RelativeFormat(name, cause, place) from None
         if version is not None and name != self.name:
-            return f'this is a {quote(written)} file, not {self.title} ("{self.format}")'
+            cause = f'this is a {quote(written)} file, not {self.title} ("{self.format}")'
+            raise Invalid(cause, place) from None
         if version is not None and version > self.version:
-            return f'{quote(written)} is from a newer popfs; this one reads "{self.format}"'
-        return None
+            cause = f'{quote(written)} is from a newer popfs; this one reads "{self.format}"'
+            raise Invalid(cause, place) from None
 
     def schema(self) -> bytes:
         body = self._shapes[-1].schema()
-        body["properties"]["format"]["const"] = self.format
+        body["properties"]["format"] |= Choice({self.format: None}).schema()
         # Draft 7 is the newest that every editor's JSON support knows.
         head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": self.title}
         return (json.dumps(head | body, indent=2) + "\n").encode()

@@ -77,5 +77,9 @@ class Hex(Shape):
         return lines("[]", [f'"{pairs[start : start + width - 1]}"' for start in starts], indent)
 
     def schema(self) -> Schema:
-        line = {"type": "string", "pattern": f"^[0-9a-fA-F {'.' * self.holes}]*$"}
-        return {"anyOf": [line, {"type": "array", "items": line}]}
+        digit = r"[0-9a-fA-F]\s*"
+        byte = rf"{digit}{digit}|\.\s*\.\s*" if self.holes else digit * 2
+        whole = rf"^\s*({byte}){{{self.sizes[0]},{self.sizes[-1]}}}$"
+        # A schema cannot count across the lines of a list.
+        line = {"type": "string", "pattern": rf"^[0-9a-fA-F\s{'.' * self.holes}]*$"}
+        return {"anyOf": [{"type": "string", "pattern": whole}, {"type": "array", "items": line}]}

@@ -55,8 +55,14 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown `word`: the nearest name, or else the choices."""
     names = {name.lower(): name for name in known}
     word = fold(unicodedata.normalize("NFKC", shorten(word)))
-    near = difflib.get_close_matches(word, names, 1, cutoff=0.65)
+    # A looser match would offer "floor" for "door", which is valid and is not what was meant.
+    near = difflib.get_close_matches(word, names, 1, cutoff=0.75)
+    near = [name for name in near if len(word) - len(name) < 3]
     near = near or [name for name in names if word in name.replace("_", "-").split("-")]
     if near:
-        return f"; did you mean {string(names[near[0]])}?"
+        return did_you_mean(names[name] for name in near[:4])
     return f"; the choices are {', '.join(names.values())}" if names else ""
+
+
+def did_you_mean(names: Iterable[str]) -> str:
+    return f"; did you mean {' or '.join(map(string, names))}?"

@@ -8,11 +8,13 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from popfs import limits
 from popfs.errors import Invalid, TooLarge
+from popfs.jsontext.comments import without_comments, without_trailing_commas
 from popfs.jsontext.mistakes import Mistake, Step, fold, quote
 
 
@@ -27,10 +29,16 @@ class OddNumber:
     text: str
 
 
+def _fraction(text: str) -> int | OddNumber:
+    """3.0 is 3."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else OddNumber(text)
+
+
 _PARSER = json.JSONDecoder(
     object_pairs_hook=Members,
     parse_int=lambda digits: int(digits) if len(digits) < 20 else OddNumber(digits),
-    parse_float=OddNumber,
+    parse_float=_fraction,
     parse_constant=OddNumber,
 )
 
@@ -58,7 +66,7 @@ def decode(data: bytes) -> str:
         return _tidy(data.decode(encoding))
     except UnicodeDecodeError as error:
         before = _tidy(data[: error.start].decode(encoding))
-        if not before.lstrip().startswith("{"):
+        if not before.lstrip().startswith(("{", "/", "#")):
             cause = "this is not JSON text"
         elif "end of data" in error.reason or "truncated" in error.reason:
             cause = "the text ends in the middle of a character; was it cut off?"
@@ -75,7 +83,7 @@ def decode(data: bytes) -> str:
 def _encoding(data: bytes) -> str:
     """JSON starts with an ASCII character, so even without a mark its width shows."""
     for encoding in _WIDE_ENCODINGS:
-        if data.startswith(tuple(codecs.encode(char, encoding) for char in _BOM + "{[/ \t\r\n")):
+        if data.startswith(tuple(codecs.encode(char, encoding) for char in _BOM + "{[/# \t\r\n")):
             return encoding
     return "utf-8"
 
@@ -84,9 +92,13 @@ def _tidy(text: str) -> str:
     return text.lstrip(_BOM).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def parse(text: str) -> Any:
+def parse(text: str) -> tuple[Any, str]:
+    """The value, and the text with spaces in place of its comments and trailing commas."""
+    with suppress(ValueError, RecursionError):
+        return _PARSER.decode(text), text
+    text = without_trailing_commas(without_comments(text))
     try:
-        return _PARSER.decode(text)
+        return _PARSER.decode(text), text
     except RecursionError:
         refuse_depth(text)
         raise
@@ -94,6 +106,15 @@ def parse(text: str) -> Any:
         refuse_depth(text[: error.pos])
         cause, offset = _explain(text, error.pos, error.msg)
         raise Invalid(cause, place(text, offset)) from None
+
+
+def has_comments(data: bytes) -> bool:
+    """Whether a file that was read without a fault has comments."""
+    text = decode(data)
+    with suppress(ValueError):
+        json.loads(text)
+        return False
+    return without_comments(text) != text
 
 
 def refuse_depth(text: str) -> None:
@@ -115,12 +136,11 @@ def _explain(text: str, offset: int, complaint: str) -> tuple[str, int]:
     if complaint.startswith("Invalid"):
         return _explain_string(text, offset, complaint)
     char = rest[0]
-    if "trailing comma" in complaint:
-        return "JSON allows no comma after the last item; remove it", offset
-    if char in "]}" and before.endswith(","):
-        return "JSON allows no comma after the last item; remove it", len(before) - 1
-    if rest.startswith(("//", "/*", "#")):
-        return "JSON has no comments; remove this one", offset
+    if rest.startswith("/*") or rest.strip() == "/":
+        return "this comment has no end; was the text cut off?", offset
+    if char == "#":
+        token = quote(_match(_TOKEN, text, offset))
+        return f"text needs double quotes; write {token}, or start a comment with //", offset
     if rest.startswith("```"):
         return "``` is Markdown, not JSON; remove the lines with it", offset
     if char in _CURLY_QUOTES or char == "'":

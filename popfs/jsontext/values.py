@@ -1,10 +1,14 @@
 """The shapes of single values."""
 
+import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from popfs.jsontext.mistakes import Mistake, fold, quote, shorten, string, suggest
+from popfs.jsontext.patterns import any_case, any_spelling
 from popfs.jsontext.source import Members, OddNumber
 
 Schema: TypeAlias = dict[str, Any]
@@ -65,8 +69,6 @@ class Int(Shape):
         advice = ""
         if isinstance(found, str) and whole_number(found) is not None:
             advice = "; remove the quotes"
-        elif isinstance(found, OddNumber) and found.text.endswith(".0"):
-            advice = f"; write {shorten(found.text[:-2])}"
         raise expected(f"a whole number from {self.low} to {self.high}", found, advice)
 
     def text(self, value: int, indent: str) -> str:
@@ -128,8 +130,10 @@ class Choice(Shape):
         return self._texts[value]
 
     def schema(self) -> Schema:
-        names = {"enum": list(self.names)}
-        return {"anyOf": [names, self.numbers.schema()]} if self.numbers else names
+        forms: list[Schema] = [{"enum": list(self.names)}]
+        if words := [name for name in self.names if name]:
+            forms.append({"type": "string", "pattern": any_case(words)})
+        return {"anyOf": [*forms, self.numbers.schema()] if self.numbers else forms}
 
 
 class Text(Shape):
@@ -144,6 +148,9 @@ class Text(Shape):
             raise expected("text in double quotes", found)
         if "\0" in found:
             raise Mistake(r"\u0000 would end the text there; remove it")
+        if not self.encoding.startswith("utf"):
+            # Some systems type an accent apart from its letter.
+            found = unicodedata.normalize("NFC", found)
         try:
             found.encode(self.encoding)
         except UnicodeEncodeError as error:
@@ -154,36 +161,46 @@ class Text(Shape):
             raise Mistake(cause) from None
         if self.longest is not None and len(found) > self.longest:
             raise Mistake(f"this text has {len(found)} characters, and {self.longest} fit")
-        return found
+        return str(found)
 
     def text(self, value: str, indent: str) -> str:
         return string(value)
 
     def schema(self) -> Schema:
-        return {"type": "string"} | ({} if self.longest is None else {"maxLength": self.longest})
+        allowed = r"^\u0000"
+        if not self.encoding.startswith("utf"):
+            chars = bytes(range(1, 256)).decode(self.encoding, "ignore")
+            allowed = "".join(f"\\u{ord(char):04x}" for char in chars)
+        count = "*" if self.longest is None else f"{{0,{self.longest}}}"
+        accents = r"[\u0300-\u036f]?" * (not self.encoding.startswith("utf"))
+        return {"type": "string", "pattern": f"^([{allowed}]{accents}){count}$(?!\\n)"}
 
 
 class Word(Shape):
     """A string with a syntax of its own, such as a tile. Values must be hashable.
 
     `read` gets it in lower case without spaces, and raises `Mistake`. `show` undoes it.
-    `pattern` matches all that `show` makes, and `examples` gives completions with their help.
+    `pattern` matches just what `read` takes; several patterns may each come with their help.
+    `examples` gives completions with their help, and `numbers` those that need no quotes.
     """
 
     _REMEMBERED = 4096
+    _SEPARATORS = re.compile(r"[\s,;/=&_.]+")
 
     def __init__(
         self,
         what: str,
         read: Callable[[str], Any],
         show: Callable[[Any], str],
-        pattern: str,
+        pattern: str | Mapping[str, str],
         examples: Mapping[str, str] = {},
+        numbers: Int | None = None,
     ) -> None:
         self.what = what
         self.read = read
         self.show = show
-        self.pattern = pattern
+        self.patterns = {pattern: ""} if isinstance(pattern, str) else pattern
+        self.numbers = numbers
         self.examples = examples
         # A level repeats a few dozen words hundreds of times.
         self._values: dict[str, Any] = {}
@@ -195,10 +212,22 @@ class Word(Shape):
         if not isinstance(found, str):
             raise expected(f"{self.what} in double quotes", found)
         if (value := self._values.get(found)) is None:
-            value = self.read("".join(found.lower().split()))
+            try:
+                value = self.read("".join(found.lower().split()))
+            except Mistake as mistake:
+                raise self._with_other_separator(found) or mistake from None
             if len(self._values) < self._REMEMBERED and len(found) < 100:
                 self._values[found] = value
         return value
+
+    def _with_other_separator(self, found: str) -> Mistake | None:
+        """Advice for a word whose parts are right, but joined by the wrong sign."""
+        for sign in ":-+":
+            mended = self._SEPARATORS.sub(sign, fold(shorten(found)))
+            with suppress(Mistake):
+                self.read(mended)
+                return Mistake(f"{quote(found)} is not known here; did you mean {quote(mended)}?")
+        return None
 
     def text(self, value: Any, indent: str) -> str:
         if (text := self._texts.get(value)) is None:
@@ -209,7 +238,12 @@ class Word(Shape):
 
     def schema(self) -> Schema:
         known = [{"const": word, "description": help} for word, help in self.examples.items()]
-        return {"type": "string", "anyOf": [*known, {"pattern": f"^(?:{self.pattern})$"}]}
+        spelled = [
+            {"type": "string", "pattern": any_spelling(pattern)}
+            | ({"description": help} if help else {})
+            for pattern, help in self.patterns.items()
+        ]
+        return {"anyOf": [*known, *spelled, *([self.numbers.schema()] if self.numbers else [])]}
 
 
 class Nullable(Shape):
@@ -226,4 +260,27 @@ class Nullable(Shape):
         return "null" if value is None else self.shape.text(value, indent)
 
     def schema(self) -> Schema:
-        return {"anyOf": [self.shape.schema(), {"type": "null"}]}
+        schema = self.shape.schema()
+        # Editors offer these as completions: VS Code the snippet, and others the example.
+        sample = _sample(schema)
+        snippets = [{"label": "{…}", "body": sample}] if isinstance(sample, dict) else []
+        return {
+            "anyOf": [schema, {"type": "null"}],
+            "defaultSnippets": snippets,
+            "examples": [sample],
+        }
+
+
+def _sample(schema: Schema) -> Any:
+    """The plainest value that a schema allows."""
+    if "anyOf" in schema:
+        return _sample(schema["anyOf"][0])
+    if "required" in schema:
+        return {name: _sample(schema["properties"][name]) for name in schema["required"]}
+    if "items" in schema:
+        return [_sample(schema["items"])] * schema.get("minItems", 0)
+    if "minimum" in schema:
+        return min(max(0, schema["minimum"]), schema["maximum"])
+    if "enum" in schema:
+        return schema["enum"][0]
+    return schema.get("const", {"boolean": False, "object": {}}.get(schema.get("type", ""), ""))

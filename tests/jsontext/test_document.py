@@ -18,7 +18,9 @@ from popfs.jsontext import (
     Mistake,
     Object,
     OldVersion,
+    Rgb,
     Text,
+    source,
 )
 from popfs.tree import Cache, Tree, View, folder_of
 
@@ -111,6 +113,35 @@ def test_any_order_spacing_and_case():
     assert DOCUMENT.read(text.encode()) == VALUE
 
 
+COMMENTED = "// A toy {\n# by me\n" + TEXT.replace("12,", '12.0, /* } "big */').replace(
+    'ab"', 'ab", // }'
+).replace("4],", "4,],")
+
+
+def test_comments_trailing_commas_and_whole_fractions_are_taken():
+    assert DOCUMENT.read(COMMENTED.encode()) == VALUE
+    assert source.has_comments(COMMENTED.encode())
+    assert not source.has_comments(TEXT.replace('ab"', 'ab",').encode())
+
+
+def test_signs_of_a_comment_inside_text_stay_text():
+    text = TEXT.replace("Zoé", "//a/*,]").replace('ab"', 'ab",').encode()
+    assert DOCUMENT.read(text)["name"] == "//a/*,]"
+    assert not source.has_comments(text)
+
+
+def test_an_accent_may_be_typed_apart_from_its_letter():
+    assert DOCUMENT.read(TEXT.replace("é", "e\u0301").encode()) == VALUE
+
+
+@pytest.mark.parametrize(
+    ("top", "text", "color"),
+    [(255, "#ff8800", [255, 136, 0]), (63, "#FF8800", [63, 34, 0]), (15, "#f80", [15, 8, 0])],
+)
+def test_a_colour_as_a_web_page_writes_it(top, text, color):
+    assert Rgb(top).parse(text) == color
+
+
 @pytest.mark.parametrize(
     ("old", "new", "place", "words"),
     [
@@ -121,14 +152,14 @@ def test_any_order_spacing_and_case():
         ('"on": false, ', "", (13, 10), '"on" is missing'),
         ("[300, 4]", "[300]", (9, 5), "expected 2 numbers, not 1; add 1"),
         ("[300, 4]", "[300, -4]", (9, 11), "-4 is out of range; use 0 to 999"),
-        ("[300, 4]", "[300, 4,]", (9, 12), "no comma after the last item"),
-        ('ab"', 'ab",', (15, 22), "no comma after the last item"),
+        ("[300, 4]", "[300, 4,,]", (9, 13), "a value is missing"),
+        ("[300, 4]", "[,]", (9, 6), "a value is missing"),
         ("[1,   2],", "[1,   2]", (8, 13), "a comma is missing"),
         ("[300, 4]", "[300, 4}", (9, 12), "a bracket before it is missing or wrong"),
         ("[300, 4]", "[300,, 4]", (9, 10), "a value is missing"),
-        ("12,", "12, // big", (5, 15), "no comments"),
-        ("12,", "12 /* big */,", (5, 14), "no comments"),
-        ("12", "12.0", (5, 11), "write 12"),
+        ("12,", "12, /* big", (5, 15), "this comment has no end"),
+        ("12,", "/* a\nb */ 100,", (6, 6), "100 is out of range"),
+        ('"left"', "#ff8800", (6, 11), 'write "#ff8800"'),
         ("12", "1.5", (5, 11), "whole number from 0 to 99, not 1.5"),
         ("12", "1e999", (5, 11), "not 1e999"),
         ("12", "NaN", (5, 11), "not NaN"),
@@ -206,8 +237,9 @@ def test_a_missing_or_misspelt_format():
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_every_cut_off_text_is_refused(encoding):
-    data = TEXT.rstrip().encode(encoding)
+@pytest.mark.parametrize("text", [TEXT, COMMENTED], ids=["plain", "commented"])
+def test_every_cut_off_text_is_refused(encoding, text):
+    data = text.rstrip().encode(encoding)
     for length in range(len(data)):
         complaint(data[:length])
     assert "cut off" in complaint(data[:-20])
