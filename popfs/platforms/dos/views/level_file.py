@@ -83,7 +83,7 @@ class _PlvFile:
         self.data = data
         self.format = format_
         self.stored = plv.decode(data)
-        self.raw_name = f"res{format_.id_of(self.stored.number)}.bin"
+        self.raw_name = f"res{format_.id_of(format_.number_from_plv(self.stored.number))}.bin"
 
     def _store(self, new: plv.Plv, *warnings: str) -> Edit:
         if new == self.stored:

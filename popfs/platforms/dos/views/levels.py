@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
 from popfs.lazy import lazy_imports
@@ -31,12 +31,21 @@ class GameLevels:
     codec: LevelCodec
     painter: Callable[[int, SiblingFiles], maps.Painter | None] = lambda number, siblings: None
     """Finds the art for a level's maps."""
+    plv_numbers: Mapping[int, int] = field(default_factory=dict)
+    """The levels that PR and the editors number in another way, with their numbers there."""
 
     def id_of(self, number: int) -> int:
         return FIRST_ID + number - self.numbers.start
 
     def number_of(self, id_: int) -> int:
         return id_ - self.id_of(0)
+
+    def plv_number(self, number: int) -> int:
+        """What a PLV file's header calls a level."""
+        return self.plv_numbers.get(number, number)
+
+    def number_from_plv(self, stated: int) -> int:
+        return next((own for own, other in self.plv_numbers.items() if other == stated), stated)
 
     def holds(self, resource: DatResource) -> bool:
         return (
