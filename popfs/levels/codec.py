@@ -7,20 +7,27 @@ such as its environment on the SNES, is appended to the level's bytes.
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from popfs.errors import Invalid, verify
-from popfs.jsontext import Document, Key, Map, Object, OldVersion
+from popfs.jsontext import Document, Key, Map, Nullable, Object, OldVersion, RelativeFormat, source
+from popfs.lazy import lazy_imports
 from popfs.levels.lint import Check, lint, newly_stranded
 from popfs.levels.model import CELLS, Cell, Level, Room, links
 from popfs.levels.parts.base import LevelDraft, Part, RoomNumbering, Value, cells_of
+from popfs.levels.parts.blocks import Blocks, BlockTable
 from popfs.levels.parts.cells import CellPart
-from popfs.levels.parts.events import EventTable, unwritten
+from popfs.levels.parts.events import COUNT, NOWHERE, Events, EventTable, unwritten
 from popfs.levels.parts.guards import GuardPart
 from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
 from popfs.levels.registry import LEVEL_FORMATS
 from popfs.tree import Edit, StoredResource, View
+
+with lazy_imports():
+    from popfs.levels import convert
+
+_MISPLACED = {b"POP_LVL": ("a PLV file", "plv/"), b"<": ("XML", "xml/")}
 
 
 @dataclass(frozen=True)
@@ -55,16 +62,32 @@ class LevelCodec:
         count = [self.room_count] if self.room_count else []
         return [self.start, *count, self.links, self.cells, self.guards, self.events, *self.more]
 
+    @property
+    def is_first_game(self) -> bool:
+        """Every port of the first game has the same table of events."""
+        return isinstance(self.events, Events)
+
+    @cached_property
+    def block_table(self) -> BlockTable:
+        """For a format whose cells are `Blocks`."""
+        return next(part for part in self.more if isinstance(part, BlockTable))
+
+    @cached_property
+    def _room(self) -> Object:
+        room = {name: key for part in self._parts for name, key in part.room_keys.items()}
+        guards = {name: room.pop(name) for name in list(room) if "guard" in name}
+        return Object(room | guards, inline=False)
+
     @cached_property
     def document(self) -> Document:
-        room = {name: key for part in self._parts for name, key in part.room_keys.items()}
         extra = {name: key for part in self._parts for name, key in part.extra_keys.items()}
         keys = {name: key for part in self._parts for name, key in part.keys.items()}
-        guards = {name: room.pop(name) for name in list(room) if "guard" in name}
-        rooms = Map(Object(room | guards, inline=False), self.rooms.numbers, "room")
+        rooms = Map(Nullable(self._room), self.rooms.numbers, "room")
         # What fits on a line goes above the rooms, where it will be found.
         first = {name: key for name, key in keys.items() if key.shape.simple or name == "start"}
-        keys = first | {"rooms": Key(rooms, "Every room, used or not.")} | keys
+        keys = (
+            first | {"rooms": Key(rooms, "Every room, used or not. One of null is cleared.")} | keys
+        )
         help = "Bytes with no known meaning. Whatever is left out stays as stored."
         keys["extra"] = Key(Object(extra, inline=False), help, optional=True)
         titles = {name: format_.title for name, format_ in LEVEL_FORMATS.items()}
@@ -75,7 +98,12 @@ class LevelCodec:
         """This format's entry for `Game.schemas`."""
         return self.document.schemas
 
-    def summary(self, data: bytes) -> Level:
+    @cached_property
+    def summary(self) -> Callable[[bytes], Level]:
+        """What a level's bytes mean. One save asks about the same bytes several times."""
+        return lru_cache(4)(self._summary)
+
+    def _summary(self, data: bytes) -> Level:
         if len(data) not in self.sizes:
             sizes = " or ".join(f"{size:,}" for size in self.sizes)
             raise Invalid(f"{self.document.title} has {sizes} bytes, not {len(data):,}")
@@ -110,15 +138,53 @@ class LevelCodec:
 
     def parse(self, text: bytes, stored: bytes) -> tuple[bytes, list[str]]:
         """The level that `text` describes, and warnings. What it leaves out stays as `stored`."""
+        for start, (what, folder) in _MISPLACED.items():
+            if text.startswith(start):
+                raise Invalid(
+                    f"this is {what}, not JSON; copy it into a DOS game's {folder}, "
+                    "from whose levels/ it can go to any port"
+                )
+        try:
+            return self._parse(text, stored)
+        except RelativeFormat as foreign:
+            port = LEVEL_FORMATS[foreign.name].codec()
+            if not (port.is_first_game and self.is_first_game):
+                raise
+        data, warnings = port._parse(text, port._bare(), is_whole=True)
+        data, losses = convert.convert(port, data, self, stored)
+        return data, [*warnings, *losses]
+
+    def _bare(self) -> bytes:
+        """Bytes for a text to be stored over when it has no level of its own here."""
+        out = bytearray(max(self.sizes))
+        self.events.write_all(out, [NOWHERE] * COUNT)
+        if isinstance(self.cells, Blocks):
+            for number, kind in enumerate(self.cells.all_kinds):
+                ground = kind if kind in ("empty", "wall") else "floor"
+                self.block_table.define(out, number, kind, ground, 0)
+        return bytes(out)
+
+    def _cleared_room(self) -> Value:
+        keys = {name: value for part in self._parts for name, value in part.cleared.items()}
+        return self._room.parse(source.parse(json.dumps(keys))[0])
+
+    def _parse(self, text: bytes, stored: bytes, is_whole: bool = False) -> tuple[bytes, list[str]]:
+        """With `is_whole`, the rooms that the text leaves out are cleared."""
         draft = LevelDraft(stored, self.summary(stored), bytearray(stored))
         with self.document.reading(text) as level:
             level.setdefault("extra", {})
+            missing = [number for number in self.rooms.numbers if number not in level["rooms"]]
+            rooms = level["rooms"] | dict.fromkeys(missing if is_whole else ())
+            level["rooms"] = {n: room or self._cleared_room() for n, room in rooms.items()}
+            if is_whole and self.room_count:
+                level.setdefault("rooms_in_use", self.rooms.count)
             for part in sorted(self._parts, key=lambda part: part not in self.more):
                 part.store(level, draft)
         data = bytes(draft.out)
         again = self._value(data)
-        if missing := [str(number) for number in again["rooms"] if number not in level["rooms"]]:
-            draft.warnings.append(f"rooms that are left out stay as stored: {', '.join(missing)}")
+        fate = "are cleared" if is_whole else "stay as stored"
+        left_out = [f"rooms that are left out {fate}: {str(missing)[1:-1]}"] if missing else []
+        draft.warnings += left_out
         after = self.summary(data)
         draft.warnings += unwritten(level["events"].keys(), draft.before, after)
         for number in sorted(level["events"].keys() - again["events"].keys()):
@@ -128,6 +194,9 @@ class LevelCodec:
                 f"event {number} is stored, but will not be listed until a button fires it"
             )
         verify(_holds(level, again), "the level")
+        if is_whole:
+            # The other warnings compare with `stored`, which is no real level.
+            return data, left_out
         return data, [*draft.warnings, *newly_stranded(draft.before, after)]
 
     def build(self, level: Level, blank: bytes, **settings: object) -> bytes:
@@ -146,12 +215,14 @@ class LevelCodec:
                 for number, room in rooms.items()
             },
             "events": {
-                number: self.events.describe(event) for number, event in enumerate(level.events)
+                number: self.events.describe(event)
+                for number, event in enumerate(level.events)
+                if level.cell(event.target)
             },
         }
         if self.room_count:
             text["rooms_in_use"] = level.room_count or max(level.rooms)
-        return self.parse(json.dumps(text | settings).encode(), blank)[0]
+        return self._parse(json.dumps(text | settings).encode(), blank)[0]
 
     def view(self, resource: StoredResource) -> View:
         """The file levels/NN.json."""

@@ -78,7 +78,7 @@ def test_mutated_text_is_stored_or_refused_with_a_place(codec):
             assert error.place.startswith("line ")
 
 
-@every_codec
+@pytest.mark.parametrize("codec", [DOS, MAC], ids=lambda codec: codec.name)
 def test_version_1_still_opens(codec):
     text = Path(__file__).with_name("examples").joinpath(f"{codec.name}-1.json").read_bytes()
     data, _ = codec.parse(text, bytes(max(codec.sizes)))
@@ -88,9 +88,9 @@ def test_version_1_still_opens(codec):
     assert data[10:14] == bytes((1, 10, 6, 4))
 
 
-@pytest.mark.parametrize(("source", "target"), [(DOS, MAC), (MAC, DOS), (POP2, DOS), (DOS, POP2)])
-def test_a_level_of_another_platform_is_refused(source, target):
-    with pytest.raises(Invalid, match=f"this is {source.document.title} .* another platform"):
+@pytest.mark.parametrize(("source", "target"), [(POP2, MAC), (POP2, DOS), (DOS, POP2)])
+def test_a_level_of_another_game_is_refused(source, target):
+    with pytest.raises(Invalid, match=f"this is {source.document.title} .* another game"):
         target.parse(source.text(junk(source, 1)[0]), junk(target, 1)[0])
 
 

@@ -53,7 +53,7 @@ def test_lint_is_quiet_about_the_stock_levels(stock):
 
 def test_the_schema_knows_tiles():
     schema = json.loads(DOS.document.schema())
-    room = schema["properties"]["rooms"]["additionalProperties"]
+    room = schema["properties"]["rooms"]["additionalProperties"]["anyOf"][0]
     tile = room["properties"]["tiles"]["items"]["items"]
     assert "potion:heal" in [choice.get("const") for choice in tile["anyOf"]]
     assert not jsonschema.Draft7Validator(tile).is_valid("flor")

@@ -64,6 +64,8 @@ class Part(ABC):
     keys: Mapping[str, Key] = {}
     room_keys: Mapping[str, Key] = {}
     extra_keys: Mapping[str, Key] = {}
+    cleared: Mapping[str, Any] = {}
+    """The JSON of those of its room keys that a room of null must not leave as stored."""
 
     @abstractmethod
     def show(self, data: bytes, summary: Level, level: Value) -> None:

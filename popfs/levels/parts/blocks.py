@@ -1,13 +1,23 @@
 """Cells that name a block of the level's own table: "spikes#40", "raise:3#12", or just "spikes"."""
 
+from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from popfs.jsontext import Key, Mistake, Word, quote, suggest, whole_number
+from popfs.jsontext import Int, Key, Mistake, Word, numbers_up_to, quote, whole_number
 from popfs.levels.model import CELLS, COLUMNS, Cell, Level, Place
-from popfs.levels.parts.base import LevelDraft, RoomNumbering, Value, cells_of, flat, grid, rows
-from popfs.levels.parts.cells import CellPart, Modifiers
+from popfs.levels.parts.base import (
+    LevelDraft,
+    Part,
+    RoomNumbering,
+    Value,
+    cells_of,
+    flat,
+    grid,
+    rows,
+)
+from popfs.levels.parts.cells import SYNONYMS, CellPart, Modifiers, unknown_tile
 
 
 class _Block(NamedTuple):
@@ -22,13 +32,32 @@ def _is_a(kind: str, wanted: str) -> bool:
     return wanted in ("", kind, kind.partition(":")[0])
 
 
+class BlockTable(Part):
+    """A level's own table of blocks, and how converting a level can add to it."""
+
+    reserved: Collection[int] = ()
+    """The blocks that the game uses by their number."""
+    replaced: Collection[str] = ()
+    """The kinds whose block the game replaces with the next one, once the thing is gone."""
+    backgrounds: int | None = None
+    """Where each cell's background is, if cells have one apart from their block."""
+
+    @abstractmethod
+    def grounds(self, data: bytes) -> list[str]:
+        """Whether each block is "wall", "floor" or "empty" to the prince's feet."""
+
+    @abstractmethod
+    def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
+        """Make a block of this kind, with the pictures of the block `like`."""
+
+
 class Blocks(CellPart):
     """A table of block numbers of `bits` bits, and a table of modifiers.
 
     `kinds` gives the kind of each of the 2 ** `bits` blocks, from a level's bytes. `helps` has
     every kind that it can give, such as "wall" or "potion:heal", with a sentence for the editor.
-    `is_open` says whether a gate with some modifier starts open. The table of blocks itself is
-    a part of the platform's own, which is stored before this one.
+    `is_open` says whether a gate with some modifier starts open, and `wide_open` is the modifier
+    of "gate:open". The `BlockTable` is another part, which is stored before this one.
     """
 
     def __init__(
@@ -41,19 +70,44 @@ class Blocks(CellPart):
         bits: int = 8,
         modifier_names: Mapping[str, Mapping[str, int]] = {},
         is_open: Callable[[int], bool] = lambda modifier: modifier == 1,
+        wide_open: int = 1,
     ) -> None:
         super().__init__(offset, rooms, bits)
-        self.span = slice(offset, offset + rooms.count * CELLS)
         self.modifier_span = slice(modifiers, modifiers + rooms.count * CELLS)
         self.kinds = kinds
         self.is_open = is_open
-        self.modifiers = Modifiers(modifier_names)
+        self.modifiers = Modifiers(modifier_names, {"gate": {"open": wide_open}})
+        self.all_kinds = [kind for kind in helps if kind != "unknown"]
         self._known = dict.fromkeys([*(kind.partition(":")[0] for kind in helps), *helps])
-        names = "|".join(kind for kind in self._known if ":" not in kind)
-        pattern = f"({names})?(:[a-z0-9-]+)*(#[0-9]+)?"
-        block = Word("a block", self._read_block, self._show_block, pattern, helps)
+        patterns, numbers = self._patterns(helps), Int(0, self.mask)
+        block = Word("a block", self._read_block, self._show_block, patterns, helps, numbers)
         help = 'Three rows of ten cells. "spikes#40" is block 40, and "spikes" picks such a block.'
         self.room_keys = {"tiles": Key(grid(block, "tiles"), help)}
+
+    def _variants(self, name: str) -> dict[str, str]:
+        """The kinds such as "potion:heal" that start with `name`, by the word after the colon."""
+        kinds = {k.partition(":")[2]: k for k in self._known if k.startswith(f"{name}:")}
+        return kinds | {other: kinds[word] for other, word in SYNONYMS.items() if word in kinds}
+
+    def _patterns(self, helps: Mapping[str, str]) -> dict[str, str]:
+        """All that `_read_block` takes, each with its help. The number may follow any part."""
+        number = f"#{numbers_up_to(self.mask)}"
+
+        def spellings(kind: str, *parts: str) -> str:
+            modifier = f"(:{self.modifiers.pattern(kind)})?"
+            marked = (
+                f"{':'.join(parts[:n])}{number}{''.join(f':{p}' for p in parts[n:])}"
+                for n in range(1, len(parts) + 1)
+            )
+            return f"({'|'.join(marked)}){modifier}|{':'.join(parts)}{modifier}({number})?"
+
+        patterns = {}
+        for name in (kind for kind in self._known if ":" not in kind):
+            for word, kind in self._variants(name).items():
+                patterns[spellings(kind, name, word)] = helps[kind]
+            patterns[spellings(name, name)] = helps.get(name, "")
+        byte = numbers_up_to(255)
+        return patterns | {f"{number[1:]}|{number}(:{byte})?|:{byte}{number}": ""}
 
     def _read_block(self, text: str) -> _Block:
         head, mark, tail = text.partition("#")
@@ -65,16 +119,17 @@ class Blocks(CellPart):
             raise Mistake(f"there is no block {quote(digits)}; use a number from 0 to {self.mask}")
         kind, *words = (head + colon + after).split(":")
         if kind not in self._known and (kind or not mark):
-            raise Mistake(f"unknown tile {quote(kind)}{suggest(kind, self._known)}")
-        variants = [known for known in self._known if known.startswith(f"{kind}:")]
+            raise unknown_tile(kind, self._known)
+        variants = self._variants(kind)
         if variants and words and whole_number(words[0]) is None:
-            kind += f":{words.pop(0)}"
-            if kind not in variants:
-                raise Mistake(f"unknown tile {quote(kind)}{suggest(kind, variants)}")
+            if words[0] not in variants:
+                raise unknown_tile(f"{kind}:{words[0]}", dict.fromkeys(variants.values()))
+            kind = variants[words.pop(0)]
         return _Block(kind, self.modifiers.read(kind, ":".join(words)) if words else 0, number)
 
     def _show_block(self, block: _Block) -> str:
-        return f"{block.kind}{self.modifiers.show(block.kind, block.modifier)}#{block.number}"
+        number = "" if block.number is None else f"#{block.number}"
+        return f"{block.kind}{self.modifiers.show(block.kind, block.modifier)}{number}"
 
     def _blocks(self, data: bytes) -> list[tuple[str, int, int]]:
         kinds = self.kinds(data)

@@ -8,6 +8,8 @@ from popfs.levels.model import BUTTONS, CELLS, COLUMNS, DOORS, Event, Level, Pla
 from popfs.levels.parts.base import POSITION, LevelDraft, Part, RoomNumbering, Value, location_of
 
 COUNT = 256
+NOWHERE = Event(Place.of(1, CELLS), None)
+"""An event that does nothing."""
 
 
 def listed(level: Level) -> list[int]:
@@ -30,7 +32,7 @@ def listed(level: Level) -> list[int]:
     return sorted(meant)
 
 
-def _fired(level: Level, rooms: Iterable[int]) -> set[int]:
+def fired(level: Level, rooms: Iterable[int]) -> set[int]:
     cells = (cell for room in rooms for cell in level.rooms[room].cells)
     firsts = {cell.modifier for cell in cells if cell.name in BUTTONS}
     return {number for first in firsts for number in level.chain(first)}
@@ -44,14 +46,14 @@ def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
         return f"event {min(numbers)}{more} is not in the text"
 
     joined = set(listed(after)) - written
-    fired = _fired(after, after.reachable) - written
-    if fired:
-        fired -= _fired(before, before.reachable) - set(listed(before))
+    used = fired(after, after.reachable) - written
+    if used:
+        used -= fired(before, before.reachable) - set(listed(before))
     if joined:
-        fired |= joined & _fired(after, after.rooms)
-    if fired:
-        yield f'{named(fired)}, so a button fires leftover bytes; add it to "events"'
-    if idle := joined - fired:
+        used |= joined & fired(after, after.rooms)
+    if used:
+        yield f'{named(used)}, so a button fires leftover bytes; add it to "events"'
+    if idle := joined - used:
         yield (
             f"{named(idle)}, but its old bytes form a valid event, "
             'which will now appear under "events"'
@@ -91,6 +93,13 @@ class EventTable(Part):
     def describe(self, event: Event) -> Value:
         """An event as a user would write it."""
         return event.target._asdict() | {"next": event.next is not None}
+
+    def write_all(self, out: bytearray, events: Sequence[Event]) -> None:
+        """Store events as they are, even those that name no real place."""
+        for number, event in enumerate(events):
+            self._write(
+                out, number, None if event == NOWHERE else self.describe(event) | {"timer": 0}
+            )
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         table, numbers = data[self.span], listed(summary)
@@ -149,6 +158,6 @@ class Events(EventTable):
     def pack(self, event: Value | None) -> bytes:
         if event is None:
             return bytes((0x80 | CELLS, 0))
-        room, last = self.rooms.stored(event["room"]), not event.get("next")
+        room, last = self.rooms.stored(event["room"]) % 32, not event.get("next")
         first = last << 7 | (room & 3) << 5 | location_of(event)
         return bytes((first, room >> 2 << 5 | event["timer"]))

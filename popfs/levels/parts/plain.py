@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from popfs.jsontext import Field, Hex, Key
-from popfs.levels.model import Level
+from popfs.levels.model import CELLS, Level
 from popfs.levels.parts.base import BYTE, LevelDraft, Part, Value, cells_of, flat, grid, rows
 
 
@@ -47,6 +47,7 @@ class Grid(Part):
         self.name = name
         self.offset = offset
         self.room_keys = {name: Key(grid(BYTE, "numbers"), help, optional=True)}
+        self.cleared = {name: rows([0] * CELLS)}
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         for number, room in level["rooms"].items():

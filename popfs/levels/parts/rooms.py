@@ -66,6 +66,7 @@ class Links(Part):
     ) -> None:
         self.offset = offset
         self.rooms = rooms
+        self._names = names
         self._nowhere = {none, *names.values()}
         named = {name: rooms.shown(stored) for name, stored in names.items()}
         # Junk in unused rooms goes up to 255, so any byte is a link, and lint judges it.
@@ -73,6 +74,7 @@ class Links(Part):
         link = Choice({None: rooms.shown(none), **named}, Int(rooms.shown(0), rooms.shown(highest)))
         sides = {side: Key(link, f"The room reached by going {side}, or null.") for side in SIDES}
         self.room_keys = {"links": Key(Object(sides), "The neighbouring rooms.")}
+        self.cleared = {"links": dict.fromkeys(SIDES)}
 
     def _span(self, room: int) -> slice:
         start = self.offset + (room - 1) * len(SIDES)
@@ -83,6 +85,10 @@ class Links(Part):
             side: None if stored in self._nowhere else self.rooms.shown(stored)
             for side, stored in zip(SIDES, data[self._span(room)], strict=True)
         }
+
+    def words(self, data: bytes, room: int) -> list[str]:
+        """The names, such as "sky", that a room's links have."""
+        return [name for name, stored in self._names.items() if stored in data[self._span(room)]]
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         for number, room in level["rooms"].items():

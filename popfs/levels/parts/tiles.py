@@ -1,15 +1,30 @@
 """Cells that name their tile directly: "floor", "potion:heal", "raise:3"."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
-from popfs.jsontext import Key, Mistake, Word, quote, suggest, whole_number
+from popfs.jsontext import Int, Key, Mistake, Word, numbers_up_to, quote, whole_number
 from popfs.levels.model import CELLS, Cell, Level
 from popfs.levels.parts.base import LevelDraft, RoomNumbering, Value, cells_of, flat, grid, rows
-from popfs.levels.parts.cells import CellPart, Modifiers
+from popfs.levels.parts.cells import CellPart, Modifiers, unknown_tile
 
 _FIXED = "fixed"
 _FIXED_BIT = 0x20
+
+
+class Variant(NamedTuple):
+    """Modifiers that make something else of a tile. The JSON shows them as numbers."""
+
+    tile: str
+    detail: str
+    """For the level's summary."""
+    modifiers: Collection[int]
+    words: Mapping[str, int]
+    """What may be written after the colon."""
+    help: str
+    alias: str = ""
+    """Another name for the tile, which without a colon has the first of `modifiers`."""
 
 
 class Tiles(CellPart):
@@ -27,16 +42,22 @@ class Tiles(CellPart):
         tiles: Sequence[tuple[str, str]],
         modifier_names: Mapping[str, Mapping[str, int]],
         stride: int = 1,
+        variants: Sequence[Variant] = (),
     ) -> None:
         super().__init__(offset, rooms, (len(tiles) - 1).bit_length())
-        self.span = slice(offset, offset + rooms.count * CELLS)
         self.modifier_span = slice(modifiers, modifiers + rooms.count * CELLS * stride, stride)
         self.names = [name for name, _ in tiles]
-        self.modifiers = Modifiers(modifier_names)
+        self.variants = variants
+        unshown: dict[str, dict[str, int]] = {}
+        for variant in variants:
+            unshown.setdefault(variant.tile, {}).update(variant.words)
+        self.modifiers = Modifiers(modifier_names, unshown)
+        self._aliases = {variant.alias: variant for variant in variants if variant.alias}
         self._cell = lru_cache(4096)(self._summarize)
 
         helps = {name: help for name, help in tiles if help}
-        self._suggested = list(helps)
+        self._suggested = [*helps, *self._aliases]
+        kinds = dict(helps)
         for name, words in modifier_names.items():
             helps |= {f"{name}:{word}": helps[name] for word in words}
         fixed = self.names.index("loose") | _FIXED_BIT if _FIXED_BIT & ~self.mask else None
@@ -48,20 +69,40 @@ class Tiles(CellPart):
         self._shown = bytes(byte & mask for byte, mask in enumerate(masks))
         self._hidden = bytes(byte & ~mask for byte, mask in enumerate(masks))
 
-        known = "|".join(self._suggested)
-        pattern = f"({known}|(tile-)?[0-9]+)(:[a-z0-9+-]+)?"
-        tile = Word("a tile", self._read_tile, self._show_tile, pattern, helps)
+        for variant in variants:
+            helps |= {f"{variant.tile}:{word}": variant.help for word in variant.words}
+        helps |= {alias: variant.help for alias, variant in self._aliases.items()}
+        patterns, codes = self._patterns(kinds), Int(0, self.mask)
+        tile = Word("a tile", self._read_tile, self._show_tile, patterns, helps, codes)
         self.room_keys = {"tiles": Key(grid(tile, "tiles"), "Three rows of ten tiles.")}
+
+    def _patterns(self, helps: Mapping[str, str]) -> dict[str, str]:
+        """All that `_read_tile` takes, the more particular first, each with its help."""
+        byte, patterns = numbers_up_to(255), {}
+        for variant in self.variants:
+            is_any = len(variant.modifiers) == 255
+            number = f"(?!0+$){byte}" if is_any else f"({'|'.join(map(str, variant.modifiers))})"
+            patterns[f"{variant.tile}:{number}"] = variant.help
+            if variant.alias:
+                patterns[f"{variant.alias}(:{byte})?"] = variant.help
+        for name, help in helps.items():
+            modifier = self.modifiers.pattern(name)
+            if name == "loose" and self._fixed:
+                modifier = rf"({modifier}|{_FIXED}(\+{modifier})?)"
+            patterns[f"({name}|(tile-)?0*{self.names.index(name)})(:{modifier})?"] = help
+        return patterns | {f"(tile-)?{numbers_up_to(self.mask)}(:{byte})?": ""}
 
     def _read_tile(self, text: str) -> tuple[int, int]:
         name, colon, modifier = text.partition(":")
+        if variant := self._aliases.get(name):
+            value = self.modifiers.read(name, modifier) if colon else min(variant.modifiers)
+            return self.names.index(variant.tile), value
         number = whole_number(name.removeprefix("tile-"))
         code = self.names.index(name) if name in self.names else number
         if code is None:
-            advice = suggest(name, self._suggested)
             if "#" in name:
-                advice = "; this platform has no block numbers"
-            raise Mistake(f"unknown tile {quote(name)}{advice}")
+                raise Mistake(f"unknown tile {quote(name)}; this platform has no block numbers")
+            raise unknown_tile(name, self._suggested)
         if code > self.mask:
             raise Mistake(f"tile {code} is out of range; use a name, or 0 to {self.mask}")
         name = self.names[code]
@@ -79,13 +120,24 @@ class Tiles(CellPart):
     def _summarize(self, code: int, modifier: int) -> Cell:
         name = self.names[code & self.mask]
         detail = _FIXED if code == self._fixed else self.modifiers.word(name, modifier)
+        for variant in self.variants:
+            if variant.tile == name and modifier in variant.modifiers:
+                detail = variant.detail
         return Cell(name, modifier, code & self.mask, detail)
+
+    def cell(self, name: str, modifier: int) -> Cell:
+        return self._cell(self.names.index(name), modifier)
 
     def read(self, data: bytes) -> list[Cell]:
         return [*map(self._cell, data[self.span].translate(self._shown), data[self.modifier_span])]
 
     def describe(self, cells: Sequence[Cell], data: bytes) -> list[list[str]]:
-        return rows([f"{cell.name}:{cell.detail or cell.modifier}" for cell in cells])
+        def text(cell: Cell) -> str:
+            if cell.detail == _FIXED:
+                return f"{cell.name}:{_FIXED}+{cell.modifier}"
+            return f"{cell.name}:{cell.modifier or cell.detail or 0}"
+
+        return rows([*map(text, cells)])
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         codes = data[self.span]

@@ -87,9 +87,10 @@ def test_raw_files_keep_their_size():
         image.write("raw/res2001.bin", bytes(100))
 
 
-def test_a_dos_level_is_refused():
-    with pytest.raises(Invalid, match="another platform"):
-        MemoryImage.of(fork()).write("levels/01.json", DOS.text(two_rooms()))
+def test_a_dos_level_is_converted():
+    image = MemoryImage.of(fork())
+    assert image.write("levels/01.json", DOS.text(two_rooms())) == []
+    assert image.read("raw/res2001.bin")[:1440] == two_rooms()[:1440]
 
 
 def test_a_level_of_the_wrong_size_costs_only_itself():

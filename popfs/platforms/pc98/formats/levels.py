@@ -55,7 +55,9 @@ _KINDS = {
 }
 
 
-class _BlockTable(parts.Part):
+class _BlockTable(parts.BlockTable):
+    replaced = ("loose", "sword", *(name for name in blocks.OBJECTS if name.startswith("potion")))
+
     def __init__(self) -> None:
         pair = List(_BYTE, 2, "halves (upper, lower)")
         things = {name: code for code, name in enumerate(blocks.OBJECTS)}
@@ -83,6 +85,17 @@ class _BlockTable(parts.Part):
         }
         help = "The byte after each block's object and flags."
         self.extra_keys = {"block_bytes": Key(Hex(blocks.COUNT), help, optional=True)}
+
+    def grounds(self, data: bytes) -> list[str]:
+        flags = (block.flags for block in blocks.read_blocks(data))
+        return [next((g for g in ("wall", "floor") if g in each), "empty") for each in flags]
+
+    def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
+        table = blocks.read_blocks(bytes(out))
+        thing = blocks.OBJECTS.index(kind) if kind in blocks.OBJECTS else 0
+        flags = [flag for flag in (kind, ground) if flag in blocks.FLAGS]
+        table[number] = table[like]._replace(attribute=blocks.attribute(thing, flags))
+        out[: blocks.END] = blocks.write(blocks.read_halves(bytes(out)), table)
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         table = blocks.read_blocks(data)

@@ -12,7 +12,7 @@
 
 from popfs.jsontext import Bool, Choice, Int, Key, Map, Object
 from popfs.levels.model import Level
-from popfs.levels.parts import LevelDraft, Part, Value
+from popfs.levels.parts import BlockTable, LevelDraft, Value
 from popfs.levels.parts.base import BYTE
 
 BACKGROUNDS, BLOCKS, MODIFIERS = 0x000, 0x2D0, 0x5A0
@@ -23,6 +23,9 @@ EVENTS = 0xD64
 COUNT = 256
 FLOOR, WALL = 1, 2
 _FLAG_BITS = FLOOR | WALL
+_GROUNDS = ("empty", "floor", "wall", "wall")
+WIDE_OPEN = 188
+"""A gate's modifier when it is all the way up, taken to be as on DOS."""
 _FLAG_KEYS = {"floor": FLOOR, "wall": WALL}
 _TABLE_KEYS = {"object": OBJECTS, "back": BACKS, "front": FRONTS}
 _ANIMATION_SHIFT = 2
@@ -78,15 +81,17 @@ KIND_HELP = {
 
 def block_kinds(level: bytes) -> list[str]:
     """Each block's object, or else its most telling flag."""
-    plain = ("empty", "floor", "wall", "wall")
     return [
-        _KINDS.get(code, "unknown") if code else plain[flags & _FLAG_BITS]
+        _KINDS.get(code, "unknown") if code else _GROUNDS[flags & _FLAG_BITS]
         for code, flags in zip(level[OBJECTS:FLAGS], level[FLAGS:LINKS], strict=True)
     ]
 
 
-class BlockTable(Part):
+class SnesBlockTable(BlockTable):
     """The level's 256 blocks, as JSON."""
+
+    reserved = (254, 255)
+    backgrounds = BACKGROUNDS
 
     def __init__(self) -> None:
         block = {
@@ -108,6 +113,14 @@ class BlockTable(Part):
                 optional=True,
             ),
         }
+
+    def grounds(self, data: bytes) -> list[str]:
+        return [_GROUNDS[flags & _FLAG_BITS] for flags in data[FLAGS:LINKS]]
+
+    def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
+        out[BACKS + number], out[FRONTS + number] = out[BACKS + like], out[FRONTS + like]
+        out[OBJECTS + number] = OBJECT_CODES.get(kind, 0)
+        out[FLAGS + number] = out[FLAGS + number] & ~_FLAG_BITS | _GROUNDS.index(ground)
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         flags = data[FLAGS:LINKS]

@@ -127,14 +127,20 @@ CODEC = LevelCodec(
     start=StartPoint(blocks.START, ROOMS),
     links=Links(blocks.LINKS, ROOMS, none=NO_ROOM, names={"sky": 254}),
     cells=Blocks(
-        blocks.BLOCKS, blocks.MODIFIERS, ROOMS, blocks.block_kinds, blocks.KIND_HELP, is_open=bool
+        blocks.BLOCKS,
+        blocks.MODIFIERS,
+        ROOMS,
+        blocks.block_kinds,
+        blocks.KIND_HELP,
+        is_open=bool,
+        wide_open=blocks.WIDE_OPEN,
     ),
     guards=Guards(blocks.GUARDS, ROOMS, NO_GUARD, _GUARD_TRAITS),
     events=Events(blocks.EVENTS, ROOMS),
     more=[
         _Environment(),
         Grid("background", blocks.BACKGROUNDS, "Each cell's picture in background.png."),
-        blocks.BlockTable(),
+        blocks.SnesBlockTable(),
         Spare("after_start", blocks.START + 3, 1, "Ignored by the game."),
         Spare("after_guards", blocks.UNKNOWN, blocks.EVENTS - blocks.UNKNOWN, "Unexplained."),
     ],
