@@ -109,6 +109,11 @@ class _PlvFile:
             return self._store(self.stored)
         return self._store(replace(self.stored, user_data=data, field_count=data.count(0) // 2))
 
+    def _level_folders(self, levels: list[tuple[int, str, StoredResource]]) -> dict[str, Folder]:
+        """The image is a PLV file already, so it needs no plv/."""
+        folders = self.format.folders(self.location, levels)
+        return {name: folder for name, folder in folders.items() if name != "plv"}
+
     def entries(self) -> Mapping[str, Node]:
         stored = self.stored
         resource = StoredResource(f"raw/{self.raw_name}", stored.level, self._store_level)
@@ -120,7 +125,7 @@ class _PlvFile:
             "raw": folder_of(
                 {self.raw_name: resource.raw_view(), _USER_DATA: user_data.raw_view()}
             ),
-            **self.format.folders(self.location, levels),
+            **self._level_folders(levels),
             "about.json": View(
                 (stored.number, stored.field_count, stored.user_data),
                 lambda: plv_about.write(stored),

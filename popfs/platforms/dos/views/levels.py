@@ -11,6 +11,7 @@ from popfs.levels.codec import LevelCodec
 from popfs.levels.folders import StoredLevel, level_folders
 from popfs.platforms.dos.formats.archive import DatResource
 from popfs.platforms.dos.views.dat import DatFile
+from popfs.platforms.dos.views.exchange import exchange_folders
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation
 from popfs.tree import Folder, StoredResource
 
@@ -57,12 +58,15 @@ class GameLevels:
     ) -> dict[str, Folder]:
         """Each level comes with its number, and with a suffix such as ".2" if that is a repeat."""
 
-        def stored() -> Iterator[StoredLevel]:
+        def numbered() -> Iterator[tuple[int, StoredLevel]]:
             for number, suffix, resource in levels:
                 painter = partial(self.painter, number, location.siblings)
-                yield StoredLevel(f"{number:02}{suffix}", self.codec, resource, painter)
+                yield number, StoredLevel(f"{number:02}{suffix}", self.codec, resource, painter)
 
-        return level_folders(stored) if levels else {}
+        if not levels:
+            return {}
+        shared = level_folders(lambda: (level for _, level in numbered()))
+        return shared | exchange_folders(self, numbered)
 
     def dat_folders(self, dat: DatFile, resources: Sequence[DatResource]) -> dict[str, Folder]:
         levels = [(self.number_of(r.id), r.suffix, dat.stored(r)) for r in resources]

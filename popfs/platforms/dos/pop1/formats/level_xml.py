@@ -26,8 +26,6 @@ from popfs.platforms.dos.pop1.formats.levels import DOS
 _ROOMS, _EVENTS = 24, 256
 _MODIFIERS, _EVENT_TABLE, _LINKS, _ROOM_COUNT, _START = 720, 1440, 1952, 2048, 2112
 _GUARD_LOCATION, _GUARD_FACING, _GUARD_SKILL, _GUARD_COLOR = 2119, 2143, 2215, 2263
-_TURNED_ROUND = (1, 13)
-"""On these levels the prince starts facing away from the stored direction."""
 _MOST_ELEMENTS = 4096
 
 _BYTE, _DIRECTION, _LOCATION = range(256), range(1, 3), range(1, 33)
@@ -55,11 +53,11 @@ class _Item(NamedTuple):
     number: int = 0
 
 
-def _direction(stored: int, turned: bool = False) -> int:
-    return 1 + ((stored == 255) != turned)
+def _direction(stored: int) -> int:
+    return 1 + (stored == 255)
 
 
-def _read_item(data: bytes | bytearray, item: _Item, turned: bool) -> tuple[int, ...]:
+def _read_item(data: bytes | bytearray, item: _Item) -> tuple[int, ...]:
     at = item.number
     if item.tag == "tile":
         return data[at], data[_MODIFIERS + at]
@@ -73,10 +71,10 @@ def _read_item(data: bytes | bytearray, item: _Item, turned: bool) -> tuple[int,
     if item.tag == "event":
         first, second = data[_EVENT_TABLE + at], data[_EVENT_TABLE + _EVENTS + at]
         return first >> 5 & 3 | second >> 5 << 2, (first & 31) + 1, 1 - (first >> 7)
-    return data[_START], data[_START + 1] + 1, _direction(data[_START + 2], turned)
+    return data[_START], data[_START + 1] + 1, _direction(data[_START + 2])
 
 
-def _store_item(out: bytearray, item: _Item, values: tuple[int, ...], turned: bool) -> None:
+def _store_item(out: bytearray, item: _Item, values: tuple[int, ...]) -> None:
     at = item.number
     if item.tag == "tile":
         out[at], out[_MODIFIERS + at] = values
@@ -92,16 +90,16 @@ def _store_item(out: bytearray, item: _Item, values: tuple[int, ...], turned: bo
         out[_EVENT_TABLE + _EVENTS + at] = room >> 2 << 5
     else:
         room, location, direction = values
-        out[_START : _START + 3] = room, location - 1, 255 * ((direction == 2) != turned)
+        out[_START : _START + 3] = room, location - 1, 255 * (direction == 2)
 
 
-def _line(data: bytes, item: _Item, turned: bool) -> str:
+def _line(data: bytes, item: _Item) -> str:
     """Stock levels hold junk, such as room 31, which apoplexy exports and then refuses to import.
 
     It looks only for double quotes. So junk gets single ones, and a comment has a value it takes.
     """
     parts, stand_ins = [f'number="{item.number + 1}"'] * (item.tag == "event"), []
-    for name, value in zip(_ATTRIBUTES[item.tag], _read_item(data, item, turned), strict=True):
+    for name, value in zip(_ATTRIBUTES[item.tag], _read_item(data, item), strict=True):
         highest = CELLS if name == "location" else _ROOMS if name in ("room", *SIDES) else 255
         parts.append(f'{name}="{value}"' if value <= highest else f"{name}='{value}'")
         if value > highest:
@@ -115,7 +113,7 @@ def write(data: bytes, number: int, fields: Mapping[str, str]) -> bytes:
     """One element a line, as apoplexy needs. `fields` are our own plain words."""
 
     def line(depth: int, tag: str, index: int = 0) -> str:
-        return "\t" * depth + _line(data, _Item(tag, index), number in _TURNED_ROUND)
+        return "\t" * depth + _line(data, _Item(tag, index))
 
     lines = [
         '<?xml version="1.0" encoding="UTF-8" ?>',
@@ -214,17 +212,17 @@ def _items(level: _Element) -> Iterator[tuple[_Item, _Element]]:
     yield _Item("prince"), level.exactly(1, "prince")[0]
 
 
-def read(text: bytes, stored: bytes, number: int) -> tuple[bytes, dict[str, str], list[str]]:
-    """The bytes of level `number` as `text` describes it, the text's user data, and warnings."""
+def read(text: bytes, stored: bytes) -> tuple[bytes, dict[str, str], list[str]]:
+    """The level that `text` describes, the text's user data, and warnings."""
     level, unknown = _parse(text)
-    out, turned, items = bytearray(stored), number in _TURNED_ROUND, dict(_items(level))
+    out, items = bytearray(stored), dict(_items(level))
     for item, element in items.items():
         values = tuple(element.number(*each) for each in _ATTRIBUTES[item.tag].items())
         if item.tag == "guard" and values[0] == CELLS + 1:
             values = (0, *values[1:])
-        if values != _read_item(stored, item, turned):
-            _store_item(out, item, values, turned)
-            verify(_read_item(out, item, turned) == values, f"<{item.tag}>")
+        if values != _read_item(stored, item):
+            _store_item(out, item, values)
+            verify(_read_item(out, item) == values, f"<{item.tag}>")
     if out != stored:
         # The XML has no count of rooms, and the game sets up only those that are counted.
         out[_ROOM_COUNT] = max(out[_ROOM_COUNT], 0, *DOS.summary(bytes(out)).reachable)
