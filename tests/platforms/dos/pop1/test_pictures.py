@@ -114,13 +114,6 @@ def test_a_palette_edit_changes_one_byte_and_every_picture(image):
     assert image.picture("png/res401.png").getpalette()[3:6] == [16, 248, 36]
 
 
-def test_patterns_as_the_format_document_gives_them():
-    stored = bytearray(own.palette())
-    stored[53], stored[70:72] = 0b00010100, b"\x2f\xf2"
-    value = json.loads(MemoryImage.of(dat_of([(1, bytes(stored))])).read("palettes/res1.json"))
-    assert (value["cga"][1], value["ega"][1]) == ([0, 1, 1, 0], [2, 15, 15, 2])
-
-
 def test_the_text_alone_rebuilds_a_palette(samples):
     game = MemoryImage.load(samples / "dos-game")
     for path in game.views("palettes"):

@@ -37,7 +37,7 @@ def _is_picture(data: bytes) -> bool:
     return (
         header is not None
         and header.layout == picture.PACKED_PIXELS
-        and header.depth <= 4
+        and (header.depth in (1, 2, 4) or (header.depth == 8 and header.is_color))
         and picture.is_within_limits(header)
     )
 

@@ -1,15 +1,17 @@
 """PoP1's palettes as JSON.
 
 0   number of pictures           4   16 VGA colours
-1   a mask that the game fills   52  16 CGA patterns: four 2-bit colours in a byte
-3   number of colours, 16        68  16 EGA patterns: four 4-bit colours in two bytes
+1   a mask that the game fills   52  four CGA tables of sixteen 2-bit colours
+3   number of colours, 16        68  four EGA tables of sixteen 4-bit colours
+
+CGA and EGA draw each colour as a 2×2 pattern. There is a table for each corner of that.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
 from popfs.errors import Invalid, verify
-from popfs.jsontext import Hex, Int, Key, List
+from popfs.jsontext import Hex, Int, Key, List, OldVersion
 from popfs.media.palette_json import PaletteFormat
 from popfs.platforms.dos.formats.vga_palette import LAYOUT, VGA
 from popfs.platforms.dos.pop1.formats.kinds import VGA_COLORS, are_colors
@@ -25,18 +27,32 @@ def _patterns_key(adapter: str, bits: int) -> Key:
     return Key(List(pattern, 16, "patterns"), help, optional=True)
 
 
-def _unpack_patterns(stored: bytes, bits: int) -> list[list[int]]:
+def _by_color(tables: list[int]) -> list[list[int]]:
+    return [tables[color::16] for color in range(16)]
+
+
+def patterns_of(palette: bytes, adapter: str) -> list[list[int]]:
+    """For each colour, its four colours on the adapter, which is "cga" or "ega"."""
+    span, bits = _PATTERNS[adapter]
     shifts = range(8 - bits, -1, -bits)
-    colors = [byte >> shift & (1 << bits) - 1 for byte in stored for shift in shifts]
-    return [colors[start : start + 4] for start in range(0, len(colors), 4)]
+    return _by_color([byte >> at & (1 << bits) - 1 for byte in palette[span] for at in shifts])
 
 
 def _pack_patterns(patterns: list[list[int]], bits: int) -> bytes:
     packed = 0
-    for pattern in patterns:
-        for color in pattern:
+    for table in zip(*patterns, strict=True):
+        for color in table:
             packed = packed << bits | color
     return packed.to_bytes(len(patterns) * 4 * bits // 8)
+
+
+def _upgrade_patterns(value: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had the tables in their stored order, cut into groups of four."""
+    return value | {
+        adapter: _by_color([color for group in value[adapter] for color in group])
+        for adapter in _PATTERNS
+        if adapter in value
+    }
 
 
 class _SixBitColors(PaletteFormat):
@@ -49,8 +65,7 @@ class _SixBitColors(PaletteFormat):
 class _Palette(_SixBitColors):
     def split(self, content: bytes) -> tuple[bytes, Mapping[str, Any]]:
         more: dict[str, Any] = {"pictures": content[0], "extra": {"row_mask": content[_ROW_MASK]}}
-        for adapter, (span, bits) in _PATTERNS.items():
-            more[adapter] = _unpack_patterns(content[span], bits)
+        more |= {adapter: patterns_of(content, adapter) for adapter in _PATTERNS}
         return content[VGA_COLORS], more
 
     def join(self, colors: bytes, value: Mapping[str, Any], old: bytes) -> bytes:
@@ -61,22 +76,21 @@ class _Palette(_SixBitColors):
         for adapter, (span, bits) in _PATTERNS.items():
             if adapter in value:
                 new[span] = _pack_patterns(value[adapter], bits)
-                verify(_unpack_patterns(bytes(new[span]), bits) == value[adapter], "a pattern")
+                verify(patterns_of(bytes(new), adapter) == value[adapter], "a pattern")
         return bytes(new)
 
 
-PALETTE = _Palette(
-    "pop1-palette",
-    "a PoP1 palette",
-    *LAYOUT,
-    {
-        "pictures": Key(
-            Int(0, 255), "How many pictures the game loads after this palette.", optional=True
-        ),
-        **{adapter: _patterns_key(adapter, bits) for adapter, (_, bits) in _PATTERNS.items()},
-    },
-    {"row_mask": Key(Hex(2), "The game fills this in when it loads the palette.", optional=True)},
-)
+_KEYS = {
+    "pictures": Key(
+        Int(0, 255), "How many pictures the game loads after this palette.", optional=True
+    ),
+    **{adapter: _patterns_key(adapter, bits) for adapter, (_, bits) in _PATTERNS.items()},
+}
+_EXTRA = {
+    "row_mask": Key(Hex(2), "The game fills this in when it loads the palette.", optional=True)
+}
+_FORMAT = "pop1-palette", "a PoP1 palette", *LAYOUT, _KEYS, _EXTRA
+PALETTE = _Palette(*_FORMAT, [OldVersion(_Palette(*_FORMAT).document.keys, _upgrade_patterns)])
 BANKS = _SixBitColors(VGA.document.name, VGA.document.title, *LAYOUT)
 """The guards' colours or the level tints: palettes of 16 colours, one after another."""
 SCHEMAS = PALETTE.schemas | VGA.schemas
