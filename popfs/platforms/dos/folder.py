@@ -4,28 +4,26 @@ Each file lays out its own tree, with its stem after the view, and the trees are
 rewrites just the file that it belongs to, and a file that does not open costs only itself.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from popfs import limits
 from popfs.errors import Invalid, PopfsError
 from popfs.lazy import lazy_imports
-from popfs.platforms.base import Game, HostFiles, Problem, find_name
+from popfs.platforms.base import Game, HostFiles, Problem
 from popfs.platforms.dos import pop2
 from popfs.platforms.dos.formats.archive import Archive
 from popfs.platforms.dos.formats.index import why_no_index
 from popfs.platforms.dos.pop1 import tree as pop1_tree
+from popfs.platforms.dos.pop1.views import settings
 from popfs.platforms.dos.pop1.views.levels import LEVELS as POP1_LEVELS
 from popfs.platforms.dos.pop1.views.saves import open_save
+from popfs.platforms.dos.reuse import ReusedLayouts, facts_of
 from popfs.platforms.dos.views.level_file import is_resource_name, open_bare_level
-from popfs.platforms.dos.views.location import (
-    DATA_FOLDER,
-    SiblingFiles,
-    TreeLocation,
-    base_name,
-    stem_of,
-)
-from popfs.tree import Folder, Node
+from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, base_name, stem_of
+from popfs.text import counted
+from popfs.tree import Edit, Folder, Node, folder_of
 
 with lazy_imports():
     from popfs.platforms.dos.pop2 import tree as pop2_tree
@@ -43,10 +41,13 @@ def open_folder(host_files: HostFiles) -> Game:
     found = _Members(SiblingFiles(host_files))
     archives = found.open_archives()
     is_pop2 = sum(archive.version == 2 for archive in archives.values()) * 2 > len(archives)
+    found.add_dats(archives, is_pop2, has_unpacked=not is_pop2 and bool(found.unpacked_levels))
     if not is_pop2:
         found.add_unpacked_levels()
-    found.add_dats(archives, is_pop2)
+        found.add_loose_folders()
     found.add_saves(is_pop2)
+    if not is_pop2:
+        found.add_settings()
     games = found.games
     if not games:
         detail = f" ({found.problems[0]})" if found.problems else ""
@@ -55,12 +56,12 @@ def open_folder(host_files: HostFiles) -> Game:
     return Game(
         f"pop{version}-folder",
         f"{_TITLES[version]} game folder (DOS)",
-        _merged([game.root for game in games.values()]),
-        {name: schema for game in games.values() for name, schema in game.schemas.items()},
-        files=frozenset(games),
-        details=lambda: {"files": sorted(games)},
-        problems=lambda: found.problems + [p for game in games.values() for p in game.problems()],
-        repair=lambda: [edit for game in games.values() for edit in game.repair()],
+        _merged([game.root for game in games]),
+        {name: schema for game in games for name, schema in game.schemas.items()},
+        files=frozenset((*found.files, *found.loose_files)),
+        details=lambda: found.details,
+        problems=lambda: found.problems + [p for game in games for p in game.problems()],
+        repair=lambda: [edit for game in games for edit in game.repair()],
     )
 
 
@@ -79,13 +80,7 @@ def _merged(folders: Sequence[Folder]) -> Folder:
             for name, nodes in sorted(by_name.items())
         }
 
-    return folders[0] if len(folders) == 1 else Folder(entries, derived=folders[0].derived)
-
-
-def _has_levels(archive: Archive) -> bool:
-    if archive.version == 2:
-        return any(table.tag == bytes(4) for table in archive.index.tables)
-    return any(map(POP1_LEVELS.holds, archive.resources))
+    return folders[0] if len(folders) == 1 else replace(folders[0], entries=entries, names=None)
 
 
 @dataclass
@@ -93,8 +88,15 @@ class _Members:
     """The files of the folder that open, and what is wrong with the others."""
 
     siblings: SiblingFiles
-    games: dict[str, Game] = field(default_factory=dict)
+    games: list[Game] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    loose_files: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def details(self) -> dict[str, object]:
+        loose = {"loose_files": len(self.loose_files)} if self.loose_files else {}
+        return {"files": sorted(self.files), **loose}
 
     def open_archives(self) -> dict[str, Archive]:
         siblings, archives = self.siblings, {}
@@ -103,13 +105,14 @@ class _Members:
         count = claimed = stored = 0
         for name in names:
             if (first := siblings.by_base_name[base_name(name)]) != name:
-                self.problems.append(Problem("warning", name, f"{first} is shown in its place"))
+                if not siblings.host_files.is_from_base(name):
+                    self.problems.append(Problem("warning", name, f"{first} is shown in its place"))
                 continue
             try:
                 if archive := siblings.open(name):
                     archives[name] = archive
                     count, stored = count + len(archive.resources), stored + len(archive.data)
-                    claimed += sum(len(resource.data) for resource in archive.resources)
+                    claimed += facts_of(archive).claimed
                 elif base_name(name) not in _SETTINGS:
                     raise Invalid(why_no_index(siblings.host_files.read(name)))
             except PopfsError as error:
@@ -118,7 +121,7 @@ class _Members:
             limits.enforce_sharing(claimed, stored)
         return archives
 
-    def add_dats(self, archives: Mapping[str, Archive], is_pop2: bool) -> None:
+    def add_dats(self, archives: Mapping[str, Archive], is_pop2: bool, has_unpacked: bool) -> None:
         """levels/01.json is the game's own. Another file's levels go under its stem.
 
         That holds when the game's own does not open, or saves would go into a backup of it.
@@ -127,39 +130,74 @@ class _Members:
         levels, prince = names.get(_PACKED_LEVELS), names.get("PRINCE.DAT", "")
         has_levels = archives[prince].version == 2 if prince in archives else is_pop2
         stock = filter(None, (levels, prince if has_levels else None))
-        others = (name for name, archive in archives.items() if _has_levels(archive))
-        main = None if self.games else next(stock, None) or next(others, None)
+        others = (name for name, archive in archives.items() if facts_of(archive).has_levels)
+        main = levels if has_unpacked else next(stock, None) or next(others, None)
+        reused = ReusedLayouts(self.siblings)
         for name, archive in archives.items():
-            location = TreeLocation(
-                name, self.siblings, stem_of(name), has_main_levels=name == main
-            )
-            open_dat = pop1_tree.open_dat if archive.version == 1 else pop2_tree.open_dat
-            self.games[name] = open_dat(location, archive)
+            stem = stem_of(name)
+            location = TreeLocation(name, self.siblings, stem, has_main_levels=name == main)
+            if archive.version == 2:
+                self.games.append(reused.game(location, archive, pop2_tree.open_dat))
+            elif stem != _LEVELS and stem in self.siblings.loose_folders:
+                self._add_with_loose(location, archive)
+            else:
+                self.games.append(reused.game(location, archive, pop1_tree.open_dat))
+            self.files.append(name)
 
-    def _unpacked_levels(self) -> Iterator[str]:
-        host_files = self.siblings.host_files
-        data = find_name(host_files.folders(), DATA_FOLDER)
-        for parent in ("", data) if data else ("",):
-            if folder := find_name(host_files.folders(parent), _LEVELS):
-                path = f"{parent}/{folder}" if parent else folder
-                yield from (f"{path}/{name}" for name in host_files.files(path))
-        yield from host_files.files()
+    def _add_with_loose(self, location: TreeLocation, archive: Archive) -> None:
+        loose = self.siblings.loose_names(location.stem)
+        self.games.append(pop1_tree.open_dat(location, archive, loose))
+        self.loose_files += loose.values()
+        if len(every := self.siblings.all_loose_names(location.stem)) > len(loose):
+            self._note_hidden(location.file, [every[key] for key in every if key not in loose])
+
+    def _note_hidden(self, dat: str, names: Sequence[str]) -> None:
+        """It is usual for a mod to hide the files of its base."""
+        if own := [name for name in names if not self.siblings.host_files.is_from_base(name)]:
+            message = f"it hides {counted(len(own), 'loose file')}, as it does in SDLPoP"
+            self.problems.append(Problem("note", dat, f"{message} ({own[0]})"))
+
+    def add_loose_folders(self) -> None:
+        """Those that have no DAT file."""
+        for stem in self.siblings.loose_folders:
+            name = f"{stem}.DAT"
+            is_alone = stem != _LEVELS and name not in self.siblings.by_base_name
+            if is_alone and self.siblings.loose_names(stem):
+                self._add_with_loose(TreeLocation(name, self.siblings, stem), pop1_tree.NO_DAT)
+
+    @cached_property
+    def unpacked_levels(self) -> dict[int, str]:
+        """The files in LEVELS/, or else in the folder itself, by ID."""
+        names = [
+            *self.siblings.host_files.files(),
+            *self.siblings.all_loose_names(_LEVELS).values(),
+        ]
+        levels = (name for name in names if is_resource_name(name, POP1_LEVELS))
+        return {int(stem_of(name).removeprefix("RES")): name for name in levels}
 
     def add_unpacked_levels(self) -> None:
-        """SDLPoP reads these only where there is no LEVELS.DAT."""
-        names: dict[str, str] = {}
-        for name in self._unpacked_levels():
-            if is_resource_name(name, POP1_LEVELS):
-                names.setdefault(base_name(name), name)
-        packed = self.siblings.by_base_name.get(_PACKED_LEVELS)
-        if packed and names:
-            message = "it hides the unpacked levels, as it does in SDLPoP"
-            self.problems.append(Problem("note", packed, message))
+        """SDLPoP reads those that LEVELS.DAT lacks. One that does not open hides them all."""
+        packed = self.siblings.by_base_name.get(_PACKED_LEVELS, "")
+        stored = self.siblings.resources(_PACKED_LEVELS)
+        hidden = []
+        for id_, name in self.unpacked_levels.items():
+            if id_ in stored or (packed and not stored):
+                hidden.append(name)
+            else:
+                self._add(name, _LEVELS, lambda at, data: open_bare_level(at, data, POP1_LEVELS))
+        self._note_hidden(packed, hidden)
+
+    def add_settings(self) -> None:
+        host_files = self.siblings.host_files
+        files = settings.SettingsFiles(host_files)
+        own = [name for name in (files.exe, files.ini) if name]
+        if not own and not (host_files.has_base and self.games):
             return
-        for name in names.values():
-            self._add(
-                name, _LEVELS, lambda location, data: open_bare_level(location, data, POP1_LEVELS)
-            )
+        self.files += own
+        any_file = (self.files or self.loose_files)[0]
+        view = files.view(unchanged=lambda: Edit(any_file, host_files.read(any_file)))
+        root = folder_of({"settings.json": view})
+        self.games.append(Game("pop1-settings", "settings", root, settings.SCHEMAS))
 
     def add_saves(self, is_pop2: bool) -> None:
         for base in _SAVES:
@@ -176,6 +214,7 @@ class _Members:
             data = self.siblings.host_files.read(name)
             if (game := opener(TreeLocation(name, self.siblings, stem), data)) is None:
                 raise Invalid(f"its {len(data):,} bytes are not what the name promises")
-            self.games[name] = game
+            self.games.append(game)
+            self.files.append(name)
         except PopfsError as error:
             self.problems.append(Problem("error", name, f"left out: {error.cause}"))

@@ -1,28 +1,34 @@
-"""The tree of a PoP1 DAT file."""
+"""The tree of a PoP1 DAT file, together with SDLPoP's loose files of the same name."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
+from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
 from popfs.platforms.base import Game, HostFiles, Problem
 from popfs.platforms.dos.formats import picture, plv
 from popfs.platforms.dos.formats.archive import Archive, DatResource
-from popfs.platforms.dos.formats.index import DatIndex
+from popfs.platforms.dos.formats.index import DatIndex, IndexTable
 from popfs.platforms.dos.pop1.formats import palettes
 from popfs.platforms.dos.pop1.formats.kinds import FM_BANK, Kind, kind_of
 from popfs.platforms.dos.pop1.views.by_name import by_name
 from popfs.platforms.dos.pop1.views.coloring import Coloring
 from popfs.platforms.dos.pop1.views.levels import LEVELS
+from popfs.platforms.dos.pop1.views.loose_files import LOOSE, LooseFiles, loose_kind
 from popfs.platforms.dos.views.dat import DatFile, present
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
 from popfs.platforms.dos.views.sounds import Sounds
-from popfs.tree import Folder, View
+from popfs.tree import Edit, Folder, Node, StoredResource, View
 
 with lazy_imports():
-    from popfs.platforms.dos.pop1.views import saves
+    from popfs.platforms.dos.pop1.views import loose_pictures, saves
     from popfs.platforms.dos.views import level_file
 
 _MT32_SETUP = 65535
+NO_DAT = Archive(bytes(2), DatIndex(1, 0, 2, [IndexTable(b"", 0, 0)]))
+"""SDLPoP treats a missing DAT file as one with no resources."""
 
 
 def open_file(name: str, data: bytes, host_files: HostFiles, index: DatIndex | None) -> Game | None:
@@ -34,9 +40,13 @@ def open_file(name: str, data: bytes, host_files: HostFiles, index: DatIndex | N
     return level_file.open_bare_level(location, data, LEVELS) or saves.open_save(location, data)
 
 
-def open_dat(location: TreeLocation, archive: Archive) -> Game:
+def open_dat(
+    location: TreeLocation, archive: Archive, loose: Mapping[tuple[int, str], str] = {}
+) -> Game:
+    """`loose` names the loose files that are shown with it, by ID and extension."""
     schemas = LEVELS.codec.schemas | palettes.SCHEMAS
-    return _Pop1Dat(location, archive).game("pop1-dat", LEVELS.title, schemas)
+    dat = _Pop1Dat(location, archive, LooseFiles(location, loose))
+    return dat.game("pop1-dat", LEVELS.title, schemas)
 
 
 def _header(resource: DatResource) -> picture.Header:
@@ -46,22 +56,33 @@ def _header(resource: DatResource) -> picture.Header:
 
 
 class _Pop1Dat(DatFile):
+    def __init__(self, location: TreeLocation, archive: Archive, loose: LooseFiles) -> None:
+        super().__init__(location, archive)
+        self.loose = loose
+        self.stem = stem_of(location.file)
+
     @cached_property
     def by_kind(self) -> Mapping[Kind, list[DatResource]]:
+        """Without the loose pictures."""
         found: dict[Kind, list[DatResource]] = {kind: [] for kind in Kind}
         for resource in self.archive.resources:
             found[kind_of(resource.id, resource.data)].append(resource)
+        for resource in self.loose.resources:
+            found[loose_kind(resource)].append(resource)
         return found
 
     @cached_property
+    def palettes(self) -> dict[int, bytes]:
+        return {r.id: r.data for r in reversed(self.by_kind[Kind.PALETTE])}
+
+    @cached_property
     def coloring(self) -> Coloring:
-        by_id = {r.id: r.data for r in reversed(self.by_kind[Kind.PALETTE])}
-        return Coloring(by_id, self.location.siblings)
+        return Coloring(self.palettes, self.location.siblings, self.stem)
 
     @cached_property
     def sounds(self) -> Sounds:
         songs = self.by_kind[Kind.MIDI]
-        is_for_mt32 = stem_of(self.location.file).startswith("MT32")
+        is_for_mt32 = self.stem.startswith("MT32")
         return Sounds(
             self,
             waves=self.by_kind[Kind.WAVE],
@@ -69,36 +90,79 @@ class _Pop1Dat(DatFile):
             songs=songs,
             fm_songs=[song for song in songs if song.id != _MT32_SETUP and not is_for_mt32],
             bank_file="PRINCE.DAT",
-            read_bank=lambda: self.location.siblings.resources("PRINCE.DAT").get(FM_BANK, b""),
+            read_bank=lambda: self.location.siblings.find("PRINCE", FM_BANK),
         )
 
     def level_format(self, tag: str, id_: int) -> str | None:
         return LEVELS.codec.name if LEVELS.number_of(id_) in LEVELS.numbers else None
 
+    def raw_path(self, resource: DatResource) -> str:
+        is_loose = resource.table == LOOSE
+        return self.stored(resource).raw_path if is_loose else super().raw_path(resource)
+
+    def stored(self, resource: DatResource) -> StoredResource:
+        if resource.table == LOOSE:
+            return self.loose.stored(resource.id, resource.flags.decode(), resource.data)
+        return super().stored(resource)
+
+    def raw_folder(self) -> Folder:
+        if not self.loose.names:
+            return super().raw_folder()
+        return self.loose.raw_folder(None if self.archive is NO_DAT else super().raw_folder())
+
     def folders(self) -> dict[str, Folder]:
         kinds = self.by_kind
         first_kinds = {r.id: kind for kind, found in kinds.items() for r in found if r.copy == 1}
+        first_kinds |= dict.fromkeys(self.loose.picture_ids, Kind.PICTURE)
+        has_pictures = kinds[Kind.PICTURE] or self.loose.picture_ids
         return present(
             {
                 "raw": self.raw_folder(),
                 **LEVELS.dat_folders(self, kinds[Kind.LEVEL]),
-                "png": self.folder(".png", (kinds[Kind.PICTURE], self._png)),
+                "png": Folder(self._pngs) if has_pictures else None,
                 **self.sounds.folders(),
                 "palettes": self.folder(
                     ".json",
-                    (kinds[Kind.PALETTE], lambda r: palettes.PALETTE.view(self.stored(r))),
+                    (kinds[Kind.PALETTE], lambda r: palettes.PALETTE.view(self._palette(r))),
                     (kinds[Kind.COLOR_BANKS], lambda r: palettes.BANKS.view(self.stored(r))),
                 ),
                 "by-name": by_name(self.location, first_kinds, has_fm=self.sounds.bank is not None),
             }
         )
 
+    def _pngs(self) -> dict[str, Node]:
+        found: dict[str, Node] = {f"{r.stem}.png": self._png(r) for r in self.by_kind[Kind.PICTURE]}
+        for id_, resource in self.loose.pictures.items():
+            usual = self.coloring.usual_palette(id_)
+            found[f"res{id_}.png"] = loose_pictures.loose_view(resource, self.stem, usual)
+        return found
+
     def _png(self, resource: DatResource) -> View:
         header = _header(resource)
         return self.png(resource, header, self.coloring.palette(resource.id, header))
 
+    def _palette(self, resource: DatResource) -> StoredResource:
+        """A palette whose new colours also go into the loose pictures that are drawn in it."""
+        stored = self.stored(resource)
+
+        def store(data: bytes) -> Edit:
+            new = Coloring(self.palettes | {resource.id: data}, self.location.siblings, self.stem)
+            return replace(stored.save(data), others=self._recolored(new))
+
+        return replace(stored, store=store) if resource.copy == 1 else stored
+
+    def _recolored(self, new: Coloring) -> dict[str, bytes]:
+        files = {}
+        for id_, resource in self.loose.pictures.items():
+            usual = self.coloring.usual_palette(id_)
+            with suppress(PopfsError):
+                loose = loose_pictures.LoosePicture(self.stem, resource.stored, usual)
+                edit = resource.save(loose.in_colors(new.usual_palette(id_)))
+                files[edit.file] = edit.data
+        return files
+
     def problems(self) -> list[Problem]:
-        found = [*super().problems(), *self.sounds.problems()]
+        found = [*super().problems(), *self.loose.problems(), *self.sounds.problems()]
         for resource in self.by_kind[Kind.UNKNOWN]:
             is_picture = self.coloring.owner(resource.id) is not None
             if is_picture or LEVELS.number_of(resource.id) in LEVELS.numbers:

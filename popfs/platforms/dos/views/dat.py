@@ -83,9 +83,13 @@ class DatFile(ABC):
             self.raw_path(resource), resource.data, partial(self._store, resource)
         )
 
+    def edit(self, data: bytes, warnings: tuple[str, ...] = ()) -> Edit:
+        """The edit that makes `data` the whole file."""
+        return self.location.edit(self.archive.data, data, warnings)
+
     def _store(self, resource: DatResource, data: bytes) -> Edit:
         warnings = self.warnings_for(resource.table, resource.id, resource.data, data)
-        return Edit(self.location.file, self.archive.replace(resource, data), warnings)
+        return self.edit(self.archive.replace(resource, data), warnings)
 
     def warnings_for(self, table: int, id_: int, old: bytes, new: bytes) -> tuple[str, ...]:
         wanted = self.level_format(self.tags[table], id_)
@@ -147,7 +151,7 @@ class DatFile(ABC):
         if not stale or archive.damage:
             return []
         notes = tuple(f"{self.raw_path(resource)}: corrected the checksum" for resource in stale)
-        return [Edit(self.location.file, archive.with_checksums(stale), notes)]
+        return [self.edit(archive.with_checksums(stale), notes)]
 
     def details(self) -> dict[str, object]:
         return {"dat_version": self.archive.version, "resources": len(self.archive.resources)}
@@ -158,7 +162,7 @@ class _RawNames:
 
     def __init__(self, dat: DatFile, tag: str) -> None:
         self._archive = dat.archive
-        self._file = dat.location.file
+        self._edit = dat.edit
         self._warnings_for = dat.warnings_for
         self._resources = dat.by_tag.get(tag, [])
 
@@ -191,7 +195,7 @@ class _RawNames:
         id_ = self._id(name)
         table = self._table_for(id_)
         warnings = self._warnings_for(table, id_, b"", data)
-        return Edit(self._file, self._archive.add(table, id_, data), warnings)
+        return self._edit(self._archive.add(table, id_, data), warnings)
 
     def rename(self, old: str, new: str) -> Edit:
         resource, id_, replaced = self.files[old], self._id(new), self.files.get(new)
@@ -200,14 +204,14 @@ class _RawNames:
         table = replaced.table if replaced else self._table_for(id_)
         data = self._archive.renumber(resource, table, id_, replaced)
         warnings = self._warnings_for(table, id_, replaced.data if replaced else b"", resource.data)
-        return Edit(self._file, data, (*warnings, *self._consequences(resource)))
+        return self._edit(data, (*warnings, *self._consequences(resource)))
 
     def delete(self, name: str) -> Edit:
         resource = self.files[name]
         warnings = self._consequences(resource)
         if len(self._resources) == 1:
             warnings += ("that was the last resource of its type, so its folder has gone too",)
-        return Edit(self._file, self._archive.delete(resource), warnings)
+        return self._edit(self._archive.delete(resource), warnings)
 
     def _consequences(self, leaving: DatResource) -> tuple[str, ...]:
         if self._copies(leaving.id)[-1] is leaving:

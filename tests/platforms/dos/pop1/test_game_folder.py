@@ -7,7 +7,8 @@ import jsonschema
 import pytest
 
 from popfs.errors import Invalid
-from popfs.tree import Link
+from popfs.platforms.dos.pop1.formats.kinds import kind_of
+from popfs.tree import Link, View
 from tests.platforms.dos.files import dat_of
 from tests.platforms.dos.pop1 import own
 from tests.support import MemoryImage
@@ -136,3 +137,34 @@ for name in ("dos-game", "pop2-by-pr"):
 print(sorted({{"numpy", "PIL", "mido", "ymfm", "soxr"}} & sys.modules.keys()))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_a_save_lays_out_no_other_file(monkeypatch):
+    others = {f"K{n}.DAT": dat_of([(400, own.palette(n)), (401, own.PICTURE)]) for n in range(5)}
+    image = MemoryImage(others | {"KID.DAT": KID})
+    image.views()
+    seen = []
+    monkeypatch.setattr(
+        sys.modules["popfs.platforms.dos.pop1.tree"],
+        "kind_of",
+        lambda *args: seen.append(args[1]) or kind_of(*args),
+    )
+    before = image.snapshot
+    image.write("raw/KID/res400.bin", own.palette(9))
+    assert image.views() == [path for path, node in before.tree.walk() if isinstance(node, View)]
+    assert seen == [own.palette(9), own.PICTURE]
+
+
+def test_other_files_follow_the_guards_colours_and_the_instruments():
+    files = {"GUARD.DAT": dat_of([(751, own.PICTURE)]), "PRINCE.DAT": own.PRINCE_DAT}
+    image = MemoryImage(files | {"MIDISND1.DAT": dat_of([(10024, b"\x02" + own.MIDI)])})
+    before = image.snapshot
+    assert "wav" in before.tree.entries("")
+    image.write("raw/PRINCE/res10.bin", bytes([5]) * 48)
+    assert image.picture("png/GUARD/res751.png").getpalette() == [20] * 48
+    image.delete("raw/PRINCE/res1.bin")
+    assert "wav" not in image.names()
+
+
+def test_the_metadata_files_of_macos_are_ignored():
+    assert problems(MemoryImage({"KID.DAT": KID, "._KID.DAT": b"\0\5\x16\7"})) == []

@@ -1,6 +1,5 @@
 import csv
 import hashlib
-import json
 
 import pytest
 from PIL import Image

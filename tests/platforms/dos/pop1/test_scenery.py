@@ -10,6 +10,7 @@ from popfs.levels.maps import inks, schematic
 from popfs.media.picture import Picture
 from popfs.platforms.dos.formats.archive import Archive, build_v1
 from popfs.platforms.dos.pop1.formats.levels import DOS
+from popfs.platforms.dos.pop1.formats.settings import STOCK
 from popfs.platforms.dos.pop1.views import scenery
 from tests.levels.maps.building import level_of, picture, tree_of
 from tests.support import MemoryImage, files_in
@@ -96,7 +97,8 @@ def test_a_level_of_noise_draws(files, number):
 
 def test_huge_scenery_is_not_drawn():
     huge = Picture(1000, 1000, bytes(1_000_000))
-    painter = scenery.painter(1, lambda stem, id_: huge, lambda stem, id_: [(4, 4, 4)] * 16)
+    look = scenery.Look.of(STOCK, 1)
+    painter = scenery.painter(look, lambda stem, id_: huge, lambda stem, id_: [(4, 4, 4)] * 16)
     level = level_of({1: (0, 0, 0, 0)})
     with pytest.raises(Invalid, match="1000×1000"):
         painter.paint(level).room(1)

@@ -11,7 +11,7 @@ from popfs.lazy import lazy_imports
 from popfs.platforms.base import HostFiles, find_name
 from popfs.platforms.dos.pop1.formats.exe_offsets import BUILDS
 from popfs.platforms.dos.views.location import SiblingFiles
-from popfs.tree import Edit, Node, View
+from popfs.tree import Edit, View
 from popfs.tree.findings import Finding
 
 with lazy_imports():
@@ -29,16 +29,12 @@ def _find_exe(host_files: HostFiles) -> str | None:
     """A mod's comes before its base's. As in SDLPoP, other names count only without PRINCE.EXE."""
     names = [name for name in host_files.files() if name.upper().endswith(".EXE")]
     for from_base in (False, True):
-        group = [name for name in names if _from_base(host_files, name) == from_base]
+        group = [name for name in names if host_files.is_from_base(name) == from_base]
         for name in [usual] if (usual := find_name(group, _EXE)) else group[:_MOST_EXES]:
             with suppress(PopfsError):
                 if len(host_files.read(name)) in BUILDS:
                     return name
     return None
-
-
-def _from_base(host_files: HostFiles, name: str) -> bool:
-    return False
 
 
 @lru_cache(maxsize=4)
@@ -61,28 +57,28 @@ class SettingsFiles:
     def settings(self) -> settings_format.Settings:
         return _parsed(*self.contents())
 
-    def nodes(self) -> dict[str, Node]:
-        if not (self.exe or self.ini):
-            return {}
+    def view(self, unchanged: Callable[[], Edit]) -> View:
+        """`unchanged` makes the edit for a save that changes no setting."""
         try:
             sources = self.contents()
         except PopfsError:
             sources = b"", b""
-        view = View(
+        return View(
             sources,
             lambda: settings_json.write(self.settings().values),
-            encode=self._save,
+            encode=lambda text: self._save(text) or unchanged(),
             lint=lambda: _lint(self.settings()),
             is_json=True,
         )
-        return {"settings.json": view}
 
-    def _save(self, text: bytes) -> Edit:
+    def _save(self, text: bytes) -> Edit | None:
         old = self.settings()
         new = old.changed(settings_json.read(text))
-        files = {self.exe: new.exe} if self.exe else {}
-        if self.ini or new.ini:
+        files = {self.exe: new.exe} if self.exe and new.exe != old.exe else {}
+        if new.ini != old.ini:
             files[self.ini or _INI] = new.ini
+        if not files:
+            return None
         warnings = []
         if self.exe and (names := [*old.differences(new.set_by_ini)]):
             listed = ", ".join(map(settings_json.label, names[:3])) + ", ..." * (len(names) > 3)

@@ -1,7 +1,6 @@
 """The pictures and colours that one level is drawn with.
 
-The executable, not the level, decides a level's scenery, tint and opponent. These are the choices
-of the stock game.
+The game's settings, not the level, decide a level's scenery, tint and opponent.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,14 +10,12 @@ from popfs.errors import Invalid, PopfsError
 from popfs.levels.maps import inks
 from popfs.levels.maps.canvas import Sprite, mirrored, solid
 from popfs.media.picture import Color, Picture
+from popfs.platforms.dos.pop1.formats.settings import Settings
 
 Pictures: TypeAlias = Callable[[str, int], Picture | None]
 Palettes: TypeAlias = Callable[[str, int], Sequence[Color] | None]
 
-_PALACE_LEVELS = (4, 5, 6, 10, 11, 14)
-_OPPONENTS = {3: "SKEL", 6: "FAT", 12: "SHADOW", 13: "VIZIER"}
-_TINTS = {3: (0, 0), 7: (0, 0), 8: (1, 1), 9: (1, 1), 12: (2, 2), 13: (2, 2), 14: (3, 4)}
-"""The entries of PRINCE 20 for a level's scenery and for its walls."""
+_OPPONENTS = {1: "FAT", 2: "SKEL", 3: "VIZIER", 4: "SHADOW"}
 _GUARD_COLORS, _LEVEL_TINTS = 10, 20
 _GUARD_COLOR_COUNT = 7
 _REPLACEMENTS = 1000
@@ -34,13 +31,32 @@ MORTAR, RED, GREEN, BLUE = range(len(inks.COLORS), len(inks.COLORS) + len(_STENC
 COLOR_COUNT = BLUE + 1 + _BANK * (6 + _GUARD_COLOR_COUNT)
 
 
-def _scenery_file(level_number: int) -> str:
-    return "VPALACE" if level_number in _PALACE_LEVELS else "VDUNGEON"
+class Look(NamedTuple):
+    """All that a level's map takes from the settings."""
 
+    is_palace: bool
+    has_painted_walls: bool
+    """The palace's walls are made of coloured rectangles, and the dungeon's of pictures."""
+    tint: int
+    """Counts the entries of PRINCE 20 from 1. The palace's walls take the next one."""
+    opponent: str
+    turns_at_start: bool
 
-def files_for(level_number: int) -> tuple[str, ...]:
-    """The stems of all the files that a level's map uses. The first is its scenery."""
-    return _scenery_file(level_number), "PRINCE", "KID", _OPPONENTS.get(level_number, "GUARD")
+    @classmethod
+    def of(cls, settings: Settings, number: int) -> "Look":
+        is_palace = bool(settings["level_type", number])
+        return cls(
+            is_palace,
+            is_palace and not settings["enable_wda_in_palace"],
+            settings["level_color", number],
+            _OPPONENTS.get(settings["guard_type", number], "GUARD"),
+            settings["entry_pose", number] not in (1, 2),
+        )
+
+    @property
+    def stems(self) -> tuple[str, ...]:
+        """Of all the files that the map uses. The first is its scenery."""
+        return "VPALACE" if self.is_palace else "VDUNGEON", "PRINCE", "KID", self.opponent
 
 
 class PictureSet(NamedTuple):
@@ -55,20 +71,21 @@ class PictureSet(NamedTuple):
 class Art:
     """The decoded pictures and colours that one level's map uses."""
 
-    def __init__(self, level_number: int, picture: Pictures, palette: Palettes) -> None:
-        self.level_number = level_number
-        self.is_palace = level_number in _PALACE_LEVELS
+    def __init__(self, look: Look, picture: Pictures, palette: Palettes) -> None:
+        self.look = look
+        self.is_palace = look.is_palace
         self.colors: list[Color] = [*inks.COLORS, *_STENCIL_COLORS]
         self._picture, self._palette = picture, palette
         self._sprites: dict[tuple[object, ...], Sprite | None] = {}
-        stem, _, _, opponent = files_for(level_number)
-        tints = [self._bank("PRINCE", _LEVEL_TINTS, at) for at in _TINTS.get(level_number, ())]
+        stem, _, _, opponent = look.stems
+        entries = (look.tint - 1, look.tint - 1 + look.is_palace) if look.tint else ()
+        tints = [self._bank("PRINCE", _LEVEL_TINTS, at) for at in entries]
         scenery, walls = (
             self._set(stem, number, tint)
             for number, tint in zip((200, 360), tints or (None, None), strict=True)
         )
         if scenery is None or walls is None:
-            raise Invalid(f"{stem}.DAT has no palettes for scenery and walls")
+            raise Invalid(f"{stem} has no palettes for scenery and walls")
         self.scenery, self.walls = scenery, walls
         self.items = self._set("PRINCE", 150)
         self.swords = self._set("PRINCE", 700)

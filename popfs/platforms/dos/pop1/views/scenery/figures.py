@@ -7,7 +7,6 @@ from popfs.platforms.dos.pop1.views.scenery.pen import Pen
 
 _PRINCE_STANDING, _GUARD_WAITING, _LOWERED_SWORD = 15, 18, 31
 _FEET = -7
-_NO_TURN_AT_THE_START = (1, 13)
 
 
 def _front_x(column: int, forward: int, faces_right: bool) -> int:
@@ -36,7 +35,7 @@ def draw_guard(pen: Pen, guard: Guard) -> None:
 
 
 def draw_prince(pen: Pen, start: Start) -> None:
-    faces_right = (start.facing == "right") != (pen.art.level_number in _NO_TURN_AT_THE_START)
+    faces_right = (start.facing == "right") == pen.art.look.turns_at_start
     x = _front_x(start.column, 0, faces_right)
     if not _stand(pen, pen.art.prince, _PRINCE_STANDING, x, _FEET, faces_right):
         facing = "right" if faces_right else "left"

@@ -62,13 +62,13 @@ def draw_room(art: Art, level: Level, number: int) -> Picture:
         figures.draw_guard(pen(guard.row, guard.column), guard)
     if start:
         figures.draw_prince(pen(start.row, start.column), start)
-    shades = walls.palace_shades(number) if art.is_palace else []
+    shades = walls.palace_shades(number) if art.look.has_painted_walls else []
     for (row, column), spot in spots.items():
         owner = level.neighbour(number, "up") if row == _CEILING else number
         seed = (owner or 0) + row % ROWS * COLUMNS + column
         if spot.cell.name != "wall":
             spot.draw_front()
-        elif art.is_palace:
+        elif shades:
             walls.palace_wall(spot.pen, seed, shades[4 * (row % ROWS) :][:4], column)
         else:
             wall_right = cells[row, column + 1].name == "wall"
