@@ -29,7 +29,7 @@ from popfs.platforms.snes.formats import sprites as snes_sprites
 from popfs.platforms.snes.formats.reader import ByteReader
 from popfs.platforms.snes.rom.contents import Rom
 from popfs.tree import View
-from tests.fuzz import checks, inputs, seeds
+from tests.fuzz import checks, inputs, sdlpop, seeds
 from tests.platforms.pc98.disks import disk_of
 from tests.support import MemoryImage
 
@@ -354,6 +354,7 @@ TARGETS = {
     # Images, with every codec of the resources in them.
     "pop1": host_file(_of("dos")),
     "pop2": host_file(_of("pop2")),
+    "sdlpop-files": choosing(lambda: [*sdlpop.FILES], sdlpop.with_file, sdlpop.FILES.get),
     "level-files": host_file(lambda: ("res2001.bin", "1.plv", "2.plv")),
     "mac": host_file(_of("mac")),
     "pc98-file-system": tables(

@@ -147,7 +147,11 @@ class SiblingFiles:
             self._loose_names[stem] = found
         return self._loose_names[stem]
 
-    def saved_as(self, name: str) -> str:
+    def edit(self, name: str, old: bytes, new: bytes, warnings: tuple[str, ...] = ()) -> Edit:
+        """The edit that changes a file's content from `old` to `new`."""
+        return Edit(name if new == old else self._saved_as(name), new, warnings)
+
+    def _saved_as(self, name: str) -> str:
         """Where a changed file goes. In a mod, SDLPoP wants KID.DAT and data/KID/res401.png."""
         if not self.host_files.is_from_base(name):
             return name
@@ -177,6 +181,7 @@ def base_name(name: str) -> str:
     return name.rpartition("/")[2].upper()
 
 
+@lru_cache(maxsize=1024)
 def stem_of(name: str) -> str:
     base = base_name(name)
     return escaped_name(base.rpartition(".")[0] or base)
@@ -198,8 +203,7 @@ class TreeLocation:
     """Whether its levels and maps go without the stem. Only one file's can."""
 
     def edit(self, old: bytes, new: bytes, warnings: tuple[str, ...] = ()) -> Edit:
-        """The edit that changes the file's content from `old` to `new`."""
-        return Edit(self.file if new == old else self.siblings.saved_as(self.file), new, warnings)
+        return self.siblings.edit(self.file, old, new, warnings)
 
     def _stem_under(self, view: str) -> str:
         is_shared = view in ("saves", "by-name")

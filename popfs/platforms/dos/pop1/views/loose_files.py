@@ -5,8 +5,7 @@ A picture is a PNG file. A .pal or .bin file holds just what the resource would.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from popfs.errors import Invalid, PopfsError
 from popfs.platforms.base import Problem
@@ -58,10 +57,7 @@ class LooseFiles:
 
     def stored(self, id_: int, extension: str, data: bytes) -> StoredResource:
         """The file that holds `data`."""
-
-        def store(new: bytes) -> Edit:
-            return replace(self._location, file=self.names[id_, extension]).edit(data, new)
-
+        store = partial(self._siblings.edit, self.names[id_, extension], data)
         return StoredResource(self._location.path("raw", f"res{id_}.{extension}"), data, store)
 
     def raw_folder(self, packed: Folder | None) -> Folder:
