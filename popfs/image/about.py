@@ -2,17 +2,21 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from popfs import limits
 from popfs.image.readme import readme_text
 from popfs.image.snapshot import Snapshot
 from popfs.lazy import lazy_imports
+from popfs.levels.registry import LEVEL_FORMATS, LevelFormat
 from popfs.platforms.base import Space
 from popfs.tree import Folder, Node, View, folder_of
 
 with lazy_imports():
     import shutil
+
+    from popfs.levels import blank
 
 ABOUT = ".popfs"
 README = "README.txt"
@@ -54,12 +58,19 @@ def describe(path: Path, snapshot: Snapshot) -> dict[str, object]:
     }
 
 
+def _blank_level(format_: LevelFormat) -> bytes:
+    return blank.blank_text(format_.codec())
+
+
 def about_nodes(path: Path, snapshot: Snapshot) -> dict[str, Node]:
     nodes: dict[str, Node] = {
         "info.json": View((snapshot.token,), lambda: json_text(describe(path, snapshot)).encode())
     }
     if schemas := snapshot.game.schemas:
         nodes["schema"] = folder_of({name: View((), make) for name, make in schemas.items()})
+    for name, format_ in LEVEL_FORMATS.items():
+        if f"{name}.json" in schemas:
+            nodes["blank-level.json"] = View((name,), partial(_blank_level, format_), is_json=True)
     return nodes
 
 
