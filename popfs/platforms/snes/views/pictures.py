@@ -30,6 +30,7 @@ from popfs.platforms.snes.rom.contents import Rom
 from popfs.platforms.snes.rom.store import store
 from popfs.platforms.snes.views.coloring import TWO_COLORS, known_rows, palette_for
 from popfs.tree import Edit, Folder, Node, View, folder_of
+from popfs.tree.findings import Finding
 
 with lazy_imports():
     from popfs.media import png_read
@@ -134,7 +135,8 @@ def _column_sprite(rom: Rom, resource: RomResource) -> View:
         sprite = _columns_in(rom, resource)
         if sprite.addressing is None or sprite.suits(rom.addresses[resource]):
             return []
-        return ["its column addresses point to another place; copy the PNG file, not the raw one"]
+        text = "its column addresses point to another place; copy the PNG file, not the raw one"
+        return [Finding("sprite-addresses", text)]
 
     size = columns.WIDTH, columns.HEIGHT
     view = _view(rom, resource, size, lambda: _columns_in(rom, resource).picture, save)
