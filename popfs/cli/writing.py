@@ -1,5 +1,6 @@
 """The commands that change an image without a mount, or beside one."""
 
+import dataclasses
 import os
 import sys
 import time
@@ -91,7 +92,7 @@ def check(image: str, repair: bool, as_json: bool) -> None:
     severities = [problem.severity for problem in problems]
     errors, warnings = severities.count("error"), severities.count("warning")
     if as_json:
-        found = [{"severity": p.severity, "place": p.place, "message": p.message} for p in problems]
+        found = [dataclasses.asdict(problem) for problem in problems]
         report = {"kind": snapshot.game.kind, "ok": not errors, "problems": found}
         say_json({**snapshot.game.audit(), **report, "repaired": mended})
     else:

@@ -5,6 +5,12 @@ from popfs.image.progress import ShowProgress, untracked
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.platforms.base import Problem
 from popfs.tree import Folder, Node, Tree, View
+from popfs.tree.findings import Finding
+
+
+def _problem(path: str, line: str) -> Problem:
+    finding = line if isinstance(line, Finding) else Finding("lint", line)
+    return Problem(finding.severity, path, str(finding), finding.code)
 
 
 def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
@@ -13,9 +19,9 @@ def _check_node(tree: Tree, path: str, node: Node) -> list[Problem]:
             tree.laid_out(path)
         elif isinstance(node, View):
             tree.content(path)
-            return [Problem("warning", path, text) for text in (node.lint() if node.lint else ())]
+            return [_problem(path, line) for line in (node.lint() if node.lint else ())]
     except PopfsError as error:
-        return [Problem("error", error.place or path, error.cause)]
+        return [Problem("error", error.place or path, error.cause, "does-not-decode")]
     return []
 
 
@@ -24,7 +30,8 @@ def check(snapshot: Snapshot, track: ShowProgress = untracked) -> list[Problem]:
     problems = list(snapshot.game.problems())
     nodes: list[tuple[str, Node]] = []
     for name, top in snapshot.tree.laid_out("").items():
-        nodes += [(name, top)] if snapshot.tree.is_derived(name) else snapshot.tree.walk(name)
+        is_repeat = isinstance(top, Folder) and (top.derived or top.alternative)
+        nodes += [(name, top)] if is_repeat else snapshot.tree.walk(name)
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)
     return list(dict.fromkeys(problems))

@@ -8,9 +8,15 @@ from dataclasses import dataclass, replace
 
 from popfs import limits, platforms
 from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
+from popfs.lazy import lazy_imports
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
 from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, View, join, split
+
+with lazy_imports():
+    from popfs.jsontext import source as json_source
+
+_COMMENTS = "comments are not stored; keep a copy of the text if you need them"
 
 
 @dataclass(frozen=True)
@@ -112,6 +118,8 @@ class Snapshot:
             edit = (
                 view.encode_from(data, colors) if colors and view.encode_from else view.encode(data)
             )
+            if view.is_json and json_source.has_comments(data):
+                edit = replace(edit, warnings=(*edit.warnings, _COMMENTS))
             outcome = self.apply(edit)
             if outcome.snapshot is self:
                 return outcome
@@ -171,7 +179,8 @@ class Snapshot:
                 if isinstance(node, View) and node.resource == resource:
                     yield path, node
                 elif isinstance(node, Folder) and node.resource in ("", resource):
-                    yield from () if node.derived else self._views_of(resource, path)
+                    if not (node.derived or node.alternative):
+                        yield from self._views_of(resource, path)
 
 
 def _new_lint(before: View, after: View) -> list[str]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from popfs.lazy import lazy_imports
 from popfs.tree import Folder, Node, StoredResource
 
 with lazy_imports():
     from popfs.levels import codec, maps
+    from popfs.levels.lint import playing
+    from popfs.levels.lint import rules as lint_rules
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,10 +24,17 @@ class StoredLevel:
     resource: StoredResource
     painter: Callable[[], maps.Painter | None] = lambda: None
     """Finds the art for its maps. Without art they are schematic."""
+    rules: Callable[[], lint_rules.Rules | None] = lambda: None
+    """Finds how it is played. Without rules, nothing says where the prince can get to."""
+
+    def lint(self) -> list[str]:
+        data, known = self.resource.read(), self.rules()
+        found = self.codec.lint(data)
+        return found + playing.lint_play(self.codec.summary(data), data, known) if known else found
 
 
 def _json_nodes(level: StoredLevel) -> dict[str, Node]:
-    return {f"{level.name}.json": level.codec.view(level.resource)}
+    return {f"{level.name}.json": replace(level.codec.view(level.resource), lint=level.lint)}
 
 
 def _map_nodes(level: StoredLevel) -> dict[str, Node]:

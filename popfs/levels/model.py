@@ -68,6 +68,11 @@ class Cell(NamedTuple):
     detail: str = ""
     """A word for the variant: "heal" on a potion, and "open" on a gate that starts open."""
 
+    @property
+    def is_teleport(self) -> bool:
+        """Teleports with the same modifier lead to each other."""
+        return "teleport" in (self.name, self.detail)
+
 
 class Guard(NamedTuple):
     """A guard, and where in his room he stands."""
@@ -84,7 +89,7 @@ class Guard(NamedTuple):
 
     @property
     def is_inside(self) -> bool:
-        return self.row < ROWS and self.column < COLUMNS
+        return 0 <= self.row < ROWS and 0 <= self.column < COLUMNS
 
 
 class Start(NamedTuple):

@@ -2,13 +2,13 @@
 
 Most platforms need only `popfs.media.png_view`, which calls `fit_png`. The rules, in order:
 
-1. An indexed PNG with the game's own palette, or an earlier state of it, keeps its indices.
+1. An indexed PNG with the game's own palette keeps its indices.
 2. A pixel whose colour has not changed keeps its index.
 3. A transparent pixel takes a transparent index.
 4. Any other takes the nearest opaque colour, with a warning unless it is exact.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +24,7 @@ Bytes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
 _OPAQUE_FROM = 128
-_COLORS_AT_ONCE = 8192
+_COLORS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +60,8 @@ def fit_png(
         require_size(png, old.width, old.height)
     if zones and len(zones.of_pixel) != png.width * png.height:
         raise Invalid(f"this picture cannot change its size to {png.width}×{png.height}")
+    if png.indices and png.palette == palette and not png.has_partial_alpha and zones is None:
+        return Picture(png.width, png.height, png.indices), ()
     fitting = _Fitting(png, palette, old)
     if zones is None:
         fitting.fit(np.ones(len(fitting.result), bool), range(len(palette.colors)))
@@ -75,7 +77,7 @@ def require_size(png: Png, width: int, height: int) -> None:
         raise Invalid(f"the picture is {png.width}×{png.height}, but must be {width}×{height}")
 
 
-def _has_own_palette(png: Png, palette: Palette) -> bool:
+def has_own_palette(png: Png, palette: Palette) -> bool:
     if png.palette is None:
         return False
     theirs = png.palette
@@ -88,49 +90,32 @@ def _has_own_palette(png: Png, palette: Palette) -> bool:
     return len(theirs.colors) >= len(palette.colors) or len(entries) < len(theirs.colors)
 
 
-def _entries_as_before(png: Png, palette: Palette, old: Bytes, covered: Mask) -> Mask:
-    """The file's entries that stand for ours, if it was read before some colours were edited.
-
-    Such a file still has most colours and most indices in place, which a foreign one has not.
-    """
-    trusted = np.zeros(256, bool)
-    theirs, ours = png.palette, palette.colors
-    if theirs is None or png.indices is None or len(theirs.colors) < len(ours):
-        return trusted
-    differing = [index for index, color in enumerate(ours) if theirs.colors[index] != color]
-    had = np.bincount(old[covered], minlength=256)
-    kept = np.bincount(old[covered & (np.frombuffer(png.indices, np.uint8) == old)], minlength=256)
-    if 2 * len(differing) >= len(ours) or 2 * kept.sum() <= had.sum():
-        return trusted
-    trusted[: len(ours)] = True
-    displaced = {ours[index] for index in differing}
-    for index in differing:
-        is_reordered = theirs.colors[index] in displaced
-        is_filled = index in palette.transparent and index not in theirs.transparent
-        trusted[index] = 2 * kept[index] > had[index] and not is_reordered and not is_filled
-    return trusted
-
-
 def _packed(colors: Bytes) -> NDArray[np.int32]:
-    wide = colors.astype(np.int32)
-    return wide[:, 0] << 16 | wide[:, 1] << 8 | wide[:, 2]
+    red, green, blue = (colors[:, part].astype(np.int32) for part in range(3))
+    return red << 16 | green << 8 | blue
 
 
-def _nearest(wanted: NDArray[np.int32], choices: NDArray[np.int32]) -> NDArray[np.intp]:
+def _marked(indices: Iterable[int]) -> Mask:
+    marks = np.zeros(256, bool)
+    marks[list(indices)] = True
+    return marks
+
+
+def _parts(colors: NDArray[np.int32]) -> NDArray[np.float32]:
+    return (colors[:, None] >> np.array([16, 8, 0], np.int32) & 255).astype(np.float32)
+
+
+def _nearest(wanted: NDArray[np.int32], choices: NDArray[np.int32]) -> Bytes:
     """For each packed colour, the position of the first of the nearest choices."""
-    distinct, positions = np.unique(wanted, return_inverse=True)
     # These sums stay below 2**24, so single precision is exact.
-    ours, theirs = (
-        (colors[:, None] >> np.array([16, 8, 0]) & 255).astype(np.float32)
-        for colors in (choices, distinct)
-    )
-    lengths = (ours * ours).sum(axis=1)
-    best = [
-        (lengths - 2 * theirs[start : start + _COLORS_AT_ONCE] @ ours.T).argmin(axis=1)
-        for start in range(0, len(theirs), _COLORS_AT_ONCE)
-    ]
-    result: NDArray[np.intp] = np.concatenate(best)[positions]
-    return result
+    ours = _parts(choices)
+    lengths, doubled = (ours * ours).sum(axis=1), -2 * ours.T
+    best = np.empty(len(wanted), np.uint8)
+    for start in range(0, len(wanted), _COLORS_AT_ONCE):
+        distances = _parts(wanted[start : start + _COLORS_AT_ONCE]) @ doubled
+        distances += lengths
+        best[start : start + _COLORS_AT_ONCE] = distances.argmin(axis=1)
+    return best
 
 
 def overlap(old: Picture | None, width: int, height: int) -> tuple[Bytes, Mask]:
@@ -151,7 +136,7 @@ class _Fitting:
         self.count = len(palette.colors)
         self.table = np.full(256, -1, np.int32)
         self.table[: self.count] = _packed(np.array(palette.colors, np.uint8))
-        self.is_clear = np.isin(np.arange(256), list(palette.transparent))
+        self.is_clear = _marked(palette.transparent)
         rgba = np.frombuffer(png.rgba, np.uint8).reshape(-1, 4)
         self.color, self.alpha = _packed(rgba), rgba[:, 3]
         self.clear = self.alpha < _OPAQUE_FROM
@@ -168,32 +153,28 @@ class _Fitting:
             self.clear &= ~self.spared
             self.paint_is_opaque &= not ambiguous.any()
         self.indices = np.frombuffer(png.indices or bytes(len(rgba)), np.uint8)
-        self.by_index = np.ones_like(self.clear)
-        self.outdated = np.zeros_like(self.clear)
-        if not _has_own_palette(png, palette):
-            self.by_index = _entries_as_before(png, palette, self.old, self.covered)[self.indices]
-            self.outdated = self.by_index & ~self.clear & (self.color != self.table[self.indices])
-            self.color[self.outdated] = self.table[self.indices[self.outdated]]
+        self.by_index = has_own_palette(png, palette)
         self.result = np.zeros(len(rgba), np.uint8)
 
     def fit(self, pending: Mask, indices: Collection[int]) -> None:
-        allowed = np.isin(np.arange(256), [index for index in indices if index < self.count])
-        clear_indices = np.flatnonzero(allowed & self.is_clear)
+        allowed = _marked(index for index in indices if index < self.count)
+        clear_indices = np.flatnonzero(allowed & self.is_clear).astype(np.uint8)
         clear = self.clear & bool(len(clear_indices))
 
         def settle(where: Mask, candidates: Bytes) -> None:
             taken = pending & where & allowed[candidates]
-            self.result[taken] = candidates[taken]
-            pending[taken] = False
+            np.copyto(self.result, candidates, where=taken)
+            np.logical_xor(pending, taken, out=pending)
 
-        settle(self.by_index & (~clear | self.is_clear[self.indices]), self.indices)
+        if self.by_index:
+            settle(~clear | self.is_clear[self.indices], self.indices)
         was_clear = self.is_clear[self.old]
         # Without transparency, a file can show a clear pixel only by the colour beneath it.
         same = (self.color == self.table[self.old]) & ~(was_clear & self.marks_all_clear)
         settle(self.covered & np.where(clear, was_clear, same), self.old)
         if len(clear_indices):
             settle(clear, np.full_like(self.result, clear_indices[0]))
-        opaque_indices = np.flatnonzero(allowed & ~self.is_clear)
+        opaque_indices = np.flatnonzero(allowed & ~self.is_clear).astype(np.uint8)
         if not self.paint_is_opaque:
             for index in clear_indices[
                 ~np.isin(self.table[clear_indices], self.table[opaque_indices])
@@ -214,11 +195,6 @@ class _Fitting:
         findings = (
             (inexact, f"took the nearest colour that the palette allows ({swap})"),
             (now_clear & ~self.clear & ~was_clear, "in the transparent colour became transparent"),
-            (
-                self.outdated,
-                "stayed at the same index, whose colour is another in the game's palette; "
-                "to go by colour, save as RGBA",
-            ),
             (self.spared, "stayed opaque in the file's transparent colour; to erase, save as RGBA"),
             (self.clear & ~now_clear, "became opaque, because there is no transparency here"),
             (

@@ -32,6 +32,7 @@ _ADAM7 = (
 )
 """Each pass's first column and row, and its steps across and down."""
 _MOST_CHUNKS = 100_000
+_Samples = NDArray[np.uint8] | NDArray[np.uint16]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,8 @@ class Png:
     """These two are None unless the file is indexed."""
     is_keyed: bool = False
     """Whether transparency is one colour, which then cannot also be opaque."""
+    has_partial_alpha: bool = False
+    """Whether an indexed file's palette has entries that are partly transparent."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,13 +71,17 @@ class _Header:
         return total
 
 
-def read_png(data: bytes) -> Png:
+def read_png(data: bytes, most_pixels: int = limits.PICTURE_PIXELS) -> Png:
     chunks = _chunks(data)
     header = _header(chunks.get(b"IHDR", b""))
+    limits.enforce(max(header.width, header.height), limits.PICTURE_SIDE, "pixels a side")
+    limits.enforce(header.width * header.height, most_pixels, "pixels")
     samples = _samples(header, chunks.get(b"IDAT", b""))
     transparency = chunks.get(b"tRNS", b"")
     if header.kind == _INDEXED:
         return _indexed(header, samples[:, 0], chunks.get(b"PLTE", b""), transparency)
+    if header.kind == _RGBA and header.depth == 8:
+        return Png(header.width, header.height, samples.tobytes())
     levels = samples >> 8 if header.depth == 16 else samples * (255 // (2**header.depth - 1))
     rgba = np.full((len(samples), 4), 255, np.uint8)
     rgba[:, :3] = levels[:, :3] if header.kind in (_RGB, _RGBA) else levels[:, :1]
@@ -118,17 +125,16 @@ def _header(body: bytes) -> _Header:
         raise Invalid("the PNG file's header names a pixel format that does not exist")
     if not header.width or not header.height:
         raise Invalid("the picture has no pixels")
-    limits.enforce_picture(header.width, header.height)
     return header
 
 
-def _samples(header: _Header, stream: bytes) -> NDArray[np.uint16]:
+def _samples(header: _Header, stream: bytes) -> _Samples:
     """A row of stored values for each pixel."""
     size, channels = (header.width, header.height), _CHANNELS[header.kind]
 
-    def unfiltered(mode: str, layout: str) -> NDArray[np.uint16]:
+    def unfiltered(mode: str, layout: str) -> NDArray[np.uint8]:
         image = Image.frombytes(mode, size, stream, "zip", layout, header.interlaced)
-        values = np.frombuffer(image.tobytes(), np.uint8).astype(np.uint16)
+        values = np.frombuffer(image.tobytes(), np.uint8)
         return values.reshape(header.width * header.height, -1)
 
     try:
@@ -141,15 +147,22 @@ def _samples(header: _Header, stream: bytes) -> NDArray[np.uint16]:
             return unfiltered(_MODE_BY_BYTES[channels], _MODE_BY_BYTES[channels])
         if channels <= 2:
             halves = unfiltered(_MODE_BY_BYTES[2 * channels], _MODE_BY_BYTES[2 * channels])
-            return halves[:, 0::2] * np.uint16(256) + halves[:, 1::2]
+            return _words(halves[:, 0::2], halves[:, 1::2])
         # Pillow keeps the high byte of each pair. Told the wrong order, it keeps the low one.
         mode = _MODE_BY_BYTES[channels]
-        return unfiltered(mode, f"{mode};16B") * np.uint16(256) + unfiltered(mode, f"{mode};16L")
+        return _words(unfiltered(mode, f"{mode};16B"), unfiltered(mode, f"{mode};16L"))
     except (zlib.error, ValueError, OSError) as error:
         raise Invalid("the PNG file is damaged: its pixels do not unpack") from error
 
 
-def _indexed(header: _Header, indices: NDArray[np.uint16], colors: bytes, alphas: bytes) -> Png:
+def _words(high: NDArray[np.uint8], low: NDArray[np.uint8]) -> NDArray[np.uint16]:
+    words = high.astype(np.uint16)
+    words <<= 8
+    words |= low
+    return words
+
+
+def _indexed(header: _Header, indices: _Samples, colors: bytes, alphas: bytes) -> Png:
     count, rest = divmod(len(colors), 3)
     if rest or not int(indices.max()) < count <= 256:
         raise Invalid("the PNG file is damaged: it uses colours that its palette does not have")
@@ -163,7 +176,8 @@ def _indexed(header: _Header, indices: NDArray[np.uint16], colors: bytes, alphas
     return Png(
         header.width,
         header.height,
-        table[indices].tobytes(),
-        indices.astype(np.uint8).tobytes(),
+        table.view(np.uint32).ravel()[indices].tobytes(),
+        indices.tobytes(),
         palette,
+        has_partial_alpha=bool(alphas.translate(None, b"\0\xff")),
     )

@@ -51,9 +51,8 @@ def png_view(
             old = decode()
         except PopfsError:
             old = None
-        meant = png_recolor.painted_in(png, palette, colors, old) if colors else palette
-        picture, warnings = (
-            fit(png, meant, old) if fit else png_import.fit_png(png, meant, old, resizable=True)
+        picture, warnings = png_recolor.fit_saved(
+            png, palette, old, colors, fit or png_recolor.fit_any_size
         )
         edit = unchanged if unchanged and picture == old else store(picture)
         return replace(edit, warnings=(*warnings, *edit.warnings))

@@ -212,30 +212,3 @@ def test_a_key_marks_only_one_of_several_transparent_colours():
     data = saved(image, transparency=BLACK)
     assert fit_png(data, palette, line(0, 1, 2)) == (line(0, 1, 2), ())
     assert fit_png(data, palette, line(0, 1, 3))[0] == line(0, 1, 2)
-
-
-def recolored(**entries):
-    colors = [entries.get(f"at{index}", color) for index, color in enumerate(COLORS.colors)]
-    return Palette(tuple(colors), COLORS.transparent)
-
-
-@pytest.mark.parametrize("edit", [{"at1": (0, 99, 0)}, {"at2": WHITE}, {"at2": RED, "at5": RED}])
-def test_a_file_from_before_a_palette_edit_keeps_its_indices(edit):
-    painted = Picture(OLD.width, OLD.height, bytes([3, 2, 1, 0]) + OLD.pixels[4:])
-    picture, (warning,) = fit_png(write_png(painted, COLORS), recolored(**edit), OLD)
-    assert picture == painted
-    assert "stayed at the same index" in warning
-
-
-def test_entries_that_were_swapped_or_added_go_by_colour():
-    swapped = recolored(at2=WHITE, at4=BLUE)
-    old = line(1, 1, 1, 2, 4)
-    assert fit_png(write_png(line(1, 1, 1, 4, 2), swapped), COLORS, old) == (old, ())
-    assert fit_png(write_png(old, swapped), COLORS, old) == (line(1, 1, 1, 4, 2), ())
-    added = write_png(line(1, 1, 5, 2, 4), recolored(at5=(9, 9, 180)))
-    assert fit_png(added, COLORS, old)[0] == line(1, 1, 2, 2, 4)
-
-
-def test_a_foreign_palette_of_the_same_length_goes_by_colour():
-    foreign = Palette((BLACK, *[(250, 250, n) for n in range(240, 245)]), COLORS.transparent)
-    assert fit_png(write_png(line(1, 2), foreign), COLORS, line(1, 2))[0] == line(4, 4)

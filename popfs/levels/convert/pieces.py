@@ -66,7 +66,7 @@ def of_tiles(cells: Sequence[Cell], losses: Losses) -> list[Piece]:
         elif cell.detail:
             losses.lacks(f"{cell.name}:{cell.detail}", f"plain {cell.name}", place)
         elif cell.modifier:
-            losses.add(f"the modifier of {cell.name}, such as a pattern, is lost", place)
+            losses.add("modifiers that only decorate, such as a pattern on a wall, are lost", place)
         out.append(piece)
     return out
 

@@ -74,7 +74,9 @@ class Modifiers:
         names = self.known(kind)
         value = names.get(text, whole_number(text))
         if value is None:
-            advice = suggest(text, names) or "; use a number from 0 to 255"
+            advice = suggest(text, names)
+            if not advice.endswith("?"):
+                advice += "; you can use a number from 0 to 255"
             raise Mistake(f"{quote(text)} is not a modifier of {kind}{advice}")
         if value > 255:
             raise Mistake(f"the modifier {value} is out of range; use 0 to 255")

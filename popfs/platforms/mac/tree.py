@@ -5,12 +5,16 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from popfs.errors import Invalid, TooLarge
+from popfs.lazy import lazy_imports
 from popfs.levels.folders import StoredLevel, level_folders
 from popfs.platforms.base import Game, Problem
 from popfs.platforms.dos.formats.misplaced_levels import level_warnings, why_foreign
 from popfs.platforms.mac.formats.fork import LEVEL_SIZE, ForkResource
 from popfs.platforms.mac.formats.levels import MAC
 from popfs.tree import Edit, StoredResource, folder_of
+
+with lazy_imports():
+    from popfs.platforms.dos.pop1.formats import rules
 
 _FIRST_ID = 2000
 _LEVEL_COUNT = 16
@@ -34,6 +38,10 @@ def _numbers(resources: Sequence[ForkResource]) -> Sequence[int]:
     return numbers if like_dos else range(len(resources))
 
 
+def _level(number: int, resource: StoredResource) -> StoredLevel:
+    return StoredLevel(f"{number:02}", MAC, resource, rules=lambda: rules.rules(number))
+
+
 def open_levels(
     file: str, data: bytes, wrapper: str, resources: Sequence[ForkResource], shared: Collection[int]
 ) -> Game:
@@ -55,7 +63,7 @@ def open_levels(
         for name, resource in names.items()
     }
     levels = [
-        StoredLevel(f"{number:02}", MAC, resource)
+        _level(number, resource)
         for number, resource in zip(_numbers(resources), stored.values(), strict=True)
         if len(resource.stored) == LEVEL_SIZE
     ]

@@ -67,7 +67,7 @@ def _plv_view(game: GameLevels, number: int, level: StoredLevel) -> View:
             level, saved.level, dict(zip(texts[::2], texts[1::2], strict=False)), *warnings
         )
 
-    return level.resource.view(decode, encode)
+    return level.resource.view(decode, encode, lint=level.lint)
 
 
 def _xml_view(number: int, level: StoredLevel) -> View:
@@ -78,7 +78,7 @@ def _xml_view(number: int, level: StoredLevel) -> View:
     def decode(data: bytes) -> bytes:
         return level_xml.write(data, number, _fields(number))
 
-    return level.resource.view(decode, encode)
+    return level.resource.view(decode, encode, lint=level.lint)
 
 
 def exchange_folders(

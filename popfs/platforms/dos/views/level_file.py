@@ -47,7 +47,7 @@ def open_bare_level(location: TreeLocation, data: bytes, format_: GameLevels) ->
             size = max(format_.codec.sizes)
             cause = f"a {format_.title} level has {size:,} bytes, and this is {len(new):,}"
             raise Invalid(why_foreign(new, format_.codec.name) or cause)
-        return Edit(location.file, new, level_warnings(data, new, format_.codec.name))
+        return location.edit(data, new, level_warnings(data, new, format_.codec.name))
 
     resource = StoredResource(location.path("raw", name), data, store)
 

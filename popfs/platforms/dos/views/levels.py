@@ -17,6 +17,7 @@ from popfs.tree import Folder, StoredResource
 
 with lazy_imports():
     from popfs.levels import maps
+    from popfs.levels.lint import rules as lint_rules
 
 FIRST_ID = 2000
 
@@ -34,6 +35,8 @@ class GameLevels:
     """Finds the art for a level's maps."""
     plv_numbers: Mapping[int, int] = field(default_factory=dict)
     """The levels that PR and the editors number in another way, with their numbers there."""
+    rules: Callable[[int, SiblingFiles], lint_rules.Rules | None] = lambda number, siblings: None
+    """Finds how a level is played."""
 
     def id_of(self, number: int) -> int:
         return FIRST_ID + number - self.numbers.start
@@ -61,7 +64,9 @@ class GameLevels:
         def numbered() -> Iterator[tuple[int, StoredLevel]]:
             for number, suffix, resource in levels:
                 painter = partial(self.painter, number, location.siblings)
-                yield number, StoredLevel(f"{number:02}{suffix}", self.codec, resource, painter)
+                rules = partial(self.rules, number, location.siblings)
+                name = f"{number:02}{suffix}"
+                yield number, StoredLevel(name, self.codec, resource, painter, rules)
 
         if not levels:
             return {}

@@ -13,6 +13,7 @@ AREA_BYTES = 0x2000
 _MOST_STEPS = 4 * AREA_BYTES
 _KEYS = (*assumptions.KEYS, "bit6", "bit7")
 _NO_KEYS = "none"
+_ANY_KEY = "|".join((*_KEYS, _NO_KEYS))
 
 
 def _read_keys(word: str) -> int:
@@ -33,7 +34,7 @@ _STEP = Object(
                 "keys",
                 _read_keys,
                 _show_keys,
-                "[a-z0-9+]+",
+                rf"({_ANY_KEY})(\+({_ANY_KEY}))*",
                 dict.fromkeys((_NO_KEYS, *assumptions.KEYS), ""),
             ),
             'The keys held, such as "left+shift", or "none".',

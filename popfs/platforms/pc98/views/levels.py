@@ -12,6 +12,8 @@ from popfs.platforms.pc98.formats.levels import CODEC
 
 with lazy_imports():
     from popfs.levels import maps
+    from popfs.levels.lint import rules as lint_rules
+    from popfs.platforms.pc98.formats import rules
     from popfs.platforms.pc98.views import painter
 
 
@@ -19,6 +21,10 @@ def _painter(file: DiskFile) -> maps.Painter | None:
     return painter.painter(file)
 
 
+def _rules(file: DiskFile) -> lint_rules.Rules:
+    return rules.rules(int(file.stem) if file.stem.isdecimal() else None)
+
+
 def levels(files: list[DiskFile]) -> Iterator[StoredLevel]:
     for file in files:
-        yield StoredLevel(file.stem, CODEC, file, partial(_painter, file))
+        yield StoredLevel(file.stem, CODEC, file, partial(_painter, file), partial(_rules, file))

@@ -23,6 +23,8 @@ from popfs.tree import Edit, Node, StoredResource, View
 
 with lazy_imports():
     from popfs.levels import maps
+    from popfs.levels.lint import rules as lint_rules
+    from popfs.platforms.snes.formats import rules
     from popfs.platforms.snes.views import painter
 
 
@@ -70,13 +72,18 @@ def _painter(rom: Rom, resource: RomResource) -> maps.Painter:
     return painter.painter(rom, resource, partial(unpacked, rom, resource))
 
 
+def _rules(number: int) -> lint_rules.Rules:
+    return rules.rules(number)
+
+
 def levels(rom: Rom) -> Iterator[StoredLevel]:
     for number, level in enumerate(LEVELS, 1):
         if level in rom.addresses:
             stored = rom.window(level) + bytes([environment_of(rom, level)])
             save = partial(_store_with_environment, rom, level)
             resource = StoredResource(level.path, stored, save, _with_environment)
-            yield StoredLevel(f"{number:02}", CODEC, resource, partial(_painter, rom, level))
+            art = partial(_painter, rom, level)
+            yield StoredLevel(f"{number:02}", CODEC, resource, art, partial(_rules, number))
 
 
 def unpacked_entries(rom: Rom) -> dict[str, Node]:

@@ -90,7 +90,7 @@ def test_palettes_grow(image):
 def test_a_level_of_the_other_game_is_refused(demo):
     first, second = MemoryImage.of(plv(own.level())), MemoryImage(demo)
     for source, target in ((first, second), (second, first)):
-        with pytest.raises(Invalid, match="another platform"):
+        with pytest.raises(Invalid, match="another game"):
             target.write("levels/03.json", source.read("levels/03.json"))
 
 
@@ -107,7 +107,7 @@ def test_the_sequels_saves_are_left_out_of_its_folder(demo):
 
 def test_the_demo_is_sound(demo):
     image = MemoryImage(demo)
-    assert image.names() == ["levels", "maps", "palettes", "png", "raw", "text", "wav"]
+    assert image.names() == ["levels", "maps", "palettes", "plv", "png", "raw", "text", "wav"]
     assert image.game.problems() == []
     assert all(image.read(path) for path in image.views() if not path.startswith("maps/"))
     assert [image.tree.view(path).lint() for path in image.views("levels")] == [[], [], []]

@@ -11,7 +11,7 @@
 2287     -  17 or 18 bytes that the game ignores
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from popfs.levels.codec import LevelCodec
@@ -30,6 +30,9 @@ from popfs.levels.parts import (
     Trait,
 )
 from popfs.levels.parts.base import BYTE
+from popfs.levels.parts.tiles import Variant
+from popfs.platforms.dos.pop1.formats.sdlpop_tiles import VARIANTS
+from popfs.tree.findings import Finding
 
 ROOMS = RoomNumbering(24)
 
@@ -77,17 +80,21 @@ HIGHEST_COLOR = 7
 def _limits(level: Level) -> Iterator[str]:
     for place, guard in guards_in_play(level):
         if guard.skill > HIGHEST_SKILL:
-            yield f"{place}: guard skill {guard.skill} is beyond the game's 0 to {HIGHEST_SKILL}"
+            text = f"{place}: guard skill {guard.skill} is beyond the game's 0 to {HIGHEST_SKILL}"
+            yield Finding("guard-skill", text)
         if guard.color > HIGHEST_COLOR:
-            yield f"{place}: guard color {guard.color} is beyond the game's 0 to {HIGHEST_COLOR}"
+            text = f"{place}: guard color {guard.color} is beyond the game's 0 to {HIGHEST_COLOR}"
+            yield Finding("guard-color", text)
     for place, cell in cells_in_play(level, ("potion", "null")):
         if cell.name == "null":
-            yield f'{place}: the game has no tile "null"'
+            yield Finding("unknown-tile", f'{place}: the game has no tile "null"')
         elif cell.modifier > max(POTIONS.values()):
-            yield f"{place}: the game has no potion {cell.modifier}"
+            yield Finding("unknown-potion", f"{place}: the game has no potion {cell.modifier}")
 
 
-def level_codec(name: str, sizes: tuple[int, ...], guards: int) -> LevelCodec:
+def level_codec(
+    name: str, sizes: tuple[int, ...], guards: int, variants: Sequence[Variant] = ()
+) -> LevelCodec:
     location, facing, x, low, skill, high, color = range(guards, guards + 7 * 24, 24)
     traits = {
         "facing": Trait(facing, FACING, "The way that he looks."),
@@ -101,7 +108,7 @@ def level_codec(name: str, sizes: tuple[int, ...], guards: int) -> LevelCodec:
         ROOMS,
         start=StartPoint(2112, ROOMS),
         links=Links(1952, ROOMS),
-        cells=Tiles(0, 720, ROOMS, TILES, MODIFIERS),
+        cells=Tiles(0, 720, ROOMS, TILES, MODIFIERS, variants=variants),
         guards=Guards(location, ROOMS, absent=30, traits=traits),
         events=Events(1440, ROOMS),
         room_count=RoomCount(2048),
@@ -116,6 +123,6 @@ def level_codec(name: str, sizes: tuple[int, ...], guards: int) -> LevelCodec:
     )
 
 
-_DOS = level_codec("pop1-level", (2304, 2305), guards=2119)
+_DOS = level_codec("pop1-level", (2304, 2305), guards=2119, variants=VARIANTS)
 _TAIL = Spare("tail", 2287, range(17, 19), "Ignored by the game. The potions level has one less.")
 DOS = replace(_DOS, more=[*_DOS.more, _TAIL])

@@ -171,8 +171,11 @@ _PICTURES: dict[str, dict[str, list[int]]] = {
 def _picture_names(stem: str, kinds: Mapping[int, Kind]) -> Iterator[tuple[str, int, str]]:
     for name, ids in _PICTURES.get(stem, {}).items():
         for number, id_ in enumerate(ids, 1):
-            if kinds.get(id_) is Kind.PICTURE:
-                yield name if len(ids) == 1 else f"{name}/{number:02}", id_, "png"
+            # Among SDLPoP's loose files, scenery picture 1230 is called 230.
+            for found in (id_, id_ % 1000):
+                if kinds.get(found) is Kind.PICTURE:
+                    yield name if len(ids) == 1 else f"{name}/{number:02}", found, "png"
+                    break
 
 
 def _sound_names(

@@ -27,13 +27,8 @@ _PALETTES = (150, 200, 360, 400, 700, 750)
 """Those of the sets that maps draw from."""
 
 
-def files_for(number: int) -> tuple[str, ...]:
-    return Look.of(settings.settings_format.STOCK, number).stems  # type: ignore[attr-defined]
-
-
-def painter(look: Look | int, picture: Pictures, palette: Palettes) -> Painter:
+def painter(look: Look, picture: Pictures, palette: Palettes) -> Painter:
     """The painter of one level. Nothing is looked up until a map is read."""
-    look = Look.of(settings.settings_format.STOCK, look) if isinstance(look, int) else look  # type: ignore[attr-defined]
 
     def paint(level: Level) -> Painting:
         loaded = Art(look, picture, palette)

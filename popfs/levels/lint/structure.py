@@ -1,9 +1,6 @@
-"""Warnings about levels that can be stored but play badly.
+"""Lint that needs only a level's links, wiring and names of tiles.
 
-A save reports only the warnings that are new, so each one is worded from its own place and cause
-alone. Rooms that cannot be reached are mostly junk, and get no more than one warning each.
-
-A platform adds its own limits as checks, which are functions from a `Level` to warnings.
+Rooms that cannot be reached are mostly junk, and get no more than one note each.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -23,10 +20,13 @@ from popfs.levels.model import (
     Place,
     Room,
 )
+from popfs.tree.findings import Finding
 
 Check: TypeAlias = Callable[[Level], Iterable[str]]
 
 _CONTENT = DOORS | ITEMS | BUTTONS
+_MACHINES = ("dart-gun", "squash-wall", "tile-27")
+"""What a button of the second game may work in place of a door."""
 _STRANDED = "room {}: it has content, but no links lead to it from the start"
 
 
@@ -57,7 +57,7 @@ def guards_in_play(level: Level) -> Iterator[tuple[Place, Guard]]:
 def has_start(level: Level) -> Iterator[str]:
     """The check for a game that needs a start in every level."""
     if level.start is None:
-        yield "the start names no place in the level"
+        yield Finding("no-start", "the start names no place in the level")
 
 
 def longest_chain(most: int) -> Check:
@@ -66,9 +66,10 @@ def longest_chain(most: int) -> Check:
     def check(level: Level) -> Iterator[str]:
         for place, _ in cells_in_play(level, BUTTONS):
             if len(level.wiring[place]) > most:
-                yield (
+                yield Finding(
+                    "too-many-gates",
                     f"{place}: this button controls more than {most} gates, "
-                    "which the game mishandles"
+                    "which the game mishandles",
                 )
 
     return check
@@ -81,14 +82,15 @@ def _is_wall(level: Level, place: Place) -> bool:
 
 def _start(level: Level) -> Iterator[str]:
     if level.start and _is_wall(level, level.start.place):
-        yield f"{level.start.place}: the prince starts inside a wall"
+        yield Finding("start-in-wall", f"{level.start.place}: the prince starts inside a wall")
     for place, guard in guards_in_play(level):
         if guard.kind != "dynamic" and _is_wall(level, place):
-            yield f"{place}: the guard stands inside a wall"
+            yield Finding("guard-in-wall", f"{place}: the guard stands inside a wall")
     for number in rooms_in_play(level):
         for guard in level.rooms[number].misplaced:
             what = "wave" if guard.kind == "dynamic" else "guard"
-            yield f"{Place(number, guard.row, guard.column)}: this {what} is outside the room"
+            text = f"{Place(number, guard.row, guard.column)}: this {what} is outside the room"
+            yield Finding("guard-outside-room", text)
 
 
 def _links(level: Level) -> Iterator[str]:
@@ -99,44 +101,50 @@ def _links(level: Level) -> Iterator[str]:
                 continue
             link = f"room {number}: the {side} link"
             if other == number:
-                yield f"{link} leads to the room itself, which can hang the game"
+                text = f"{link} leads to the room itself, which can hang the game"
+                yield Finding("link-to-self", text)
             elif other not in level.rooms:
-                yield f"{link} leads to room {other}, which does not exist"
+                text = f"{link} leads to room {other}, which does not exist"
+                yield Finding("link-to-nowhere", text)
             elif level.rooms[other].links[back] != number:
-                yield f"{link} to room {other} is one-way; that room's {back} link does not return"
+                text = f"{link} to room {other} is one-way; that room's {back} link does not return"
+                yield Finding("one-way-link", text)
 
 
 def _buttons(level: Level) -> Iterator[str]:
     for place, cell in cells_in_play(level, BUTTONS):
         if level.wiring[place]:
             continue
-        # In the second game, a button may work a dart gun in place of a gate.
         targets = map(level.cell, level.targets(cell.modifier))
-        if not any(target and target.name == "dart-gun" for target in targets):
-            yield f"{place}: this button's event {cell.modifier} reaches no gate or exit"
+        if not any(target and target.name in _MACHINES for target in targets):
+            text = f"{place}: this button's event {cell.modifier} reaches no gate or exit"
+            yield Finding("idle-button", text)
 
 
 def _chains(level: Level) -> Iterator[str]:
     for place, cell in cells_in_play(level, BUTTONS):
         for last in level.chain(cell.modifier)[-1:]:
             if (level.events[last].next or 0) >= len(level.events):
-                yield f'{place}: this button fires event {last}, whose "next" leaves the table'
+                text = f'{place}: this button fires event {last}, whose "next" leaves the table'
+                yield Finding("event-overrun", text)
 
 
 def _doors(level: Level) -> Iterator[str]:
     opened = {door for place, _ in cells_in_play(level, OPENERS) for door in level.wiring[place]}
+    # A button that closes gates opens an exit all the same.
+    worked = {door for place, _ in cells_in_play(level, BUTTONS) for door in level.wiring[place]}
     for place, cell in cells_in_play(level, DOORS):
         if cell.name == "gate":
             if place not in opened and cell.detail != "open":
-                yield f"{place}: no button opens this gate"
+                yield Finding("gate-without-button", f"{place}: no button opens this gate", "note")
         # The door in the first room is the one that the prince came in by.
         elif not (level.start and place.room == level.start.room):
-            halves = _exit_at(level, place)
-            if place == halves[0] and opened.isdisjoint(halves):
-                yield f"{place}: no button opens this exit"
+            halves = exit_at(level, place)
+            if place == halves[0] and worked.isdisjoint(halves):
+                yield Finding("exit-without-button", f"{place}: no button opens this exit")
 
 
-def _exit_at(level: Level, place: Place) -> list[Place]:
+def exit_at(level: Level, place: Place) -> list[Place]:
     """All the cells of the exit that `place` is in, from the left."""
     halves = [place]
     for step in (-1, 1):
@@ -150,13 +158,15 @@ def _exit_at(level: Level, place: Place) -> list[Place]:
 def _rooms(level: Level) -> Iterator[str]:
     # The stock levels count one room too many.
     if (level.room_count or 0) > len(level.rooms) + 1:
-        yield f'"rooms_in_use" is {level.room_count}, but a level has {len(level.rooms)} rooms'
+        text = f'"rooms_in_use" is {level.room_count}, but a level has {len(level.rooms)} rooms'
+        yield Finding("room-count", text)
     for number in level.reachable:
         if not _is_counted(level, number):
-            yield f'room {number}: it can be reached, but "rooms_in_use" stops short of it'
+            text = f'room {number}: it can be reached, but "rooms_in_use" stops short of it'
+            yield Finding("uncounted-room", text)
     for number in _stranded(level):
         if _is_counted(level, number):
-            yield _STRANDED.format(number)
+            yield Finding("stranded-room", _STRANDED.format(number), "note")
 
 
 def newly_stranded(before: Level, after: Level) -> list[str]:
