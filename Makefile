@@ -31,6 +31,7 @@ fuzz: $(VENV)/ready-test
 	$(BIN)/python -m tests.fuzz --seconds $(FUZZ_SECONDS)
 
 install: packages
+	@sh scripts/packages.sh desktop || echo "Without notify-send, refused saves raise no notification."
 	$(PYTHON) -m venv "$(PREFIX)/lib/popfs"
 	"$(PREFIX)/lib/popfs/bin/python" $(PIP) .
 	mkdir -p "$(PREFIX)/bin" "$(PREFIX)/share/systemd/user" \

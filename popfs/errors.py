@@ -18,6 +18,10 @@ class PopfsError(Exception):
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it can come back from a worker process, whatever its class is made from."""
+        return Exception.__new__, (type(self),), vars(self)
+
 
 class Invalid(PopfsError):
     """Bytes that do not decode, or an edit that cannot be encoded."""

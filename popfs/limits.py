@@ -35,6 +35,8 @@ TOTAL_SONG_EVENTS = 2_000_000
 """All the scores of one image."""
 TOTAL_RESOURCES = 49_152
 """All the files of a game folder. PoP2 has about 4,000."""
+ZIP_MEMBERS = 20_000
+PATCH_ACTIONS = 500_000
 JSON_BYTES = 4 * MIB
 JSON_DEPTH = 32
 FILE_BYTES = 64 * MIB
@@ -45,6 +47,7 @@ SCRATCH_FILES = 4096
 CACHE_BYTES = 64 * MIB
 HISTORY_BYTES = 64 * MIB
 """The undo history of one image, apart from the original."""
+HISTORY_STATES = 4000
 
 
 def enforce(amount: float, limit: int, what: str) -> None:

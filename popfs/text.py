@@ -1,5 +1,7 @@
 """Showing text that came from an image or a user."""
 
+from collections.abc import Sequence
+
 
 def printable(text: object) -> str:
     """One line, with control characters and undecodable bytes spelt out as escapes."""
@@ -8,3 +10,8 @@ def printable(text: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs the missing system packages: those that popfs needs or, with "test", those that the
-# tests run. Does nothing, and asks for no password, when all are there.
+# Installs the missing system packages: those that popfs needs, with "desktop" a notifier, or with
+# "test" those that the tests run. Does nothing, and asks for no password, when all are there.
 set -eu
 python=${PYTHON:-python3}
 [ "$(uname -s)" = Linux ] || exit 0
@@ -16,7 +16,13 @@ need() {
     missing="$missing $1"
 }
 
-if [ "${1:-}" = test ]; then
+if [ "${1:-}" = desktop ]; then
+    # sudo drops DISPLAY, so an installed desktop counts too.
+    sessions=$(ls /usr/share/xsessions /usr/share/wayland-sessions 2>/dev/null | grep '[.]desktop$' || true)
+    if [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}$sessions" ]; then
+        need "has notify-send" libnotify-bin libnotify libnotify
+    fi
+elif [ "${1:-}" = test ]; then
     need "has vim" vim vim-enhanced vim
     need "has rsync" rsync rsync rsync
     need "has git" git git git

@@ -1,5 +1,6 @@
 """The `popfs` command. Each command imports what it needs only when it runs."""
 
+import io
 import os
 import sys
 from typing import NoReturn
@@ -88,4 +89,8 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # NumPy's BLAS would start a thread for each core, and popfs multiplies no large matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # On Windows a pipe has a code page, which cannot hold every name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     sys.exit(run(sys.argv[1:]))

@@ -1,5 +1,7 @@
 """The commands that start, ask and end a mount."""
 
+from typing import Any
+
 import click
 
 from popfs.cli.output import (
@@ -35,11 +37,17 @@ _SHOWN_EVENTS = 5
     help="Mount options, such as ro,allow_other,uid=1000,gid=1000,umask=022.",
 )
 def mount(
-    image: str, folder: str, read_only: bool, foreground: bool, options: tuple[str, ...]
+    image: str,
+    base: str | None,
+    folder: str,
+    read_only: bool,
+    foreground: bool,
+    options: tuple[str, ...],
 ) -> None:
     """Show IMAGE as files in DIR.
 
-    IMAGE is a disk, a ROM, a DOS file or a DOS game folder. Returns once the mount answers.
+    IMAGE is a disk, a ROM, a DOS file, a game or mod folder, a ZIP archive, or a BPS or IPS patch.
+    Returns once the mount answers.
     """
     chosen = mount_options.MountOptions()
     try:
@@ -47,7 +55,12 @@ def mount(
     except ValueError as error:
         raise click.UsageError(str(error)) from error
     chosen.read_only |= read_only
+    chosen.base = base or chosen.base
     daemon.mount(image, folder, chosen, foreground, warn)
+
+
+def _ask(folder: str, request: str) -> Any:
+    return control.interruptibly(lambda: control.ask(folder, request), folder, warn)
 
 
 def _fail_on(failures: list[str]) -> None:
@@ -61,9 +74,9 @@ def _fail_on(failures: list[str]) -> None:
 @folder_argument
 def unmount(folder: str) -> None:
     """End the mount at DIR, once every save is in the image."""
-    result = control.unmount(folder)
-    if result.rescued_to:
-        say(f"Files that are not in the image were moved to {result.rescued_to}")
+    result = control.interruptibly(lambda: control.unmount(folder), folder, warn)
+    for place in result.rescued_to:
+        say(f"Files that are not in the image were moved to {place}")
     if result.has_new_failures:
         _fail_on(result.failures)
     for failure in result.failures:
@@ -77,7 +90,7 @@ def sync(folder: str) -> None:
 
     Fails if one could not be stored, and its writer may not have noticed.
     """
-    _fail_on(control.ask(folder, control.SYNC)["failures"])
+    _fail_on(_ask(folder, control.SYNC)["failures"])
 
 
 @click.command(epilog=example("popfs status /mnt/pop"))
@@ -85,13 +98,14 @@ def sync(folder: str) -> None:
 @json_option
 def status(folder: str, as_json: bool) -> None:
     """Show a mount's recent saves, and why any were refused."""
-    report = control.ask(folder, control.STATUS)
+    report = _ask(folder, control.STATUS)
     if as_json:
         say_json(report)
         return
     say_fields(
         [
             ("image", f"{report['image']} ({report['description']})"),
+            *([("base", report["base"])] if report.get("base") else []),
             ("mounted", "read-only" if report["read_only"] else "writable"),
             ("free", f"{report['space']['free']:,} bytes"),
             *(("trouble", text) for text in report["trouble"]),

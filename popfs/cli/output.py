@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 import click
@@ -15,13 +15,24 @@ with lazy_imports():
     from popfs.image import about
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., None])
 
 _COLORS = {"error": "red", "warning": "yellow", "note": "cyan"}
 _QUIET_SECONDS = 0.5
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-image_argument = click.argument("image", type=click.Path(readable=False))
+base_option = click.option(
+    "--base",
+    metavar="GAME",
+    type=click.Path(readable=False),
+    help="The game that IMAGE is a mod of. It is never written.",
+)
 folder_argument = click.argument("folder", metavar="DIR", type=click.Path(readable=False))
+
+
+def image_argument(command: F) -> F:
+    """Gives a command `image` and `base`."""
+    return click.argument("image", type=click.Path(readable=False))(base_option(command))
 
 
 def example(*lines: str) -> str:

@@ -31,24 +31,27 @@ with lazy_imports():
 _PIECE = 1 << 17
 
 
-def _open(path: str) -> live.LiveImage:
+def _open(path: str, base: str | None) -> live.LiveImage:
     """For commands that pass over whatever does not decode, with a warning."""
-    return live.LiveImage(path, lambda error: warn(f"{error}; it is left out"))
+    return live.LiveImage(
+        path, lambda error: warn(f"{error}; it is left out"), base=base, warn=warn
+    )
 
 
 @click.command(epilog=example("popfs info game.fdi"))
 @image_argument
 @json_option
-def info(image: str, as_json: bool) -> None:
+def info(image: str, base: str | None, as_json: bool) -> None:
     """Say what IMAGE is."""
-    opened = _open(image)
-    snapshot = opened.version.snapshot
+    opened = _open(image, base)
+    source, snapshot = opened.version.source, opened.version.snapshot
     if as_json:
-        say_json(about.describe(opened.path, snapshot))
+        say_json(about.describe(source, snapshot))
         return
     game = snapshot.game
     fields: list[tuple[str, object]] = [
         ("image", opened.path),
+        *([("base", source.base.path)] if source.base else []),
         ("kind", f"{game.description} ({game.kind})"),
         ("folders", " ".join(sorted(snapshot.tree.entries("")))),
     ]
@@ -67,9 +70,9 @@ def info(image: str, as_json: bool) -> None:
 @click.argument("path", default="")
 @click.option("-l", "--long", is_flag=True, help="Show sizes, and which files are writable.")
 @json_option
-def ls(image: str, path: str, long: bool, as_json: bool) -> None:
+def ls(image: str, base: str | None, path: str, long: bool, as_json: bool) -> None:
     """List a folder of IMAGE's tree."""
-    tree = _open(image).version.tree
+    tree = _open(image, base).version.tree
     path = tree.resolve(path)
     is_folder = isinstance(tree.node(path), trees.Folder)
     if not (long or as_json):
@@ -90,9 +93,9 @@ def ls(image: str, path: str, long: bool, as_json: bool) -> None:
 @click.command(epilog=example("popfs cat game.fdi levels/01.json"))
 @image_argument
 @click.argument("path")
-def cat(image: str, path: str) -> None:
+def cat(image: str, base: str | None, path: str) -> None:
     """Write one file of IMAGE's tree to standard output."""
-    tree = live.LiveImage(image).version.tree
+    tree = live.LiveImage(image, base=base, warn=warn).version.tree
     with at(image):
         content = tree.content(tree.resolve(path))
         if sys.stdout.isatty() and not (isinstance(content, bytes) and _is_text(content)):
@@ -111,10 +114,10 @@ def _is_text(data: bytes) -> bool:
 @folder_argument
 @click.argument("paths", metavar="[PATH]...", nargs=-1)
 @click.option("--force", is_flag=True, help="Overwrite files in DIR that have been edited.")
-def extract(image: str, folder: str, paths: tuple[str, ...], force: bool) -> None:
+def extract(image: str, base: str | None, folder: str, paths: tuple[str, ...], force: bool) -> None:
     """Copy IMAGE's tree, or only PATHs, into DIR.
 
     A PATH may hold wildcards. Edit the files with any tool; 'popfs import' takes them back.
     """
-    count = extracting.extract(_open(image), Path(folder), paths, force, progress)
+    count = extracting.extract(_open(image, base), Path(folder), paths, force, progress)
     say(f"Extracted {counted(count, 'file')} to {folder}")

@@ -27,9 +27,8 @@ from popfs.text import counted
 with lazy_imports():
     from popfs.demo import writing as demo_writing
     from popfs.fuse import control
-    from popfs.image import api, live
+    from popfs.image import api, live, storage
     from popfs.image import check as checking
-    from popfs.image.history import store
     from popfs.image.history import undo as undoing
     from popfs.image.transfer import importing
 
@@ -44,13 +43,14 @@ _ORIGINS = {
 @image_argument
 @click.argument("path")
 @click.argument("file", type=click.Path(readable=False, allow_dash=True))
-def put(image: str, path: str, file: str) -> None:
+def put(image: str, base: str | None, path: str, file: str) -> None:
     """Save FILE as PATH in IMAGE. A FILE of - is standard input."""
-    opened = api.Image(image)
+    opened = live.LiveImage(image, base=base, warn=warn)
     with on_host(file), sys.stdin.buffer if file == "-" else open(file, "rb") as source:
         data = source.read(limits.FILE_BYTES + 1)
     with control.beside_mounts_of(image):
-        warnings = opened.write(path, data)
+        opened.refresh()
+        warnings = api.save_file(opened, opened.version.tree.resolve(path), data)
     for warning in warnings:
         warn(f"{path}: {warning}")
 
@@ -58,31 +58,33 @@ def put(image: str, path: str, file: str) -> None:
 @click.command("import", epilog=example("popfs import game.fdi work"))
 @image_argument
 @folder_argument
-def import_(image: str, folder: str) -> None:
+@click.option("--all", "take_all", is_flag=True, help="Take every file that differs from IMAGE.")
+def import_(image: str, base: str | None, folder: str, take_all: bool) -> None:
     """Save the edited files of DIR into IMAGE.
 
-    Takes the files changed since the last extract or import, as one save: all of them, or none.
+    Takes the edits that IMAGE lacks, as one save: all of them, or none.
     """
     with control.beside_mounts_of(image):
-        result = importing.import_folder(live.LiveImage(image), Path(folder), progress)
+        opened = live.LiveImage(image, base=base, warn=warn)
+        result = importing.import_folder(opened, Path(folder), take_all, progress)
     for warning in result.warnings:
         warn(warning)
     for path in result.paths:
         say(f"Saved {path}")
     if not result.paths:
-        say("Nothing has changed")
+        say("Nothing was saved" if result.differing else "Nothing has changed")
 
 
 @click.command(epilog=example("popfs check game.fdi"))
 @image_argument
 @click.option("--repair", is_flag=True, help="Mend checksums and lost sectors. It can be undone.")
 @json_option
-def check(image: str, repair: bool, as_json: bool) -> None:
+def check(image: str, base: str | None, repair: bool, as_json: bool) -> None:
     """Check IMAGE's container, decode everything, and lint its levels.
 
     Exits with 1 if the container is damaged or a resource does not decode.
     """
-    opened = live.LiveImage(image)
+    opened = live.LiveImage(image, base=base, warn=warn)
     mended: tuple[str, ...] = ()
     if repair:
         with control.beside_mounts_of(image):
@@ -108,9 +110,12 @@ def check(image: str, repair: bool, as_json: bool) -> None:
 @click.command(epilog=example("popfs history game.fdi"))
 @image_argument
 @json_option
-def history(image: str, as_json: bool) -> None:
+def history(image: str, base: str | None, as_json: bool) -> None:
     """List the kept states of IMAGE: one from before each save."""
-    states = store.History(Path(os.path.realpath(image))).load().states
+    files = storage.Storage(Path(os.path.realpath(image)))
+    for warning in files.recover():
+        warn(warning)
+    states = files.history.load().states
     if not states:
         with on_host(image):
             os.stat(image)
@@ -138,14 +143,21 @@ def history(image: str, as_json: bool) -> None:
 @click.command(epilog=example("popfs undo game.fdi", "popfs undo game.fdi --to 1"))
 @image_argument
 @click.option("--to", type=int, metavar="N", help="Restore state N of 'popfs history'.")
-def undo(image: str, to: int | None) -> None:
+def undo(image: str, base: str | None, to: int | None) -> None:
     """Take back the last save to IMAGE, mounted or not."""
+
+    def sync() -> list[str]:
+        return control.interruptibly(lambda: control.sync_mounts_of(image), image, warn)
+
+    for mount in control.writable_mounts_of(image):
+        if owner := mount.other_owner():
+            warn(f"saves through {mount.mountpoint} are in the history of {owner}, who mounted it")
     # The last save may be a deletion that is still in its grace period.
-    for failure in control.sync_mounts_of(image):
+    for failure in sync():
         warn(failure)
     with at(image):
         result = undoing.undo(Path(image), to)
-    for warning in result.warnings + control.sync_mounts_of(image):
+    for warning in result.warnings + sync():
         warn(warning)
     state = f"state {result.restored.number}, from before {result.restored.before}"
     if result.kept_as is None:

@@ -17,5 +17,5 @@ def write_demo(folder: Path) -> tuple[list[Path], list[Path]]:
         if folder / name.partition("/")[0] not in kept:
             with on_host(path := folder / name):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                write_durably(path, data)
+                write_durably({path: data})
     return [game for game in games if game not in kept], kept

@@ -11,19 +11,27 @@ import shutil
 import subprocess
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from popfs.errors import Busy, HostError, NotFound, PopfsError
 from popfs.fuse.mounts import Mount, mount_at, mounts
+from popfs.image.host import is_within
+
+T = TypeVar("T")
 
 STATUS = ".popfs/.status"
 SYNC = ".popfs/.sync"
 SETTLE = ".popfs/.settle"
 """As SYNC, but it cuts no grace period short and takes no failures."""
+RESCUE = ".popfs/.rescue"
+"""As SYNC, and it copies the files that are not in the image to safety."""
+REQUESTS = (STATUS, SYNC, SETTLE, RESCUE)
+_QUIET_SECONDS = 2
 _EXIT_PATIENCE = 60
 _SETTLE_PATIENCE = 5
 _DEAD = errno.ENOTCONN, errno.ECONNABORTED
@@ -41,7 +49,7 @@ class Unmounted:
     """Saves that were not stored."""
     has_new_failures: bool = False
     """Whether any of them was never reported to the program that wrote it."""
-    rescued_to: Path | None = None
+    rescued_to: list[str] = field(default_factory=list)
 
 
 def _find(folder: str) -> Mount:
@@ -50,22 +58,54 @@ def _find(folder: str) -> Mount:
     raise NotFound("popfs has nothing mounted here", folder)
 
 
+def _in_thread(work: Callable[[], T]) -> Future[T]:
+    """A mount whose process is stopped never answers, and Ctrl-C cannot end a wait for one."""
+    result: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return result
+
+
+def interruptibly(work: Callable[[], T], what: str, say: Callable[[str], None]) -> T:
+    """Do work that waits for a mount, and say so if that takes long."""
+    result = _in_thread(work)
+    with suppress(TimeoutError):
+        return result.result(_QUIET_SECONDS)
+    say(f"waiting for the mount of {what} to answer; it may be busy or stopped. Ctrl-C gives up")
+    return result.result()
+
+
 def ask(folder: str, request: str) -> Any:
+    mount = _find(folder)
     try:
-        return json.loads((_find(folder).mountpoint / request).read_bytes())
+        return json.loads((mount.mountpoint / request).read_bytes())
     except OSError as error:
         if error.errno in _DEAD:
             raise DeadMount("its process has gone; 'popfs unmount' clears it", folder) from error
+        if error.errno == errno.EACCES and (owner := mount.other_owner()):
+            raise Busy(f"it was mounted by {owner}, and is private to that user", folder) from error
         raise HostError(error, folder) from error
 
 
+def writable_mounts_of(image: str) -> list[Mount]:
+    """Also those of the folder that holds it, or of a file inside it."""
+    real = Path(os.path.realpath(image))
+    writable = (mount for mount in mounts() if mount.writable)
+    return [m for m in writable if is_within(real, m.image) or is_within(m.image, real)]
+
+
 def sync_mounts_of(image: str, request: str = SYNC) -> list[str]:
-    """Sync the writable mount of an image, if it has one that answers. Returns the failures."""
+    """Sync an image's writable mounts, if they answer. Returns the failures."""
     failures = []
-    for mount in mounts():
-        if mount.writable and mount.image == Path(os.path.realpath(image)):
-            with suppress(PopfsError):
-                failures += ask(str(mount.mountpoint), request).get("failures", [])
+    for mount in writable_mounts_of(image):
+        with suppress(PopfsError):
+            failures += ask(str(mount.mountpoint), request).get("failures", [])
     return failures
 
 
@@ -74,11 +114,10 @@ def beside_mounts_of(image: str) -> Iterator[None]:
     """The block's changes come after a mount's pending ones, and show there when it ends."""
 
     def settles() -> bool:
-        # A mount whose process is stopped never answers.
-        thread = threading.Thread(target=sync_mounts_of, args=(image, SETTLE), daemon=True)
-        thread.start()
-        thread.join(_SETTLE_PATIENCE)
-        return not thread.is_alive()
+        with suppress(TimeoutError):
+            _in_thread(lambda: sync_mounts_of(image, SETTLE)).result(_SETTLE_PATIENCE)
+            return True
+        return False
 
     answers = settles()
     yield
@@ -118,12 +157,23 @@ def _is_running(pid: int) -> bool:
 def unmount(folder: str) -> Unmounted:
     """Returns once every save is in the image and the process has gone."""
     mount = _find(folder)
+    if os.getuid() and (owner := mount.other_owner()):
+        raise Busy(f"it was mounted by {owner}; unmount it as that user, or with sudo", folder)
     try:
-        answer = ask(folder, SYNC)
+        answer = ask(folder, RESCUE)
     except DeadMount:
         _detach(mount, folder)
         return Unmounted()
+    except HostError:
+        # The mount of an earlier popfs has no such request.
+        answer = ask(folder, SYNC)
     try:
+        if lost := answer.get("lost"):
+            raise Busy(
+                f"it stays mounted, because there is no room to keep {', '.join(lost)}. "
+                "Make room or copy them out; 'fusermount3 -u' would drop them",
+                folder,
+            )
         _detach(mount, folder)
     except Busy as error:
         # A failure is reported only once, so it must not go down with this attempt.
@@ -134,11 +184,4 @@ def unmount(folder: str) -> Unmounted:
         if time.monotonic() > deadline:
             raise Busy(f"unmounted, but process {answer['pid']} still serves it elsewhere", folder)
         time.sleep(0.005)
-    places = [Path(place) for place in answer["rescue"] if os.path.isdir(place)]
-    result = Unmounted(answer["failures"], answer["untold"], places[-1] if places else None)
-    if answer["leftovers"] and not places:
-        result.has_new_failures = True
-        result.failures.append(
-            f"these unsaved files could not be kept anywhere: {', '.join(answer['unsaved_files'])}"
-        )
-    return result
+    return Unmounted(answer["failures"], answer["untold"], answer.get("rescued_to", []))

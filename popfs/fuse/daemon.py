@@ -11,7 +11,7 @@ from typing import NoReturn
 from popfs.errors import PopfsError, on_host
 from popfs.fuse.journal import Journal
 from popfs.fuse.options import MountOptions
-from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint
+from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint, find_notifier
 from popfs.image.live import LiveImage
 from popfs.lazy import lazy_imports
 
@@ -27,19 +27,26 @@ _READY = b"\0"
 def mount(
     source: str, folder: str, options: MountOptions, foreground: bool, warn: Callable[[str], None]
 ) -> None:
+    ensure_fuse()
     # Starting is mostly importing, which makes no garbage. The server turns this back on.
     gc.disable()
     journal = Journal(echo=sys.stderr if foreground else None)
-    image = LiveImage(source, journal.undecodable, avoid=Path(os.path.realpath(folder)))
-    image.storage.next_origin = "mount"
-    mountpoint = ensure_mountpoint(folder, image)
-    ensure_fuse()
 
     def say(warning: object) -> None:
         journal.once("warning", warning)
         if not foreground:
             warn(str(warning))
 
+    image = LiveImage(
+        source,
+        journal.undecodable,
+        Path(os.path.realpath(folder)),
+        base=options.base,
+        read_only=options.read_only,
+        warn=say,
+    )
+    image.storage.next_origin = "mount"
+    mountpoint = ensure_mountpoint(folder, image)
     with ExitStack() as held:
         if not options.read_only and (reason := image.why_read_only()):
             options.read_only = True
@@ -48,6 +55,12 @@ def mount(
             held.push(claim_image(image))
             if trouble := image.history.trouble():
                 say(trouble)
+            has_desktop = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+            if has_desktop and not find_notifier(mountpoint):
+                say(
+                    "notify-send is missing, so a refused save will show only in PROBLEMS.txt; "
+                    "install libnotify-bin, or your system's libnotify package"
+                )
         with suppress(OSError):
             if any(mountpoint.iterdir()):
                 say(f"{folder}: its own files are hidden until you unmount")
@@ -91,6 +104,14 @@ def _in_background(serve: Serve, mountpoint: Path) -> None:
         mountpoint.stat()
 
 
+def _close_inherited() -> None:
+    """Or the mount would hold its starter's locks and pipes. Python's own are not inheritable."""
+    for number in map(int, os.listdir("/proc/self/fd")):
+        with suppress(OSError):
+            if number > 2 and os.get_inheritable(number):
+                os.close(number)
+
+
 def _be_daemon(serve: Serve, starter: int) -> NoReturn:
     waiting = [starter]
 
@@ -99,13 +120,18 @@ def _be_daemon(serve: Serve, starter: int) -> NoReturn:
             with suppress(OSError), open(waiting.pop(), "wb") as pipe:
                 pipe.write(message)
 
+    def ready() -> None:
+        # autofs lets only its own process group mount, so that is left last.
+        os.setsid()
+        report(_READY)
+
     status = 1
     try:
-        os.setsid()
+        _close_inherited()
         with open(os.devnull, "rb+") as nothing:
             for number in (0, 1, 2):
                 os.dup2(nothing.fileno(), number)
-        serve(lambda: report(_READY))
+        serve(ready)
         status = 0
     except Exception as error:
         report(os.fsencode(str(error)))

@@ -8,6 +8,7 @@
 - At the last RELEASE, whatever did not commit reverts.
 """
 
+import mmap
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -51,6 +52,8 @@ class Drafts:
 
     def open(self, handle: Handle, truncates: bool) -> None:
         inode = handle.inode
+        inode.writing.note_opener(handle.opener)
+        self._saver.copies.of(handle.opener)
         if not inode.draft:
             inode.writing.start_from(self._names.version)
         if truncates or (handle.appends and time.monotonic() < inode.writing.emptied_until):
@@ -72,21 +75,27 @@ class Drafts:
             try:
                 limits.enforce(at_least, limits.FILE_BYTES, "bytes in one file")
                 self._names.ensure_room(more)
+                with self._saver.catching_bugs():
+                    draft.resize(at_least)
             except PopfsError as error:
                 inode.writing.spoil(error)
                 draft.note_write(failed=True)
                 self._refuse(inode, draft, draft.revision, error)
                 raise
-            draft.resize(at_least)
         return draft
 
     async def write(self, handle: Handle, offset: int, data: bytes) -> None:
         self._count_writer(handle)
         inode = handle.inode
-        if handle.appends and offset != (end := len(await self._reader.content(inode))):
-            # The kernel appends at the size that it last heard of.
-            offset = end
-            inode.generation += 1
+        # A mapped page is written back through any handle, even one that appends.
+        is_page = offset < inode.kernel_size and offset % mmap.PAGESIZE == 0
+        inode.kernel_size = max(inode.kernel_size, offset + len(data))
+        if handle.appends:
+            end = len(inode.draft.data if inode.draft else await self._reader.content(inode))
+            if offset != end and not (is_page and offset + len(data) <= end):
+                # The kernel appends at the size that it last heard of.
+                offset = end
+                inode.generation += 1
         draft = await self._resize(inode, offset + len(data))
         draft.write(offset, data, handle.redirected)
         # A shell's `echo` ignores errors from close, so its last write has to report them.
@@ -138,7 +147,13 @@ class Drafts:
                 draft.note_close(None)
             return
         revision = draft.revision
-        await self._validate(inode, commit=False)
+        try:
+            await self._validate(inode, commit=False)
+        except PopfsError:
+            if not closing and inode.node and draft.revision == revision:
+                draft.withdraw()
+                inode.generation += 1
+            raise
         if closing:
             draft.note_close(revision)
 
@@ -157,11 +172,12 @@ class Drafts:
                 return
             revision = draft.revision
             try:
-                if commit or (rule is SaveRule.AT_FLUSH and not early):
-                    await self._saver.store(inode, inode.path)
-                else:
-                    await self._saver.dry_run(inode, inode.path)
-                    draft.note_verdict(revision, None)
+                with self._saver.catching_bugs():
+                    if commit or (rule is SaveRule.AT_FLUSH and not early):
+                        await self._saver.store(inode, inode.path)
+                    else:
+                        await self._saver.dry_run(inode, inode.path)
+                        draft.note_verdict(revision, None)
             except PopfsError as error:
                 if patient and isinstance(error, NoRoom):
                     raise _WorthWaiting from error

@@ -8,18 +8,20 @@ import trio
 
 from popfs.errors import PopfsError
 from popfs.fuse import control
-from popfs.fuse.desktop import InotifyTrigger, Notifier
+from popfs.fuse.desktop import Notifier
 from popfs.fuse.drafts import Drafts
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal, placed
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
+from popfs.fuse.prerequisites import find_notifier
 from popfs.fuse.reading import ContentReader
 from popfs.fuse.refresh_before_read import RefreshBeforeRead
 from popfs.fuse.renaming import Renamer, is_savable
 from popfs.fuse.saving import Saver
 from popfs.fuse.unsaved_files import UnsavedFiles
-from popfs.image.about import describe, json_text, space_of
+from popfs.fuse.watchers import InotifyTrigger
+from popfs.image.about import PROBLEMS, describe, json_text, space_of
 from popfs.image.live import LiveImage
 
 _TICK_SECONDS = 0.25
@@ -50,12 +52,14 @@ class Filesystem:
         self.unsaved_files = UnsavedFiles(self.names, self.saver, journal)
         self.inotify = InotifyTrigger(self.names, mountpoint)
         self.refresh_before_read = RefreshBeforeRead(self.refresh)
-        self.notifier = Notifier()
+        self.notifier = Notifier(find_notifier(mountpoint))
         journal.notify = self.notifier.send
+        journal.on_problems_changed = lambda: self.names.announce(PROBLEMS)
+        image.warn = journal.warn
         self._trouble = ""
         self._foreign_changes = 0
         if not options.read_only:
-            image.back_up_external_changes(lambda message: journal.record("warning", message))
+            image.back_up_external_changes()
 
     async def refresh(self) -> None:
         """Show what other programs have done to the image."""
@@ -66,7 +70,7 @@ class Filesystem:
             except PopfsError as error:
                 trouble = f"{error}; the mount shows it as it was, and refuses saves"
             if trouble and trouble != self._trouble:
-                self.journal.record("warning", trouble)
+                self.journal.warn(trouble)
             self._trouble = trouble
             if self.image.version.foreign_changes != self._foreign_changes:
                 self._foreign_changes = self.image.version.foreign_changes
@@ -90,6 +94,8 @@ class Filesystem:
                 if self.names.hidden:
                     await self.renamer.expire()
                 await self.unsaved_files.warn()
+                if not self.saver.lock.locked():
+                    self.saver.copies.forget_finished()
 
     async def sync(self) -> None:
         await self.drafts.settle()
@@ -102,8 +108,9 @@ class Filesystem:
             if unmounted:
                 await self.drafts.release_closed()
             await self.renamer.expire(everything=True)
+            await self.refresh()
         finally:
-            self.unsaved_files.rescue()
+            self.unsaved_files.rescue(self.unsaved_files.files())
 
     async def answer(self, request: str) -> bytes:
         """The content of a control file."""
@@ -120,19 +127,24 @@ class Filesystem:
             "failures": [placed(path, failure.error) for path, failure in unreported.items()],
             "untold": not all(failure.close_failed for failure in unreported.values()),
             "pid": os.getpid(),
-            "leftovers": list(self.unsaved_files.files()),
-            "rescue": [str(place) for place in self.unsaved_files.places],
         }
+        if request == control.RESCUE:
+            files = self.unsaved_files.files()
+            places, lost = await trio.to_thread.run_sync(self.unsaved_files.rescue, files)
+            answer |= {"rescued_to": [*map(str, places)], "lost": lost}
         return json_text(answer).encode()
 
     async def _status(self) -> dict[str, object]:
         await self.drafts.settle()
-        image, snapshot = self.image, self.names.version.snapshot
-        about = await trio.to_thread.run_sync(describe, image.path, snapshot)
+        image, version = self.image, self.names.version
+        snapshot = version.snapshot
+        about = await trio.to_thread.run_sync(describe, version.source, snapshot)
         space = await trio.to_thread.run_sync(space_of, image.path, snapshot)
-        history = "" if self.options.read_only else image.history.trouble()
+        history = not self.options.read_only and await trio.to_thread.run_sync(
+            image.history.trouble
+        )
         return {
-            **{key: about[key] for key in ("image", "kind", "description")},
+            **{key: about[key] for key in ("image", "base", "kind", "description")},
             "mountpoint": str(self.mountpoint),
             "read_only": self.options.read_only,
             "pid": os.getpid(),

@@ -23,6 +23,8 @@ class Inode:
     tree: Tree | None = None
     """The tree that `node` is from."""
     size: int | None = None
+    kernel_size: int = 0
+    """The size that the kernel last heard of."""
     content: Content | None = None
     """The decoded view, held while the file is open."""
 
@@ -46,9 +48,14 @@ class Inode:
     def draft(self) -> Draft | None:
         return self.writing.draft
 
+    @property
+    def shown_draft(self) -> Draft | None:
+        draft = self.writing.draft
+        return draft if draft and draft.withdrawn_at != draft.revision else None
+
     def known_size(self) -> int | None:
-        if self.draft:
-            return len(self.draft.data)
+        if draft := self.shown_draft:
+            return len(draft.data)
         if self.written is not None:
             return len(self.written)
         if self.size is None and self.tree and isinstance(self.node, View):

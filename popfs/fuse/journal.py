@@ -1,4 +1,4 @@
-"""What happened on a mount: `.popfs/log`, `.popfs/rejected/`, and the lists in `popfs status`."""
+"""What happened on a mount: `.popfs/log`, `.popfs/rejected/`, `PROBLEMS.txt` and `popfs status`."""
 
 import threading
 import time
@@ -11,7 +11,7 @@ from typing import TextIO
 
 from popfs import limits
 from popfs.errors import PopfsError
-from popfs.image.about import ABOUT, about_nodes
+from popfs.image.about import ABOUT, PROBLEMS, about_nodes
 from popfs.image.live import LiveImage
 from popfs.text import printable
 from popfs.tree import Cache, Folder, Node, Tree, View, folder_of
@@ -40,10 +40,13 @@ def _nested(files: Mapping[str, bytes]) -> Folder:
 
 
 class Journal:
-    """The mount's log and refused files. `record`, `undecodable` and `bug` are thread-safe."""
+    """The mount's log and refused files. `record`, `warn` and `bug` are thread-safe."""
 
     def __init__(self, echo: TextIO | None = None) -> None:
         self.notify: Callable[[str, str], None] = lambda summary, body: None
+        self.on_problems_changed: Callable[[], None] = lambda: None
+        self._problems: dict[str, str] = {}
+        """By path, why a save was refused, until that file is saved again."""
         self.time_ns = time.time_ns()
         self.rejected: dict[str, bytes] = {}
         self.unresolved: set[str] = set()
@@ -72,6 +75,10 @@ class Journal:
             with suppress(OSError, ValueError):
                 print(line, end="", file=self._echo, flush=True)
 
+    def warn(self, message: object) -> None:
+        self.record("warning", message)
+        self.notify("popfs has a warning", str(message))
+
     def once(self, kind: str, message: object) -> None:
         if str(message) not in self._said:
             self._said.add(str(message))
@@ -86,11 +93,27 @@ class Journal:
         self.record("error", f"an internal error, please report it: {error!r} at {place}")
 
     def refuse(self, path: str, error: PopfsError, data: bytes) -> None:
+        message = placed(path, error)
         if data:
             self.keep(path, data)
-        message = placed(path, error)
+            self._problems[path] = message
+            self.on_problems_changed()
         self.record("refused", message)
         self.notify("popfs refused a save", message)
+
+    def mended(self, path: str) -> None:
+        """A record must follow, which makes the tree anew."""
+        if self._problems.pop(path, None):
+            self.on_problems_changed()
+
+    def _problems_text(self) -> bytes:
+        lines = ["These saves were refused, so the game does not have them."]
+        for path, message in self._problems.items():
+            lines += "", message
+            if path in self.rejected:
+                lines.append(f"What you saved is in {ABOUT}/rejected/{path}")
+        lines += "", "Mend each file and save it again. This file then goes away."
+        return "".join(f"{printable(line)}\n" for line in lines).encode()
 
     def keep(self, path: str, data: bytes) -> None:
         self.rejected.pop(path, None)
@@ -103,11 +126,15 @@ class Journal:
             self.record("warning", f"{oldest}: dropped from rejected/ to make room")
 
     def tree(self, image: LiveImage) -> Tree:
-        """A tree that holds only `.popfs/`."""
-        snapshot = image.version.snapshot
+        """A tree that holds only `.popfs/` and `PROBLEMS.txt`."""
+        version = image.version
+        snapshot = version.snapshot
         with self._lock:
             if self._tree is None or self._tree[0] is not snapshot.token:
-                nodes = about_nodes(image.path, snapshot)
+                nodes = about_nodes(version.source, snapshot)
                 nodes |= {"log": _fixed(bytes(self._log)), "rejected": _nested(self.rejected)}
-                self._tree = snapshot.token, Tree(folder_of({ABOUT: folder_of(nodes)}), self._cache)
+                root: dict[str, Node] = {ABOUT: folder_of(nodes)}
+                if self._problems:
+                    root[PROBLEMS] = _fixed(self._problems_text())
+                self._tree = snapshot.token, Tree(folder_of(root), self._cache)
             return self._tree[1]

@@ -48,7 +48,7 @@ class KernelCache:
         entry.st_ino = pyfuse3.InodeT(inode.number)
         entry.st_mode = pyfuse3.ModeT(inode.mode)
         entry.st_uid, entry.st_gid = inode.uid, inode.gid
-        entry.st_size = size or 0
+        entry.st_size = inode.kernel_size = size or 0
         entry.st_blocks = -(-(size or 0) // 512)
         entry.st_atime_ns = entry.st_mtime_ns = entry.st_ctime_ns = inode.mtime_ns
         entry.entry_timeout = timeout = 0 if is_about(inode.path) else _CACHE_SECONDS
@@ -56,6 +56,12 @@ class KernelCache:
         is_exact = size is not None or stat.S_ISDIR(inode.mode)
         entry.attr_timeout = timeout if is_exact and not inode.superseded else 0
         self._names.told.add(inode)
+        return entry
+
+    def writable_attributes(self, inode: Inode) -> pyfuse3.EntryAttributes:
+        """For the helper of `watchers.py`, which the kernel must let write anything, just once."""
+        entry = self.attributes(inode)
+        entry.st_mode, entry.attr_timeout = pyfuse3.ModeT(inode.mode | 0o222), 0
         return entry
 
     def entry(self, inode: Inode) -> pyfuse3.EntryAttributes:

@@ -2,8 +2,14 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from popfs.lazy import lazy_imports
+
+with lazy_imports():
+    import pwd
 
 
 @dataclass(frozen=True)
@@ -14,6 +20,16 @@ class Mount:
     mountpoint: Path
     writable: bool
     device: int
+    owner: int
+    """The user who mounted it."""
+
+    def other_owner(self) -> str:
+        """The owner's name, or nothing if it is this user's own."""
+        if self.owner == os.getuid():
+            return ""
+        with suppress(KeyError):
+            return pwd.getpwuid(self.owner).pw_name
+        return f"user {self.owner}"
 
 
 def _path(field: bytes) -> Path:
@@ -29,10 +45,12 @@ def mounts() -> list[Mount]:
     for line in lines:
         before, _, after = line.partition(b" - ")
         _, _, numbers, _, mountpoint, options, *_ = before.split(b" ")
-        kind, source, *_ = after.split(b" ")
+        kind, source, fuse_options, *_ = after.split(b" ")
         if kind == b"fuse.popfs":
             device = os.makedev(*map(int, numbers.split(b":")))
-            found.append(Mount(_path(source), _path(mountpoint), options[:2] == b"rw", device))
+            owner = re.search(rb"user_id=([0-9]+)", fuse_options)
+            paths, writable = (_path(source), _path(mountpoint)), options[:2] == b"rw"
+            found.append(Mount(*paths, writable, device, int(owner[1]) if owner else 0))
     return found
 
 

@@ -21,7 +21,7 @@ from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import LOG, Journal
 from popfs.fuse.options import MountOptions
 from popfs.fuse.write_state import Draft
-from popfs.image.about import ABOUT
+from popfs.image.about import ABOUT, PROBLEMS
 from popfs.image.live import LiveImage
 from popfs.tree import Folder, Link, Node, Tree, View, join, split
 
@@ -29,7 +29,7 @@ ROOT = 1
 
 
 def is_about(path: str) -> bool:
-    return path.partition("/")[0] == ABOUT
+    return path.partition("/")[0] in (ABOUT, PROBLEMS)
 
 
 def _shows_the_same(old: Node | None, new: Node | None) -> bool:
@@ -68,6 +68,8 @@ class Namespace:
         self.told: set[Inode] = set()
         """The inodes whose attributes the kernel has been given since the last change."""
         self.changed = trio.Event()
+        self.unseen: set[str] = set()
+        """Names that have come or gone without the kernel's knowledge or a change to the image."""
         self._told_before: set[Inode] = set()
         self._journal = journal
         self._options = options
@@ -85,6 +87,14 @@ class Namespace:
             self._told_before |= self.told
             self._invalidate_all(self.told)
             self.changed.set()
+
+    def announce(self, path: str) -> None:
+        self.unseen.add(path)
+        self.touch_folder(path)
+        self.changed.set()
+
+    def takes_saves(self, path: str) -> bool:
+        return not is_about(path) and self.version.tree.takes_saves(path)
 
     def invalidate_again(self) -> None:
         """A reply that was in flight during `adopt` can have brought old attributes back."""
@@ -105,16 +115,16 @@ class Namespace:
         self.inodes[inode.number] = inode
         return inode
 
-    def _time_of(self, path: str) -> int:
-        return self._journal.time_ns if is_about(path) else self.version.time_ns
+    def _time_of(self, path: str, node: Node) -> int:
+        return self._journal.time_ns if is_about(path) else self.version.time_of(node)
 
     def add_slot(self, path: str, tree: Tree, node: Node) -> Inode:
         if isinstance(node, View):
             mode = stat.S_IFREG | (0o666 if node.encode else 0o444)
         else:
-            mode = stat.S_IFDIR | (0o555 if self.version.tree.is_derived(path) else 0o777)
+            mode = stat.S_IFDIR | (0o777 if self.takes_saves(path) else 0o555)
         mode &= ~(self._options.umask | (0o222 if self._options.read_only else 0))
-        inode = self.new_inode(path, mode, self._time_of(path))
+        inode = self.new_inode(path, mode, self._time_of(path, node))
         if isinstance(node, Link):
             inode.mode, inode.written = stat.S_IFLNK | 0o777, node.target.encode()
         inode.node, inode.tree = node, tree
@@ -194,7 +204,7 @@ class Namespace:
         elif _shows_the_same(inode.node, node):
             inode.node, inode.tree = node, tree
             if isinstance(node, Folder):
-                inode.mtime_ns = max(inode.mtime_ns, self._time_of(inode.path))
+                inode.mtime_ns = max(inode.mtime_ns, self._time_of(inode.path, node))
         elif isinstance(node, View) and isinstance(inode.node, View):
             # An open file keeps its bytes, so that no reader sees half of each. The log only grows.
             if (inode.handles or inode.draft) and inode.path != LOG:
@@ -202,7 +212,7 @@ class Namespace:
                 return
             inode.node, inode.tree = node, tree
             inode.size = inode.content = inode.written = None
-            inode.mtime_ns = max(inode.mtime_ns + 1, self._time_of(inode.path))
+            inode.mtime_ns = max(inode.mtime_ns + 1, self._time_of(inode.path, node))
             inode.generation += 1
             self.invalidate(inode)
         else:
@@ -258,5 +268,5 @@ class Namespace:
             found = [
                 self._current(p, tree, entries.get(p)) for p in dict.fromkeys([*entries, *own])
             ]
-            about = [] if folder else [await self.lookup(ABOUT)]
+            about = [] if folder else [await self.existing(name) for name in (ABOUT, PROBLEMS)]
             return [inode for inode in about + found if inode]

@@ -12,6 +12,7 @@ import pyfuse3
 import trio
 from pyfuse3 import EntryAttributes, FileHandleT, FileInfo, FUSEError, InodeT, RequestContext
 
+from popfs import limits
 from popfs.errors import PopfsError
 from popfs.fuse import control
 from popfs.fuse.filesystem import Filesystem
@@ -24,6 +25,8 @@ from popfs.tree import join, split
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+_LONGEST_NAME = 255
 
 
 def _guarded(
@@ -60,20 +63,31 @@ class Operations(pyfuse3.Operations):
         self._handle_numbers = itertools.count(1)
         self._kernel = KernelCache(fs.names)
         self._controls = {
-            path: fs.names.new_inode(path, stat.S_IFREG | 0o444, 0)
-            for path in (control.STATUS, control.SYNC, control.SETTLE)
+            path: fs.names.new_inode(path, stat.S_IFREG | 0o444, 0) for path in control.REQUESTS
         }
 
     def _path(self, parent: int, name: bytes) -> str:
+        if len(name) > _LONGEST_NAME:
+            raise FUSEError(errno.ENAMETOOLONG)
         return join(self._names.inodes[parent].path, os.fsdecode(name))
+
+    def _is_helper(self, ctx: RequestContext) -> bool:
+        """Whether a request is only meant to raise an inotify event. See `watchers.py`."""
+        return ctx.pid == self.fs.inotify.pid
 
     @_guarded
     async def lookup(self, parent: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
         path = self._path(parent, name)
         if path in self._controls:
             return self._kernel.entry(self._controls[path])
+        if self._is_helper(ctx) and path in self.fs.inotify.removed:
+            gone = self._names.new_inode(path, stat.S_IFREG | 0o666, 0)
+            gone.written, gone.linked, gone.superseded = b"", False, True
+            return self._kernel.entry(gone)
         inode = await self._names.lookup(path)
         await self.fs.reader.measure(inode)
+        if self._is_helper(ctx) and path in self.fs.inotify.added and stat.S_ISREG(inode.mode):
+            raise FUSEError(errno.ENOENT)
         return self._kernel.entry(inode)
 
     async def forget(self, inode_list: Sequence[tuple[InodeT, int]]) -> None:
@@ -91,6 +105,8 @@ class Operations(pyfuse3.Operations):
         if inode.superseded and not inode.handles:
             self._kernel.send_back(inode, ctx.pid)
         await self.fs.reader.measure(inode)
+        if self._is_helper(ctx):
+            return self._kernel.writable_attributes(inode)
         return self._kernel.attributes(inode)
 
     @_guarded
@@ -104,13 +120,15 @@ class Operations(pyfuse3.Operations):
     ) -> EntryAttributes:
         inode = self._names.inodes[number]
         await self._names.revalidate(inode)
-        by_inotify_trigger = ctx.pid == self.fs.inotify.pid
-        if inode.superseded and fh is None and (by_inotify_trigger or not inode.writing.writers):
+        if self._is_helper(ctx):
+            await self.fs.reader.measure(inode)
+            return self._kernel.attributes(inode)
+        if inode.superseded and fh is None and not inode.writing.writers:
             self._kernel.send_back(inode, ctx.pid)
         if fields.update_size:
             self._ensure_writable(inode)
             await self.fs.drafts.truncate(inode, attr.st_size, self._handles.get(fh or 0))
-        elif fields.update_mtime and not by_inotify_trigger:
+        elif fields.update_mtime:
             inode.mtime_ns = attr.st_mtime_ns
             inode.writing.keep_mtime()
         if fields.update_mode:
@@ -175,12 +193,23 @@ class Operations(pyfuse3.Operations):
             inode.handles -= 1
             raise
         inode.was_opened = True
+        return self._register(handle)
+
+    def _open_for_helper(self, inode: Inode) -> FileInfo:
+        inode.handles += 1
+        return self._register(Handle(inode, generation=inode.generation))
+
+    def _register(self, handle: Handle) -> FileInfo:
         self._handles[number := next(self._handle_numbers)] = handle
-        return FileInfo(FileHandleT(number), keep_cache=has_fresh_pages(inode))
+        return FileInfo(FileHandleT(number), keep_cache=has_fresh_pages(handle.inode))
 
     @_guarded
     async def open(self, number: int, flags: int, ctx: RequestContext) -> FileInfo:
         inode = self._names.inodes[number]
+        if self._is_helper(ctx):
+            if inode.superseded:
+                self._kernel.send_back(inode, ctx.pid)
+            return self._open_for_helper(inode)
         if flags & os.O_ACCMODE != os.O_RDONLY:
             self._ensure_writable(inode)
             await self.fs.drafts.committed()
@@ -203,8 +232,12 @@ class Operations(pyfuse3.Operations):
     async def create(
         self, parent: int, name: bytes, mode: int, flags: int, ctx: RequestContext
     ) -> tuple[FileInfo, EntryAttributes]:
-        await self.fs.refresh()
         path = self._path(parent, name)
+        if self._is_helper(ctx):
+            inode = await self._names.lookup(path)
+            await self.fs.reader.measure(inode)
+            return self._open_for_helper(inode), self._kernel.entry(inode)
+        await self.fs.refresh()
         inode = await self.fs.renamer.create(path, mode, bool(flags & os.O_EXCL))
         if inode.node is None and not inode.lookups:
             inode.uid, inode.gid = ctx.uid, ctx.gid
@@ -264,7 +297,8 @@ class Operations(pyfuse3.Operations):
 
     @_guarded
     async def unlink(self, parent: int, name: bytes, ctx: RequestContext) -> None:
-        await self.fs.renamer.unlink(self._path(parent, name))
+        if not self._is_helper(ctx):
+            await self.fs.renamer.unlink(self._path(parent, name))
 
     @_guarded
     async def rename(
@@ -295,7 +329,10 @@ class Operations(pyfuse3.Operations):
         result.f_bsize = result.f_frsize = space.block
         result.f_blocks = space.total // space.block
         result.f_bfree = result.f_bavail = space.free // space.block
+        if not self.fs.options.read_only:
+            # File managers compare this with the size of a file before it is packed.
+            result.f_bavail = max(space.free, limits.FILE_BYTES) // space.block
         result.f_files = space.files
         result.f_ffree = result.f_favail = space.free_files
-        result.f_namemax = 255
+        result.f_namemax = _LONGEST_NAME
         return result

@@ -20,6 +20,7 @@ class MountOptions:
     """The options of one mount."""
 
     read_only: bool = False
+    base: str | None = None
     uid: int | None = None
     gid: int | None = None
     umask: int = 0o022
@@ -31,6 +32,8 @@ class MountOptions:
             name, _, value = option.partition("=")
             if option in ("ro", "rw"):
                 self.read_only = option == "ro"
+            elif name == "base" and value:
+                self.base = value
             elif option in _FOR_THE_KERNEL:
                 self.flags.add(option)
             elif name in ("uid", "gid") and value.isdecimal() and int(value) < 2**32 - 1:
@@ -39,7 +42,7 @@ class MountOptions:
                 self.umask = int(value, 8)
             elif option not in _IGNORED and not option.startswith(("x-", "X-", "comment=")):
                 raise ValueError(
-                    f"{option!r} is not a mount option; there are ro, rw, "
+                    f"{option!r} is not a mount option; there are ro, rw, base=GAME, "
                     f"{', '.join(sorted(_FOR_THE_KERNEL))}, uid=N, gid=N and umask=NNN"
                 )
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from popfs.errors import Busy, Invalid, NotFound, PopfsError
 from popfs.fuse.mounts import mount_at, mounts
+from popfs.image.host import is_within, leads_into
 from popfs.image.live import LiveImage
 from popfs.image.locks import claim
 from popfs.lazy import lazy_imports
@@ -29,7 +30,7 @@ def ensure_fuse() -> None:
     if not os.access(_DEVICE, os.R_OK | os.W_OK):
         raise PopfsError(f"you may not use FUSE: {_DEVICE} should have mode 666")
     # libfuse looks in its own folder before the PATH.
-    if not (shutil.which("fusermount3") or os.path.exists("/usr/bin/fusermount3")):
+    if not (os.path.exists("/usr/bin/fusermount3") or shutil.which("fusermount3")):
         raise PopfsError("FUSE is missing: install the fuse3 package, which has fusermount3")
 
 
@@ -43,22 +44,37 @@ def ensure_mountpoint(given: str, image: LiveImage) -> Path:
         raise NotFound("the mount point does not exist; make it with mkdir", given)
     if not mountpoint.is_dir():
         raise Invalid("the mount point is not a folder", given)
-    needed = [image.path, *image.own_files(), *image.version.host_files.listed_folders()]
-    if any(path.is_relative_to(mountpoint) for path in needed):
-        raise Invalid(f"mounting here would hide {image.path}; use an empty folder", given)
-    if Path(os.path.realpath(image.history.folder)).is_relative_to(mountpoint):
-        raise Invalid("mounting here would hide the undo history; use an empty folder", given)
+    for source in image.version.source.with_bases():
+        needed = [source.path, *source.host.listed_folders()]
+        needed += (source.host.root / name for name in source.own_contents())
+        if any(leads_into(path, mountpoint) for path in needed):
+            raise Invalid(f"mounting here would hide {source.path}; use an empty folder", given)
+    # The mount would hang for good if it had to look into itself for one of these.
+    ours = {
+        "the undo history": [image.history.folder],
+        "the temporary folder, TMPDIR": [temporary_folder()],
+        "popfs's own Python": [Path(os.path.abspath(p)) for p in (sys.executable, *sys.path) if p],
+    }
+    for what, paths in ours.items():
+        if any(leads_into(path, mountpoint) for path in paths):
+            raise Invalid(f"mounting here would hide {what}; use an empty folder", given)
     return mountpoint
+
+
+def temporary_folder() -> Path:
+    return Path(os.path.abspath(os.environ.get("TMPDIR") or "/tmp"))
 
 
 def claim_image(image: LiveImage) -> ExitStack:
     """Become the image's one writable mount."""
-    files = image.own_files()
+    files = [image.path, *image.own_files()]
     deadline = time.monotonic() + _CLAIM_PATIENCE
     while (held := claim(files)) is None:
         for mount in mounts():
-            if mount.writable and any(path.is_relative_to(mount.image) for path in files):
-                cause = f"already mounted for writing at {mount.mountpoint}; -r mounts it read-only"
+            if mount.writable and any(is_within(path, mount.image) for path in files):
+                whose = f" by {owner}" if (owner := mount.other_owner()) else ""
+                cause = f"already mounted for writing at {mount.mountpoint}{whose}"
+                cause += "; -r mounts it read-only"
                 raise Busy(cause, str(image.path))
         # No mount to be seen: the other process is starting, or storing its last saves.
         if time.monotonic() > deadline:
@@ -85,3 +101,10 @@ def explaining_failure(mountpoint: Path) -> Iterator[None]:
             for number, copy in kept.items():
                 os.dup2(copy, number)
                 os.close(copy)
+
+
+def find_notifier(mountpoint: Path) -> str | None:
+    """Called before mounting: a mount that looked for a program inside itself would hang."""
+    folders = (os.path.abspath(folder) for folder in os.get_exec_path())
+    outside = [folder for folder in folders if not leads_into(Path(folder), mountpoint)]
+    return shutil.which("notify-send", path=os.pathsep.join(outside))

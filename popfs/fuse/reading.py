@@ -67,8 +67,8 @@ class ContentReader:
 
     async def content(self, inode: Inode) -> Content | bytearray:
         while True:
-            if inode.draft:
-                return inode.draft.data
+            if draft := inode.shown_draft:
+                return draft.data
             if inode.written is not None:
                 return inode.written
             if inode.content is not None:
@@ -85,7 +85,7 @@ class ContentReader:
                 inode.size = len(content)
                 if inode.handles:
                     inode.content = content
-                if not inode.draft and inode.written is None:
+                if not inode.shown_draft and inode.written is None:
                     return content
 
     async def read(self, inode: Inode, offset: int, length: int) -> bytes:

@@ -5,6 +5,7 @@ period, or is then deleted if it was unlinked from a folder whose names are real
 """
 
 import errno
+import os
 import stat
 import time
 from dataclasses import replace
@@ -20,7 +21,8 @@ from popfs.fuse.reading import ContentReader
 from popfs.fuse.saving import Failure, Saver, SaveRule
 from popfs.image.live import Saved
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.tree import Node, View, split
+from popfs.text import counted
+from popfs.tree import Link, Node, View, split
 
 GRACE_SECONDS = 2.0
 
@@ -31,7 +33,7 @@ def is_savable(node: Node | None) -> bool:
 
 def ensure_writable(inode: Inode) -> None:
     """The kernel checks mode bits too, but not for root."""
-    if inode.node is not None and not is_savable(inode.node):
+    if not (inode.node is None or isinstance(inode.node, Link) or is_savable(inode.node)):
         raise FUSEError(errno.EACCES)
 
 
@@ -47,7 +49,7 @@ class Renamer:
         self._journal = journal
 
     async def _ensure_free(self, path: str) -> None:
-        if self._names.version.tree.is_derived(path):
+        if not self._names.takes_saves(path):
             raise FUSEError(errno.EACCES)
         if await self._names.existing(path):
             raise FUSEError(errno.EEXIST)
@@ -59,7 +61,7 @@ class Renamer:
                 ensure_writable(inode)
                 return inode
             await self._ensure_free(path)
-            if hidden := self._names.hidden.get(path):
+            if (hidden := self._names.hidden.get(path)) and is_savable(hidden.inode.node):
                 self._names.link(hidden.inode, path)
                 await self._names.revalidate(hidden.inode)
                 if hidden.inode.linked:
@@ -69,6 +71,10 @@ class Renamer:
     async def symlink(self, path: str, target: bytes) -> Inode:
         async with self._saver.lock:
             await self._ensure_free(path)
+            hidden = self._names.hidden.get(path)
+            if hidden and hidden.inode.node == Link(os.fsdecode(target)):
+                self._names.link(hidden.inode, path)
+                return hidden.inode
             if await self._saver.rule_for(path) is not SaveRule.NEVER:
                 self._names.hidden.pop(path, None)
                 raise FUSEError(errno.EPERM)
@@ -96,7 +102,7 @@ class Renamer:
         async with self._saver.lock:
             source = await self._names.lookup(old)
             ensure_writable(source)
-            if not may_replace or self._names.version.tree.is_derived(new):
+            if not may_replace or not self._names.takes_saves(new):
                 await self._ensure_free(new)
             if target := await self._names.existing(new):
                 ensure_writable(target)
@@ -164,46 +170,74 @@ class Renamer:
         except PopfsError as error:
             self._journal.refuse(old, error, b"")
             raise
-        self._saver.report(new, saved, description)
+        self._saver.report([new], saved.about(new), description)
         source.writing.start_from(self._names.version)
         if source.draft:
             source.draft.note_dry_run(None)
         self._saver.become_slot(source, new, node)
 
     async def expire(self, everything: bool = False) -> None:
-        """End the grace periods that are over."""
+        """End the grace periods that are over. Deletions wait for each other, and are one save."""
         async with self._saver.lock:
-            # Last first, because deleting res5.2.bin from a DAT makes res5.3.bin take its name.
-            for path in sorted(self._names.hidden, key=lambda p: (len(p), p), reverse=True):
-                hidden = self._names.hidden[path]
-                if everything or hidden.deadline <= time.monotonic():
-                    if hidden.deletes:
-                        await self._delete(path, hidden.inode)
-                    else:
-                        self._journal.record("note", f"{path}: it is still in the image")
-                    self._names.link(hidden.inode, path)
+            now, hidden = time.monotonic(), self._names.hidden
+            last = self._last_deletion()
+            over = {
+                path: name
+                for path, name in hidden.items()
+                if everything or (last if name.deletes else name.deadline) <= now
+            }
+            if doomed := {path: name.inode for path, name in over.items() if name.deletes}:
+                await self._delete(doomed)
+            for path, name in over.items():
+                self._names.link(name.inode, path)
+                if not name.deletes:
+                    self._journal.record("note", f"{path}: it is still in the image")
+                    self._names.announce(path)
+
+    def _last_deletion(self) -> float:
+        return max(
+            (name.deadline for name in self._names.hidden.values() if name.deletes), default=0
+        )
 
     async def await_deletions(self) -> None:
-        deadlines = [hidden.deadline for hidden in self._names.hidden.values() if hidden.deletes]
-        await trio.sleep(max(0, max(deadlines, default=0) - time.monotonic()))
+        await trio.sleep(max(0, self._last_deletion() - time.monotonic()))
         await self.expire()
 
-    async def _delete(self, path: str, slot: Inode) -> None:
-        image, tree = self._names.image, slot.tree
+    async def _delete(self, slots: dict[str, Inode]) -> None:
+        # Last first, because deleting res5.2.bin from a DAT makes res5.3.bin take its name.
+        paths = sorted(slots, key=lambda path: (len(path), path), reverse=True)
+        description = f"delete {paths[0] if len(paths) == 1 else counted(len(paths), 'file')}"
+        failures: dict[str, PopfsError] = {}
 
         def change(snapshot: Snapshot) -> Outcome:
-            if snapshot.tree.find(path) is None:
-                return Outcome(snapshot)
-            if tree and tree.read(path) != snapshot.tree.read(path):
-                raise Busy("what the image holds under this name has changed since", path)
-            return snapshot.delete(path)
+            warnings: list[str] = []
+            for path in paths:
+                try:
+                    outcome = _delete_unchanged(snapshot, path, slots[path])
+                except PopfsError as error:
+                    failures[path] = error
+                else:
+                    snapshot = outcome.snapshot
+                    warnings += (f"{path}: {warning}" for warning in outcome.warnings)
+            return Outcome(snapshot, tuple(warnings))
 
         try:
-            saved = await self._saver.on_image(lambda: image.save(f"delete {path}", change))
+            saved = await self._saver.on_image(lambda: self._names.image.save(description, change))
         except PopfsError as error:
-            self._journal.refuse(path, error, b"")
-            self._saver.unreported[path] = Failure(
-                PopfsError(f"it was not deleted: {error.cause}", path)
-            )
+            failures = dict.fromkeys(paths, error)
         else:
-            self._saver.report(path, saved, f"delete {path}")
+            if done := [path for path in paths if path not in failures]:
+                self._saver.report(done, saved, description)
+        for path, failure in failures.items():
+            self._journal.refuse(path, failure, b"")
+            cause = f"it was not deleted: {failure.cause}"
+            self._saver.unreported[path] = Failure(PopfsError(cause, path))
+            self._names.announce(path)
+
+
+def _delete_unchanged(snapshot: Snapshot, path: str, slot: Inode) -> Outcome:
+    if snapshot.tree.find(path) is None:
+        return Outcome(snapshot)
+    if slot.tree and slot.tree.read(path) != snapshot.tree.read(path):
+        raise Busy("what the image holds under this name has changed since", path)
+    return snapshot.delete(path)

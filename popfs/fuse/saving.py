@@ -1,7 +1,9 @@
 """Storing one file's bytes in the image, and reporting how that went."""
 
+import errno
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeVar
@@ -9,14 +11,16 @@ from typing import TypeVar
 import trio
 
 from popfs import limits
-from popfs.errors import Invalid, PopfsError
+from popfs.errors import HostError, Invalid, PopfsError
+from popfs.fuse.copies import Copies
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
 from popfs.image.editors import is_editors_own
-from popfs.image.live import Change, Saved
+from popfs.image.live import Saved
+from popfs.image.series import SaveSeries, Step
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.tree import Folder, Node, StoredNames, View, split
+from popfs.tree import Folder, Link, Node, StoredNames, View, split
 
 T = TypeVar("T")
 
@@ -55,6 +59,22 @@ def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
     return False
 
 
+def _target(snapshot: Snapshot, path: str) -> str:
+    return snapshot.tree.resolve(path) if isinstance(snapshot.tree.find(path), Link) else path
+
+
+def _with_warnings(step: Step) -> Outcome:
+    warnings = step.outcome.warnings
+    if step.is_stale:
+        warnings += (
+            "left out, because it would take back what this same copy has just saved through "
+            "another file; copy it again to store it",
+        )
+    if step.replaces:
+        warnings += (f"this overwrites the edit that the same copy saved as {step.replaces}",)
+    return Outcome(step.outcome.snapshot, warnings)
+
+
 class Saver:
     """Stores a mount's files in the image. Callers hold `lock`, which orders all changes."""
 
@@ -64,19 +84,29 @@ class Saver:
         """By path, failures that the writer may not have heard of. `popfs sync` reports them."""
         self.is_encoding = False
         """Whether a file is being tried or stored, which can take seconds."""
+        self.copies = Copies()
         self._names = names
         self._image = names.image
         self._journal = journal
         self._as_written: dict[Inode, None] = {}
 
-    async def on_image(self, work: Callable[[], T]) -> T:
+    @contextmanager
+    def catching_bugs(self) -> Iterator[None]:
+        """Make any failure a refusal, so that the writer hears of it and its bytes are kept."""
         try:
-            return await trio.to_thread.run_sync(work)
+            yield
         except PopfsError:
             raise
+        except MemoryError as error:
+            raise HostError(OSError(errno.ENOMEM, "popfs ran out of memory")) from error
         except Exception as error:
             self._journal.bug(error)
             raise PopfsError(f"an internal error stopped the save ({error!r})") from error
+
+    async def on_image(self, work: Callable[[], T]) -> T:
+        try:
+            with self.catching_bugs():
+                return await trio.to_thread.run_sync(work)
         finally:
             self._names.adopt()
 
@@ -98,28 +128,31 @@ class Saver:
         return bool(names and not is_editors_own(name) and names.why_invalid(name) is None)
 
     async def rule_for(self, path: str) -> SaveRule:
-        _, node = await self._names.find(path)
+        tree, node = await self._names.find(path)
+        if isinstance(node, Link):
+            node = await trio.to_thread.run_sync(lambda: tree.find(tree.resolve(path)))
         if isinstance(node, View):
             return SaveRule.of(node)
         return SaveRule.AT_RELEASE if await self.is_new_name(path) else SaveRule.NEVER
 
-    def _writing(self, inode: Inode, path: str, data: bytes) -> Change:
+    def _writing(self, inode: Inode, path: str, data: bytes) -> Callable[[Snapshot], Step]:
         base, draft = inode.writing.base, inode.draft
         revision = draft.revision if draft and path == inode.path else None
-
         is_patch = bool(draft and draft.is_patch and revision is not None)
+        series = self.copies.of(inode.writing.pid)
 
-        def change(snapshot: Snapshot) -> Outcome:
+        def write(snapshot: Snapshot) -> Step:
+            target = _target(snapshot, path)
             if base:
-                self._image.ensure_unchanged(path, base, by_anyone=is_patch)
-            if not draft or revision is None:
-                return snapshot.write(path, data)
-            if not draft.dry_run_result or draft.dry_run_result[:2] != (revision, snapshot):
-                draft.note_dry_run((revision, snapshot, snapshot.write(path, data)))
-            assert draft.dry_run_result
-            return draft.dry_run_result[2]
+                self._image.ensure_unchanged(target, base, by_anyone=is_patch)
+            if draft and draft.dry_run_result and draft.dry_run_result[:2] == (revision, snapshot):
+                return draft.dry_run_result[2]
+            step = (series or SaveSeries(snapshot)).write(snapshot, target, data)
+            if draft and revision is not None:
+                draft.note_dry_run((revision, snapshot, step))
+            return step
 
-        return change
+        return write
 
     def _bytes_of(self, inode: Inode) -> bytes:
         if inode.writing.spoiled:
@@ -130,8 +163,8 @@ class Saver:
 
     async def dry_run(self, inode: Inode, path: str) -> None:
         """Fail as `store` would."""
-        change = self._writing(inode, path, self._bytes_of(inode))
-        outcome = await self._encode(lambda: self._image.dry_run(change))
+        write = self._writing(inode, path, self._bytes_of(inode))
+        outcome = await self._encode(lambda: self._image.dry_run(lambda now: write(now).outcome))
         if outcome.snapshot.edits and not inode.writing.mtime_is_set:
             # An editor notes the time as soon as `close` returns, which is before the commit.
             inode.mtime_ns = time.time_ns()
@@ -142,22 +175,33 @@ class Saver:
         """Commit an inode's bytes to `path`, and make it the slot there."""
         data, draft = self._bytes_of(inode), inode.draft
         revision = draft and draft.revision
-        change = self._writing(inode, path, data)
+        write, pid = self._writing(inode, path, data), inode.writing.pid
+        series = self.copies.of(pid)
         hidden = self._names.hidden.get(path)
         slot = hidden.inode if hidden else self._names.by_path.get(path)
         shown = slot.written if slot else None
 
         def work() -> tuple[Saved, Node | None, bool, bool]:
-            saved = self._image.save(f"save {path}", change)
-            tree = self._image.version.tree
-            same = not saved.changed and data == (shown or tree.read(path))
-            outdated = bool(saved.warnings) and _is_outdated(
-                self._image.version.snapshot, path, data
-            )
-            return saved, tree.find(path), same, outdated
+            nonlocal series
+            with self._image.saving() as before:
+                step, target = write(before), _target(before, path)
+                saved = self._image.store(f"save {target}", _with_warnings(step))
+            if saved.changed:
+                series = series or SaveSeries(before)
+                series.note(target, data)
+            now = self._image.version
+            same = not saved.changed and data == (shown or now.tree.read(target))
+            outdated = step.is_stale or target != path
+            outdated |= bool(saved.warnings) and _is_outdated(now.snapshot, target, data)
+            return saved, now.tree.find(target), same, outdated
 
         saved, node, same, outdated = await self._encode(work)
-        self.report(path, saved)
+        if series:
+            self.copies.extend(pid, series)
+        # After a refusal, editors rename their backup onto the file. That mends nothing.
+        if inode.path == path or not is_editors_own(split(inode.path)[1]):
+            self._journal.mended(path)
+        self.report([path], saved.about(path), path)
         inode.writing.start_from(self._names.version)
         if not inode.writing.mtime_is_set:
             # vim checks the time before it retries a refused save.
@@ -182,15 +226,15 @@ class Saver:
             self._names.supersede(inode)
         self._names.invalidate(inode)
 
-    def report(self, path: str, saved: Saved, description: str = "") -> None:
-        self.unreported.pop(path, None)
-        if saved.changed:
-            self._journal.unresolved.discard(path)
-            self._journal.record("saved", description or path)
-        else:
-            self._journal.record("unchanged", description or path)
+    def report(self, paths: list[str], saved: Saved, description: str) -> None:
+        for path in paths:
+            self.unreported.pop(path, None)
+            if saved.changed:
+                self._journal.unresolved.discard(path)
+                self._journal.mended(path)
+        self._journal.record("saved" if saved.changed else "unchanged", description)
         for warning in saved.warnings:
-            self._journal.record("warning", f"{path}: {warning}")
+            self._journal.warn(warning)
 
     def _limit_as_written(self, newest: Inode) -> None:
         """Past a bound, the oldest saves go back to showing what the image decodes to."""

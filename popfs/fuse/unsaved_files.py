@@ -3,11 +3,13 @@
 import os
 import stat
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from popfs.fuse.inodes import Inode
 from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
+from popfs.fuse.prerequisites import temporary_folder
 from popfs.fuse.saving import Saver
 from popfs.image.atomic import write_durably
 from popfs.image.editors import is_editors_own
@@ -15,6 +17,7 @@ from popfs.image.history.state_folder import make_private, state_folder
 from popfs.tree import split
 
 _LINGER_SECONDS = 1.5
+_PAUSES = (0, 0.2, 1)
 
 
 class UnsavedFiles:
@@ -22,11 +25,12 @@ class UnsavedFiles:
 
     def __init__(self, names: Namespace, saver: Saver, journal: Journal) -> None:
         stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}"
-        self.places = [
+        self._places = [
             state_folder(names.image.path) / "unsaved" / stamp,
-            Path(os.environ.get("TMPDIR") or "/tmp", f"popfs-unsaved-{stamp}"),
+            temporary_folder() / f"popfs-unsaved-{stamp}",
         ]
-        """Where `rescue` will try to put them, in turn."""
+        """Where `rescue` will try to put each file, in turn."""
+        self._kept: dict[str, tuple[Path, bytes]] = {}
         self._names = names
         self._saver = saver
         self._journal = journal
@@ -52,22 +56,37 @@ class UnsavedFiles:
         return "only the names that this folder already had are saved"
 
     def files(self) -> dict[str, bytes]:
-        """Scratch files, unfinished drafts, and refused saves that were not made good."""
+        """Scratch files, drafts, refused saves, and lost images that the history could not take."""
         inodes = [i for i in self._names.scratch | self._names.drafting if stat.S_ISREG(i.mode)]
         files = {inode.path: data for inode in inodes if (data := inode.own_bytes())}
-        rejected = self._journal.rejected
-        return files | {f".popfs/rejected/{p}": rejected[p] for p in self._journal.unresolved}
+        rejected, image = self._journal.rejected, self._names.image
+        files |= {f".popfs/rejected/{p}": rejected[p] for p in self._journal.unresolved}
+        for number, replaced in enumerate(image.backup.waiting if image.backup else (), 1):
+            for name, data in replaced.old.items():
+                files[f".popfs/replaced-{number}/{image.path.name if name == '.' else name}"] = data
+        return files
 
-    def rescue(self) -> None:
-        if not (files := self.files()):
-            return
-        for place in self.places:
-            try:
-                for path, data in files.items():
-                    make_private((place / path).parent)
-                    write_durably(place / path, data)
-            except OSError as error:
-                self._journal.record("warning", f"{place}: {error.strerror}")
-            else:
-                self._journal.record("note", f"files that are not in the image are now in {place}")
-                return
+    def rescue(self, files: dict[str, bytes]) -> tuple[list[Path], list[str]]:
+        """Returns the folders that hold the files now, and the files that fit nowhere."""
+        lost = list(files)
+        for pause in _PAUSES:
+            if lost:
+                time.sleep(pause)
+                lost = [path for path in lost if not self._keep(path, files[path])]
+        places = sorted({self._kept[path][0] for path in files.keys() - lost})
+        for place in places:
+            self._journal.once("note", f"files that are not in the image are now in {place}")
+        if lost:
+            self._journal.record("warning", f"there is no room to keep {', '.join(lost)}")
+        return places, lost
+
+    def _keep(self, path: str, data: bytes) -> bool:
+        if path in self._kept and self._kept[path][1] == data:
+            return True
+        for place in self._places:
+            with suppress(OSError):
+                make_private((place / path).parent)
+                write_durably({place / path: data})
+                self._kept[path] = place, data
+                return True
+        return False

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from popfs.errors import PopfsError
 from popfs.image.live import Version
-from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.series import Step
+from popfs.image.snapshot import Snapshot
 
 
 @dataclass(eq=False, slots=True)
@@ -24,10 +25,13 @@ class Draft:
     """The revision at which a close last found it fit to store."""
     refused_at: int = -1
     refusal: PopfsError | None = None
+    withdrawn_at: int = -1
+    """The revision that an fsync refused. The file then shows what it will revert to, because
+    Emacs notes its size before closing it."""
     write_failed: bool = False
     redirected: bool = False
     """Closed once while empty, as a shell does to the target of `>`, or written through `>>`."""
-    dry_run_result: tuple[int, Snapshot, Outcome] | None = None
+    dry_run_result: tuple[int, Snapshot, Step] | None = None
     """What a revision made of a snapshot, so that committing need not encode again."""
 
     def resize(self, size: int) -> None:
@@ -49,6 +53,9 @@ class Draft:
     def note_verdict(self, revision: int, refusal: PopfsError | None) -> None:
         self.refused_at, self.refusal = revision, refusal
 
+    def withdraw(self) -> None:
+        self.withdrawn_at = self.revision
+
     def note_write(self, failed: bool) -> None:
         self.write_failed = failed
 
@@ -56,7 +63,7 @@ class Draft:
         """An earlier revision was stored, so a revert goes back to its time."""
         self.mtime_before = mtime_ns
 
-    def note_dry_run(self, result: tuple[int, Snapshot, Outcome] | None) -> None:
+    def note_dry_run(self, result: tuple[int, Snapshot, Step] | None) -> None:
         self.dry_run_result = result
 
 
@@ -67,6 +74,8 @@ class WriteState:
     draft: Draft | None = None
     base: Version | None = None
     """The image as it was when writing began."""
+    pid: int = 0
+    """The process that last opened it for writing."""
     spoiled: PopfsError | None = None
     """Why the bytes may be incomplete."""
     mtime_is_set: bool = False
@@ -77,6 +86,9 @@ class WriteState:
 
     def start_from(self, version: Version) -> None:
         self.base = version
+
+    def note_opener(self, pid: int) -> None:
+        self.pid = pid
 
     def count_writers(self, change: int) -> None:
         self.writers += change

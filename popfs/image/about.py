@@ -8,6 +8,7 @@ from pathlib import Path
 from popfs import limits
 from popfs.image.readme import readme_text
 from popfs.image.snapshot import Snapshot
+from popfs.image.source import Source
 from popfs.lazy import lazy_imports
 from popfs.levels.registry import LEVEL_FORMATS, LevelFormat
 from popfs.platforms.base import Space
@@ -45,11 +46,12 @@ def top_folders(snapshot: Snapshot) -> list[str]:
     return sorted(name for name, node in entries.items() if isinstance(node, Folder))
 
 
-def describe(path: Path, snapshot: Snapshot) -> dict[str, object]:
+def describe(source: Source, snapshot: Snapshot) -> dict[str, object]:
     game = snapshot.game
     space = game.space()
     return {
-        "image": str(path),
+        "image": str(source.path),
+        "base": source.base and str(source.base.path),
         "kind": game.kind,
         "description": game.description,
         "folders": top_folders(snapshot),
@@ -62,9 +64,9 @@ def _blank_level(format_: LevelFormat) -> bytes:
     return blank.blank_text(format_.codec())
 
 
-def about_nodes(path: Path, snapshot: Snapshot) -> dict[str, Node]:
+def about_nodes(source: Source, snapshot: Snapshot) -> dict[str, Node]:
     nodes: dict[str, Node] = {
-        "info.json": View((snapshot.token,), lambda: json_text(describe(path, snapshot)).encode())
+        "info.json": View((snapshot.token,), lambda: json_text(describe(source, snapshot)).encode())
     }
     if schemas := snapshot.game.schemas:
         nodes["schema"] = folder_of({name: View((), make) for name, make in schemas.items()})
@@ -74,12 +76,12 @@ def about_nodes(path: Path, snapshot: Snapshot) -> dict[str, Node]:
     return nodes
 
 
-def added_to_root(path: Path, snapshot: Snapshot) -> dict[str, Node]:
+def added_to_root(source: Source, snapshot: Snapshot) -> dict[str, Node]:
     """What popfs adds to the top of a game's own tree. None of it can be saved."""
     top = snapshot.tree.laid_out("")
     folders = [name for name, node in top.items() if isinstance(node, Folder)]
     text = readme_text(snapshot.game.description, folders, top.keys() - folders)
     return {
         README: View((text,), lambda: text, len(text)),
-        ABOUT: Folder(lambda: about_nodes(path, snapshot), derived=True),
+        ABOUT: Folder(lambda: about_nodes(source, snapshot), derived=True),
     }

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from popfs.errors import PopfsError, ReadOnly
-from popfs.image.about import ABOUT
+from popfs.image.about import ABOUT, README
 from popfs.image.live import LiveImage
 from popfs.tree import Link, Tree, View, join
 
@@ -39,8 +39,14 @@ class Image:
     on disk at that moment. No file is held open, so there is nothing to close.
     """
 
-    def __init__(self, path: str | os.PathLike[str], *, read_only: bool = False) -> None:
-        self._live = LiveImage(path)
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        read_only: bool = False,
+        base: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self._live = LiveImage(path, base=base, read_only=read_only)
         self._read_only = read_only
 
     @property
@@ -62,17 +68,19 @@ class Image:
 
         On `PopfsError` the image is as it was. The old version goes into the undo history.
         """
-        path, content = self._tree().resolve(path), bytes(memoryview(data))
         if self._read_only:
             raise ReadOnly("the image was opened read-only", path)
-        if path.partition("/")[0] == ABOUT:
-            raise ReadOnly("this folder is read-only", path)
-        saved = self._live.save(f"save {path}", lambda snapshot: snapshot.write(path, content))
-        return [*saved.warnings]
+        return save_file(self._live, self._tree().resolve(path), bytes(memoryview(data)))
 
     def _tree(self) -> Tree:
         self._live.refresh()
         return self._live.version.tree
+
+
+def save_file(image: LiveImage, path: str, data: bytes) -> list[str]:
+    if path.partition("/")[0] in (ABOUT, README):
+        raise ReadOnly("this is read-only", path)
+    return [*image.save(f"save {path}", lambda snapshot: snapshot.write(path, data)).warnings]
 
 
 def entry_at(tree: Tree, path: str) -> Entry:

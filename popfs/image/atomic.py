@@ -4,13 +4,13 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from popfs.errors import Busy, ReadOnly, on_host
-from popfs.image.processes import writer_of
+from popfs.image.processes import is_mount_point, writer_of
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
@@ -37,22 +37,53 @@ def is_temporary(name: str) -> bool:
     return name.startswith(_PREFIX) and name.endswith(_SUFFIX)
 
 
-def temporaries(folders: Iterable[Path]) -> list[Path]:
-    found = []
-    for folder in folders:
-        with suppress(OSError):
-            found += [folder / name for name in os.listdir(folder) if is_temporary(name)]
-    return found
+def temporaries(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return [folder / name for name in os.listdir(folder) if is_temporary(name)]
+    return []
+
+
+def nearest_folder(folder: Path) -> Path:
+    """`folder`, or the nearest thing above it that exists."""
+    return next(path for path in (folder, *folder.parents) if os.path.exists(path))
+
+
+def make_folders(folder: Path) -> None:
+    if not folder.is_dir():
+        make_folders(folder.parent)
+        folder.mkdir(exist_ok=True)
+        sync_folder(folder.parent)
+
+
+def _is_writable(path: Path) -> bool:
+    """Root may write anything, but a file without write bits was protected on purpose."""
+    return bool(path.stat().st_mode & 0o222) and os.access(path, os.W_OK)
+
+
+def why_folder_unwritable(folder: Path) -> str:
+    # On Windows a folder's read-only attribute stops nothing.
+    if sys.platform == "win32" or _is_writable(nearest_folder(folder)):
+        return ""
+    return f"the folder {folder.name} is read-only"
 
 
 def why_unwritable(path: Path) -> str:
-    """Root may write anything, but a file without write bits was protected on purpose."""
     with suppress(FileNotFoundError):
-        if not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+        if not _is_writable(path):
             return f"{path.name} is read-only"
-        if not (path.parent.stat().st_mode & 0o222 and os.access(path.parent, os.W_OK)):
-            return f"the folder that holds {path.name} is read-only"
-    return ""
+        if is_mount_point(path):
+            return (
+                f"{path.name} is mounted on its own, so a save cannot replace it; "
+                "share its folder instead, as in 'docker run -v FOLDER:FOLDER'"
+            )
+        folder = path.parent.stat()
+        if folder.st_mode & stat.S_ISVTX and os.getuid() not in (
+            0,
+            folder.st_uid,
+            path.stat().st_uid,
+        ):
+            return f"{path.name} is another user's, in a folder where only owners may replace files"
+    return why_folder_unwritable(path.parent) and f"the folder that holds {path.name} is read-only"
 
 
 def ensure_replaceable(path: Path) -> None:
@@ -93,9 +124,13 @@ def _copy_ownership(model: Path, copy: Path) -> None:
                     os.setxattr(copy, name, os.getxattr(model, name))
 
 
+def _temporary_in(folder: Path) -> Path:
+    return folder / f"{_PREFIX}{os.urandom(6).hex()}{_SUFFIX}"
+
+
 def _stage(path: Path, data: bytes, cleanup: ExitStack) -> Path:
     """A durable temporary file beside `path`, which `cleanup` removes."""
-    temporary = path.with_name(f"{_PREFIX}{os.urandom(6).hex()}{_SUFFIX}")
+    temporary = _temporary_in(path.parent)
     exists = path.exists()
     mode = 0o600 if exists else 0o666
     with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
@@ -113,11 +148,21 @@ def _discard(temporary: Path) -> None:
         os.unlink(temporary)
 
 
-def write_durably(path: Path, data: bytes) -> None:
+def write_durably(files: Mapping[Path, bytes]) -> None:
     """For popfs's own files, which nobody else writes."""
     with ExitStack() as cleanup:
-        os.replace(_stage(path, data, cleanup), path)
-        sync_folder(path.parent)
+        for path, data in files.items():
+            os.replace(_stage(path, data, cleanup), path)
+        for folder in {path.parent for path in files}:
+            sync_folder(folder)
+
+
+def reserve(path: Path, size: int, cleanup: ExitStack) -> None:
+    """Take up `size` bytes of the disk that `path` is on, until `cleanup` closes."""
+    temporary = _temporary_in(nearest_folder(path.parent))
+    with open(temporary, "xb") as file:
+        cleanup.callback(_discard, temporary)
+        file.write(bytes(size))
 
 
 def _exchange(one: Path, other: Path) -> bool:
@@ -146,18 +191,26 @@ def _take_back(change: Replacement, temporary: Path) -> None:
             _exchange(temporary, change.path)
 
 
+def _rename_over(temporary: Path, path: Path) -> None:
+    try:
+        os.replace(temporary, path)
+    except PermissionError as error:
+        if sys.platform == "win32":
+            raise Busy(f"another program has {path.name} open; close it and save again") from error
+        raise
+
+
 def replace_files(changes: Sequence[Replacement]) -> None:
-    """Store every change, or on a failure none.
+    """Replace files that still hold what they should.
 
     A plain rename would destroy whatever another program wrote since our last look. Swapping the
     two files lets us look once more afterwards, and swap back. Where the system cannot swap, the
-    look before the rename has to do, and files already renamed stay so.
+    look before the rename has to do, and the caller puts renamed files back.
     """
     with ExitStack() as cleanup, ExitStack() as rollback:
         staged = []
         for change in changes:
             with on_host(change.path):
-                change.path.parent.mkdir(parents=True, exist_ok=True)
                 staged.append(_stage(change.path, change.new or b"", cleanup))
         for change, temporary in zip(changes, staged, strict=True):
             with on_host(change.path):
@@ -168,6 +221,6 @@ def replace_files(changes: Sequence[Replacement]) -> None:
                     rollback.callback(_take_back, change, temporary)
                     _ensure_unchanged(change, temporary)
                 else:
-                    os.replace(temporary, change.path)
+                    _rename_over(temporary, change.path)
                 sync_folder(change.path.parent)
         rollback.pop_all()

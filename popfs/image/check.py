@@ -30,7 +30,7 @@ def check(snapshot: Snapshot, track: ShowProgress = untracked) -> list[Problem]:
     problems = list(snapshot.game.problems())
     nodes: list[tuple[str, Node]] = []
     for name, top in snapshot.tree.laid_out("").items():
-        is_repeat = isinstance(top, Folder) and (top.derived or top.alternative)
+        is_repeat = isinstance(top, Folder) and top.is_repeat
         nodes += [(name, top)] if is_repeat else snapshot.tree.walk(name)
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)

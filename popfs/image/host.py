@@ -13,6 +13,7 @@ from pathlib import Path
 from popfs import limits
 from popfs.errors import Invalid, PopfsError, at, on_host
 from popfs.image.atomic import is_temporary
+from popfs.layers.layer import Layer
 from popfs.tree import split
 
 # Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp.
@@ -42,7 +43,7 @@ def _stamp(path: Path) -> Stamp | None:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _leads_into(path: Path, avoid: Path) -> bool:
+def leads_into(path: Path, avoid: Path) -> bool:
     """Whether following a path's links would enter `avoid`, found without entering it."""
     reached, ahead = Path(), list(path.parts)
     for _ in range(_MOST_STEPS):
@@ -57,13 +58,23 @@ def _leads_into(path: Path, avoid: Path) -> bool:
     return True
 
 
+def is_within(path: Path, other: Path) -> bool:
+    """Whether the real path `path` is `other` or lies below it, in any spelling that works."""
+    if path.is_relative_to(other):
+        return True
+    start = Path(*path.parts[: len(other.parts)])
+    with suppress(OSError):
+        return str(start).casefold() == str(other).casefold() and start.samefile(other)
+    return False
+
+
 def _list(folder: Path, avoid: Path | None) -> Listing:
     files, folders = [], []
     try:
         with os.scandir(folder) as entries:
             for entry in entries:
                 may_lead_in = avoid and (entry.is_symlink() or entry.name == avoid.name)
-                if avoid and may_lead_in and _leads_into(folder / entry.name, avoid):
+                if avoid and may_lead_in and leads_into(folder / entry.name, avoid):
                     continue
                 if entry.is_dir():
                     folders.append(entry.name)
@@ -101,29 +112,32 @@ class _Reading:
         return self
 
 
-class HostFolder:
+class HostFolder(Layer):
     """A folder as it was when each file was first asked for.
 
     Nothing is listed that leads into `avoid`: a mount that looked into itself would hang.
     """
 
-    has_base = False
-
     def __init__(
         self, root: Path, avoid: Path | None = None, readings: Mapping[str, _Reading] = {}
     ) -> None:
         self.root = root
-        self._avoid = avoid
+        self.avoid = avoid
         self._readings = dict(readings)
         self._listings: dict[str, Listing] = {}
         self._held = sum(map(len, self.contents().values()))
+        self.edits: Mapping[str, bytes] = {}
+        """What `after` was given to make this one."""
+        self.modified_ns = 0
+        """The newest time of the files that it has read itself."""
 
-    def is_from_base(self, name: str) -> bool:
-        return False
+    @property
+    def bottom(self) -> HostFolder:
+        return self
 
     def _listing(self, folder: str) -> Listing:
         if folder not in self._listings:
-            self._listings.setdefault(folder, _list(self.root / folder, self._avoid))
+            self._listings.setdefault(folder, _list(self.root / folder, self.avoid))
         return self._listings[folder]
 
     def files(self, folder: str = "") -> list[str]:
@@ -137,6 +151,7 @@ class HostFolder:
             limits.enforce(self._held, limits.FOLDER_BYTES, "bytes of game files")
             reading = self._readings.setdefault(name, _Reading.of(self.root / name))
             self._held += len(reading.content) if isinstance(reading.content, bytes) else 0
+            self.modified_ns = max(self.modified_ns, reading.stamp[2] if reading.stamp else 0)
         content = self._readings[name].content
         if isinstance(content, PopfsError):
             raise content.with_traceback(None)
@@ -157,23 +172,21 @@ class HostFolder:
         exists = (reading and isinstance(reading.content, bytes)) or file in self.files(folder)
         return self.read(name) if exists else None
 
-    def after(self, edits: Mapping[str, bytes | None]) -> HostFolder:
-        """The folder once `edits` have been stored. None removes a file."""
-        readings = {name: r for name, r in dict(self._readings).items() if name not in edits}
-        readings |= {name: _Reading(data) for name, data in edits.items() if data is not None}
-        host_files = HostFolder(self.root, self._avoid, readings)
-        host_files._listings = dict(self._listings)
-        for name, data in edits.items():
-            host_files._set_listed(name, data is not None)
+    def after(self, edits: Mapping[str, bytes]) -> HostFolder:
+        readings = self._readings | {name: _Reading(data) for name, data in edits.items()}
+        host_files = HostFolder(self.root, self.avoid, readings)
+        host_files._listings, host_files.edits = dict(self._listings), edits
+        for name in edits:
+            host_files._add_to_listings(name)
         return host_files
 
-    def _set_listed(self, name: str, is_there: bool) -> None:
+    def _add_to_listings(self, name: str) -> None:
         folder, file = split(name)
         files, folders = self._listing(folder)
-        if (file in files) == is_there:
+        if file in files:
             return
-        self._listings[folder] = sorted({*files} ^ {file}), folders
-        while folder and is_there:
+        self._listings[folder] = sorted([*files, file]), folders
+        while folder:
             folder, child = split(folder)
             files, folders = self._listing(folder)
             self._listings[folder] = files, sorted({*folders, child})
@@ -183,9 +196,8 @@ class HostFolder:
         readings, listings = dict(self._readings), dict(self._listings)
         now = {name: reading.renewed(self.root / name) for name, reading in readings.items()}
         if all(now[name] is readings[name] for name in now) and all(
-            _list(self.root / folder, self._avoid) == listing
-            for folder, listing in listings.items()
+            _list(self.root / folder, self.avoid) == listing for folder, listing in listings.items()
         ):
             return None
         readable = {name: r for name, r in now.items() if isinstance(r.content, bytes)}
-        return HostFolder(self.root, self._avoid, readable)
+        return HostFolder(self.root, self.avoid, readable)

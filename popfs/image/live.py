@@ -5,32 +5,39 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Callable, Collection, Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from popfs.errors import Busy, PopfsError, at, on_host
+from popfs.errors import Busy, PopfsError, ReadOnly, at
 from popfs.image import atomic
-from popfs.image.about import ABOUT, about_nodes
+from popfs.image.about import added_to_root
 from popfs.image.external_changes import ExternalChangeBackup
-from popfs.image.host import HostFolder
+from popfs.image.host import is_within
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.image.storage import Storage
-from popfs.tree import Cache, Folder, Tree, View, folder_of
+from popfs.image.source import Source
+from popfs.image.storage import Files, Storage
+from popfs.tree import Cache, Node, Tree, View, folder_of
 
 Change = Callable[[Snapshot], Outcome]
 
 
 @dataclass(frozen=True)
 class Version:
-    """The image at one moment. `tree` is the snapshot's, with `.popfs/` added."""
+    """The image at one moment. `tree` is the snapshot's, with `README.txt` and `.popfs/` added."""
 
-    host_files: HostFolder
+    source: Source
     snapshot: Snapshot
     tree: Tree
-    time_ns: int
+    changed_ns: int
     foreign_changes: int
+
+    def time_of(self, node: Node) -> int:
+        """No file that the node has read is newer. One with a single source reads no neighbour."""
+        if self.source.host_name and not (isinstance(node, View) and len(node.sources) > 1):
+            return self.changed_ns
+        return max(self.changed_ns, *(each.host.modified_ns for each in self.source.with_bases()))
 
     def stored_bytes(self, path: str) -> bytes | None:
         """The stored bytes of the resource that `path` is a view of."""
@@ -48,94 +55,127 @@ class Saved:
     changed: bool
     warnings: tuple[str, ...]
 
+    def about(self, path: str) -> Saved:
+        return Saved(self.changed, tuple(f"{path}: {warning}" for warning in self.warnings))
+
 
 class LiveImage:
-    """An image on the host. Any thread may read `version`; saves run one at a time."""
+    """An image on the host. Any thread may read `version`; saves run one at a time.
+
+    `warn` hears of what popfs finds or mends on its own. Nothing that leads into `avoid` is read.
+    """
 
     def __init__(
         self,
         path: str | os.PathLike[str],
         on_failure: Callable[[PopfsError], None] = lambda error: None,
         avoid: Path | None = None,
+        *,
+        base: str | os.PathLike[str] | None = None,
+        read_only: bool = False,
+        warn: Callable[[str], None] = lambda message: None,
     ) -> None:
         self.path = Path(os.path.realpath(path))
         self.storage = Storage(self.path)
         self.history = self.storage.history
+        self.backup: ExternalChangeBackup | None = None
+        self.warn = warn
+        self._read_only = read_only
         self._cache = Cache(on_failure)
         self._lock = threading.RLock()
-        self._backup: ExternalChangeBackup | None = None
-        with on_host(path):
-            modified = self.path.stat().st_mtime_ns
-        self._name = None if self.path.is_dir() else self.path.name
-        host_files = HostFolder(self.path.parent if self._name else self.path, avoid)
+        self._recover()
         try:
-            self.version = self._lay_out(host_files, modified, 0)
+            source = Source.open(path, base, avoid)
+            self.version = self._lay_out(source, self.path.stat().st_mtime_ns, 0)
         except PopfsError as error:
-            place = error.place.removeprefix(str(self.path)).removeprefix(": ")
+            place = error.place
+            for prefix in (str(self.path), str(path)):
+                place = "" if place == prefix else place.removeprefix(f"{prefix}: ")
             error.place = f"{path}: {place}" if place else str(path)
             raise
-        self.storage.remove_temporary_files(self.own_files())
+        for warning in source.files.layer.warnings:
+            warn(warning)
+        if not read_only:
+            self.storage.remove_temporary_files(self._own_folders())
 
-    def _lay_out(self, host_files: HostFolder, time_ns: int, foreign_changes: int) -> Version:
-        snapshot = Snapshot(host_files, self._name, Cache())
-        about = Folder(lambda: about_nodes(self.path, snapshot), derived=True)
-        root = folder_of({**snapshot.tree.laid_out(""), ABOUT: about})
-        return Version(host_files, snapshot, Tree(root, self._cache), time_ns, foreign_changes)
+    def _recover(self) -> None:
+        if not self._read_only:
+            for warning in self.storage.recover():
+                self.warn(warning)
+
+    def _lay_out(self, source: Source, changed_ns: int, foreign_changes: int) -> Version:
+        snapshot = Snapshot(*source.files, Cache())
+        root = folder_of({**snapshot.tree.laid_out(""), **added_to_root(source, snapshot)})
+        return Version(source, snapshot, Tree(root, self._cache), changed_ns, foreign_changes)
+
+    def _own_contents(self) -> dict[str, bytes]:
+        return self.storage.by_history_name(self.version.source.own_contents())
 
     def own_files(self) -> list[Path]:
         """The real paths that a save might replace."""
         return [self.storage.real_path(name) for name in self._own_contents()]
 
-    def _own_contents(self) -> dict[str, bytes]:
-        # Opening a game folder reads each of its game files, to tell what they are.
-        seen = self.version.host_files.contents()
-        return {self._name: seen[self._name]} if self._name else seen
+    def _own_folders(self) -> set[Path]:
+        source = self.version.source
+        folders = [] if source.host_name else source.host.listed_folders()
+        return {Path(os.path.realpath(folder)) for folder in folders}
 
     def why_read_only(self) -> str:
-        reasons = [atomic.why_unwritable(path) for path in self.own_files()]
-        return self.version.snapshot.game.protected or (min(reasons) if reasons else "")
+        if protected := self.version.snapshot.game.protected:
+            return protected
+        source = self.version.source
+        if source.base and not source.host_name:
+            return atomic.why_folder_unwritable(self.path)
+        reason = ""
+        for name in self._own_contents():
+            if not (reason := atomic.why_unwritable(self.storage.real_path(name))):
+                break
+        return reason
 
     def refresh(self) -> None:
         """Catch up with other programs. If the image no longer opens, `version` stays."""
         with self._lock, at(str(self.path)):
-            self.storage.recover()
+            self._recover()
+            if self.backup:
+                self.backup.retry()
             old = self.version
             if not self.path.exists():
                 self._keep_replaced({})
                 raise PopfsError("the image has been deleted or moved")
-            if host_files := old.host_files.changed():
-                try:
-                    new = self._lay_out(host_files, time.time_ns(), old.foreign_changes)
-                except PopfsError as error:
+            try:
+                source = old.source.changed()
+                new = source and self._lay_out(source, time.time_ns(), old.foreign_changes)
+            except PopfsError as error:
+                is_base_at_fault = old.source.base and not old.source.host.changed()
+                if not is_base_at_fault:
                     self._keep_replaced({})
-                    cause = f"another program changed it, and it no longer opens ({error.cause})"
-                    raise Busy(cause) from error
+                changed = "its base" if is_base_at_fault else "it"
+                cause = f"another program changed {changed}, and it no longer opens ({error.cause})"
+                raise Busy(cause) from error
+            if new:
                 ruined = old.snapshot.game.files - new.snapshot.game.files
-                if self._keep_replaced(host_files.contents(), ruined):
+                is_foreign = self._keep_replaced(new.source.own_contents(), ruined)
+                if is_foreign or new.source.base is not old.source.base:
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
                 self.version = new
-            if self._backup:
-                files = self.storage.by_history_name(self._own_contents())
-                self._backup.opens(files, files if self._name else self.version.snapshot.game.files)
+            if self.backup:
+                files = self._own_contents()
+                is_lone = self.version.source.host_name
+                self.backup.opens(files, files if is_lone else self.version.snapshot.game.files)
 
-    def back_up_external_changes(self, warn: Callable[[str], None]) -> None:
+    def back_up_external_changes(self) -> None:
         """From now on, keep what other programs destroy."""
-
-        def lock() -> AbstractContextManager[None]:
-            return self.storage.lock() if self.version.host_files.root.is_dir() else nullcontext()
-
-        self._backup = ExternalChangeBackup(self.history, lock, warn, self._name)
+        self.backup = ExternalChangeBackup(self.storage, lambda message: self.warn(message))
 
     def _keep_replaced(self, now: Mapping[str, bytes], ruined: Collection[str] = ()) -> bool:
         """Returns whether the image's files differ from `now`."""
-        seen = self._own_contents()
+        seen = self.version.source.own_contents()
         old = {name: data for name, data in seen.items() if data != now.get(name)}
         lost = {name: data for name, data in old.items() if name in ruined or not now.get(name)}
-        if self._backup:
-            self._backup.replaced(
-                self.storage.by_history_name(old), self.storage.by_history_name(lost)
-            )
-        return bool(old) or (self._name is None and now.keys() != seen.keys())
+        if self.backup:
+            named = self.storage.by_history_name
+            self.backup.replaced(named(old), named(now), set(named(lost)))
+        return bool(old) or now.keys() != seen.keys()
 
     def ensure_unchanged(self, path: str, since: Version, by_anyone: bool = False) -> None:
         """Refuse an edit of `path` if its resource has changed: by another program, or at all."""
@@ -145,30 +185,51 @@ class LiveImage:
         if now.stored_bytes(path) != since.stored_bytes(path):
             raise Busy("another program changed this in the image after your edit began", path)
 
-    def dry_run(self, change: Change) -> Outcome:
-        """Fail as `save` would, but store nothing."""
+    def _prepare(self, outcome: Outcome) -> tuple[Version, Files, Files]:
+        """The version that `outcome` leads to, and the old and new host files."""
+        before = self.version
+        if not (edits := outcome.snapshot.net_edits()):
+            return before, {}, {}
+        source = before.source.after(edits)
+        new = self.storage.by_history_name(source.host.edits)
+        for name in new:
+            self._ensure_not_in_base(self.storage.real_path(name))
+        old = {name: before.source.host.existing(name) for name in source.host.edits}
+        after = self._lay_out(source, 0, before.foreign_changes)
+        return after, self.storage.by_history_name(old), new
+
+    def _ensure_not_in_base(self, target: Path) -> None:
+        for base in list(self.version.source.with_bases())[1:]:
+            is_own = is_within(target, self.path) and not is_within(base.path, self.path)
+            if is_within(target, base.path) and not is_own:
+                raise ReadOnly(f"this would change {target}, which belongs to the base")
+
+    @contextmanager
+    def saving(self) -> Iterator[Snapshot]:
+        """Keep other savers out, and give the image as it is now."""
         with self._lock:
-            self.refresh()
-            outcome = change(self.version.snapshot)
-            self.storage.ensure_storable(outcome.snapshot.edits)
-            return outcome
+            self._recover()
+            with self.storage.lock(self._own_folders()):
+                self.refresh()
+                yield self.version.snapshot
+
+    def store(self, description: str, outcome: Outcome) -> Saved:
+        """Inside `saving`, durably store an outcome of the snapshot that it gave."""
+        after, old, new = self._prepare(outcome)
+        if not new:
+            return Saved(False, outcome.warnings)
+        warnings = self.storage.commit(description, old, new)
+        self.version = replace(after, changed_ns=time.time_ns())
+        return Saved(True, (*outcome.warnings, *warnings))
 
     def save(self, description: str, change: Change) -> Saved:
-        """Apply `change` to the image as it is now, and store the result durably."""
-        with self._lock:
-            self.refresh()
-            with self.storage.lock():
-                outcome = self.dry_run(change)
-                before = self.version
-                new = {
-                    name: data
-                    for name, data in outcome.snapshot.edits.items()
-                    if data != before.host_files.existing(name)
-                }
-                if not new:
-                    return Saved(False, outcome.warnings)
-                after = self._lay_out(before.host_files.after(new), 0, before.foreign_changes)
-                old = {name: before.host_files.existing(name) for name in new}
-                warnings = self.storage.commit(description, old, new)
-                self.version = replace(after, time_ns=time.time_ns())
-                return Saved(True, (*outcome.warnings, *warnings))
+        with self.saving() as snapshot:
+            return self.store(description, change(snapshot))
+
+    def dry_run(self, change: Change) -> Outcome:
+        """Fail as `save` would, but store nothing."""
+        with self.saving() as snapshot:
+            _, old, new = self._prepare(outcome := change(snapshot))
+            if new:
+                self.storage.rehearse(old, new)
+            return outcome

@@ -1,48 +1,71 @@
-"""Keeping popfs processes out of each other's way. No lock leaves a file, or outlives its owner."""
+"""Keeping popfs processes out of each other's way. No lock outlives its owner."""
 
 import hashlib
 import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from popfs.errors import Busy, on_host
+from popfs.image.history.state_folder import make_private, state_home
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
     import fcntl
+    import msvcrt
     import socket
+
+PATIENCE = 30
+
+
+def _open_lock(folder: Path) -> int:
+    """Windows cannot open a folder, so there a file in the state folder stands for it."""
+    if sys.platform != "win32":
+        return os.open(folder, os.O_RDONLY)
+    make_private(locks := state_home() / "locks")
+    name = hashlib.sha256(os.fsencode(os.path.normcase(folder))).hexdigest()[:32]
+    return os.open(locks / name, os.O_RDWR | os.O_CREAT)
+
+
+def _try_lock(descriptor: int) -> bool:
+    """Where folders cannot be locked, a collision is still caught when the file is replaced."""
+    try:
+        if sys.platform == "win32":
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return not isinstance(
+            error, PermissionError if sys.platform == "win32" else BlockingIOError
+        )
+    return True
 
 
 @contextmanager
-def save_lock(folder: Path, patience: float = 30) -> Iterator[None]:
-    """Take turns at saving. The folder carries the lock, because each save replaces the file.
-
-    Where folders cannot be locked, a collision is still caught when the file is replaced.
-    """
-    if sys.platform == "win32":
-        yield
-        return
+def save_lock(folder: Path, patience: float = PATIENCE) -> Iterator[None]:
+    """Take turns at saving. The folder carries the lock, because each save replaces the file."""
     with on_host(folder):
-        descriptor = os.open(folder, os.O_RDONLY)
+        descriptor = _open_lock(folder)
     try:
         deadline = time.monotonic() + patience
-        while True:
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                if time.monotonic() >= deadline:
-                    raise Busy("another program keeps this folder locked", str(folder)) from None
-                time.sleep(0.005)
-                continue
-            except OSError:
-                pass
-            break
+        while not _try_lock(descriptor):
+            if time.monotonic() >= deadline:
+                raise Busy("another program keeps this folder locked", str(folder))
+            time.sleep(0.005)
         yield
     finally:
         os.close(descriptor)
+
+
+def _identity(path: Path) -> bytes:
+    """On FAT, every spelling of a name is the same file."""
+    folder, name = path.parent.stat(), path.name
+    with suppress(OSError, ValueError):
+        if path.samefile(path.with_name(name.swapcase())):
+            name = name.casefold()
+    return b"%d:%d:%b" % (folder.st_dev, folder.st_ino, os.fsencode(name))
 
 
 def claim(files: Iterable[Path]) -> ExitStack | None:
@@ -52,9 +75,7 @@ def claim(files: Iterable[Path]) -> ExitStack | None:
     namespace, so it holds across users and state folders. Nothing listens on it.
     """
     with ExitStack() as held:
-        for path in set(files):
-            folder = path.parent.stat()
-            identity = b"%d:%d:%b" % (folder.st_dev, folder.st_ino, os.fsencode(path.name))
+        for identity in set(map(_identity, files)):
             name = held.enter_context(socket.socket(socket.AF_UNIX))
             try:
                 name.bind(f"\0popfs-mount-{hashlib.sha256(identity).hexdigest()}")

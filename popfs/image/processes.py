@@ -1,6 +1,7 @@
-"""What /proc tells about other programs. Where there is no /proc, nothing is found."""
+"""What /proc tells about other programs and mounts. Where there is no /proc, nothing is found."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -67,3 +68,12 @@ def writer_of(path: Path) -> str | None:
     if unwritten is False and not _file_system_type(path).startswith(("nfs", "cifs", "smb")):
         return "another program"
     return None
+
+
+def is_mount_point(path: Path) -> bool:
+    """Also for a file that is bound from the same file system, unlike `os.path.ismount`."""
+    escaped = re.sub(rb"[ \t\n\\]", lambda match: b"\\%03o" % match[0][0], os.fsencode(path))
+    with suppress(OSError):
+        lines = Path("/proc/self/mountinfo").read_bytes().splitlines()
+        return any(line.split(b" ")[4] == escaped for line in lines)
+    return False

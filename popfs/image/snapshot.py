@@ -78,7 +78,11 @@ class Snapshot:
 
     def apply(self, edit: Edit) -> Outcome:
         files = {edit.file: edit.data, **edit.others}
-        changed = {name: data for name, data in files.items() if data != self._content(name)}
+        changed = {
+            name: data
+            for name, data in files.items()
+            if data != self._content(name, self.host_files)
+        }
         if not changed:
             return Outcome(self, edit.warnings)
         if self.game.protected:
@@ -95,10 +99,14 @@ class Snapshot:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
         return Outcome(after, edit.warnings)
 
-    def _content(self, name: str) -> bytes | None:
+    def _content(self, name: str, host_files: HostFiles) -> bytes | None:
         folder, file = split(name)
-        exists = name == self.name or file in self.host_files.files(folder)
-        return self.host_files.read(name) if exists else None
+        exists = name == self.name or file in host_files.files(folder)
+        return host_files.read(name) if exists else None
+
+    def net_edits(self) -> dict[str, bytes]:
+        """Without those that later edits took back."""
+        return {n: data for n, data in self.edits.items() if data != self._content(n, self.stored)}
 
     def write(self, path: str, data: bytes, colors: bytes | None = None) -> Outcome:
         """Replace a file, or add one to a folder whose names are real.
@@ -125,6 +133,12 @@ class Snapshot:
                 return outcome
             findings = self._review(path, view, outcome.snapshot)
             return replace(outcome, warnings=(*outcome.warnings, *findings))
+
+    def holds(self, path: str, data: bytes, colors: bytes | None = None) -> bool:
+        """Whether saving this file would change nothing."""
+        with suppress(PopfsError):
+            return self.write(path, data, colors).snapshot is self
+        return False
 
     def rename(self, old: str, new: str) -> Outcome:
         with at(old):
@@ -179,8 +193,7 @@ class Snapshot:
                 if isinstance(node, View) and node.resource == resource:
                     yield path, node
                 elif isinstance(node, Folder) and node.resource in ("", resource):
-                    if not (node.derived or node.alternative):
-                        yield from self._views_of(resource, path)
+                    yield from () if node.is_repeat else self._views_of(resource, path)
 
 
 def _new_lint(before: View, after: View) -> list[str]:

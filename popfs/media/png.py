@@ -15,6 +15,8 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BLOCK = 0xFFFF
 _CHUNK_OVERHEAD = 12
 _HEADER_BYTES = 13
+_STORED_STARTS = (b"\x78\x01\0", b"\x78\x01\1")
+_WORTH_COMPRESSING = 8192
 _PALETTE_AT = len(SIGNATURE) + _CHUNK_OVERHEAD + _HEADER_BYTES
 
 
@@ -89,3 +91,17 @@ def write_png(picture: Picture, palette: Palette) -> bytes:
             _chunk(b"IEND", b""),
         )
     )
+
+
+def compressed(data: bytes) -> bytes:
+    """A large file from `write_png` with its pixels compressed. Any other comes back as it is."""
+    if len(data) < _WORTH_COMPRESSING or not data.startswith(SIGNATURE):
+        return data
+    at = len(SIGNATURE)
+    while at < len(data) and data[at + 4 : at + 8] != b"IDAT":
+        at += _CHUNK_OVERHEAD + int.from_bytes(data[at : at + 4])
+    end = at + _CHUNK_OVERHEAD + int.from_bytes(data[at : at + 4])
+    if data[end:] != _chunk(b"IEND", b"") or data[at + 8 : at + 11] not in _STORED_STARTS:
+        return data
+    rows = zlib.decompress(memoryview(data)[at + 8 : end - 4])
+    return data[:at] + _chunk(b"IDAT", zlib.compress(rows, 3)) + data[end:]

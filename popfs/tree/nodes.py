@@ -47,6 +47,7 @@ class Edit:
 class SaveOrder(IntEnum):
     """Where a file comes when several are stored as one save."""
 
+    SHEET = -1
     PICTURE = 0
     """Before the palette that it was painted in."""
     MASK = 1
@@ -95,6 +96,14 @@ class View:
 
     order: SaveOrder = SaveOrder.USUAL
 
+    also_shows: frozenset[str] = frozenset()
+    """The paths under `raw/` of a view that shows many resources, as a sheet does."""
+
+    def overlaps(self, other: View) -> bool:
+        """Whether saving one of the two can overwrite what the other stored."""
+        ours, theirs = ({view.resource, *view.also_shows} - {""} for view in (self, other))
+        return not ours.isdisjoint(theirs) and len({self.part, other.part} - {""}) < 2
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -134,6 +143,13 @@ class Folder:
 
     alternative: bool = False
     """Set on a top folder that offers what another one holds in a second form, for editing."""
+
+    has_links: bool = False
+    """Set on a derived top folder of links. A save to one of them goes to its target."""
+
+    @property
+    def is_repeat(self) -> bool:
+        return self.derived or self.alternative
 
 
 Node: TypeAlias = View | Folder | Link

@@ -63,7 +63,7 @@ class Tree:
 
     def resolve(self, path: str) -> str:
         """A path as a user may type it, made plain and with a link followed."""
-        plain = posixpath.normpath(f"./{path}")
+        plain = posixpath.normpath(f"./{path}".replace("\\", "/"))
         if isinstance(link := self.find(plain), Link):
             return posixpath.normpath(join(split(plain)[0], link.target))
         return "" if plain == "." else plain
@@ -78,6 +78,11 @@ class Tree:
         """Whether `path` is, or is below, a folder that only shows again what others hold."""
         top = self.laid_out("").get(path.partition("/")[0])
         return isinstance(top, Folder) and top.derived
+
+    def takes_saves(self, path: str) -> bool:
+        """Whether files may be written at or below `path`, if only to be renamed onto a link."""
+        top = self.laid_out("").get(path.partition("/")[0])
+        return not isinstance(top, Folder) or not top.derived or top.has_links
 
     def is_listed(self, path: str) -> bool:
         """Whether `entries` of this folder, and `node` inside it, can answer without work."""

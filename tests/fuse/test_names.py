@@ -94,7 +94,7 @@ def test_df_and_a_full_disk(mount, disk):
 
     def free():
         space = os.statvfs(game.folder)
-        return space.f_bavail * space.f_frsize
+        return space.f_bfree * space.f_frsize
 
     room, original = free(), disk.read_bytes()
     fails(errno.ENOSPC, (game / "raw/BIG.BIN").write_bytes, bytes(room + 1))
@@ -191,7 +191,7 @@ def test_every_view_follows_a_save(mount, games):
     palette.write_text(json.dumps(colors))
     assert picture.read_bytes() != old_picture
     level.write_bytes(edited(canonical))
-    raw.write_bytes(old_raw)
+    mounting.run("tee", raw, input=old_raw, text=False, errors=None)
     assert level.read_bytes() == canonical
     links = [path for path in (game / "by-name").rglob("*") if path.is_symlink()]
     assert picture.resolve() in {link.resolve(strict=True) for link in links}

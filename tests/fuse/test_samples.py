@@ -73,6 +73,7 @@ def test_a_mount_shows_what_the_platform_tests_check(samples, mount, name):
     game, image = mount(samples / name, "-r"), MemoryImage.load(samples / name, beside=True)
     views = image.views()
     found = [f"{folder}/{file}" for folder, _, files in os.walk(game.folder) for file in files]
+    found.remove(str(game / "README.txt"))
     assert sorted(p for p in found if "/.popfs/" not in p) == sorted(str(game / p) for p in views)
     for path in views:
         assert (game / path).stat().st_size == image.tree.size(path), path

@@ -12,6 +12,8 @@ import popfs
 from popfs.image import atomic, host
 from popfs.image.history.store import History
 from popfs.image.history.undo import undo
+from popfs.image.live import LiveImage
+from popfs.image.transfer.importing import import_folder
 from tests.mounting import edited
 from tests.support import MemoryImage, files_in
 
@@ -179,3 +181,85 @@ def test_a_change_within_one_tick_of_a_coarse_clock_is_seen(dat, monkeypatch):
     image = popfs.Image(dat)
     dat.write_bytes(new)
     assert json.loads(image.read("levels/01.json"))["rooms"] == json.loads(text)["rooms"]
+
+
+def run_killed(monkeypatch, step, work):
+    """Whether `work` was killed, at the `step`th system call that changes or syncs a file."""
+    if (child := os.fork()) == 0:
+        try:
+            fail_at(monkeypatch, step, lambda: os._exit(9))
+            work()
+            os._exit(0)
+        finally:
+            os._exit(1)
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    assert status in (0, 9)
+    return bool(status)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("command", ["import", "undo"])
+@pytest.mark.parametrize("opened", ["", "LEVELS.DAT"])
+def test_a_kill_at_each_step_of_two_files(games, tmp_path, monkeypatch, command, opened):
+    game, work = games / "dos", tmp_path / "work"
+    first = files_in(game)
+    for stem in ("KID", "LEVELS"):
+        (work / "raw" / stem).mkdir(parents=True)
+        (work / "raw" / stem / "res1.bin").write_bytes(b"new")
+
+    def import_():
+        import_folder(LiveImage(game), work, take_all=True)
+
+    import_()
+    last, outcomes = files_in(game), []
+    for step in itertools.count():
+        monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / f"state{step}"))
+        for name, data in first.items():
+            (game / name).write_bytes(data)
+        if command == "undo":
+            import_()
+        killed = run_killed(
+            monkeypatch, step, import_ if command == "import" else lambda: undo(game)
+        )
+        popfs.Image(game / opened)
+        outcomes.append([first, last].index(files_in(game)))
+        if outcomes[-1]:
+            undo(game)
+        assert files_in(game) == first
+        with pytest.raises(popfs.PopfsError, match="no save to undo"):
+            undo(game)
+        if not killed:
+            break
+    assert outcomes == sorted(outcomes, reverse=command == "undo")
+    assert min(outcomes.count(0), outcomes.count(1)) > 3
+
+
+def test_an_undo_that_failed_is_done_by_the_next(dat, monkeypatch):
+    states = [dat.read_bytes()]
+    for number in range(2):
+        popfs.Image(dat).write("raw/res1.bin", b"%d" % number)
+        states.append(dat.read_bytes())
+
+    def interrupt(changes):
+        monkeypatch.setattr(atomic, "replace_files", replace_files)
+        raise KeyboardInterrupt
+
+    replace_files = atomic.replace_files
+    monkeypatch.setattr(atomic, "replace_files", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        undo(dat)
+    undo(dat)
+    assert dat.read_bytes() == states[1]
+
+
+def test_opening_a_dat_spares_the_temporary_file_of_a_save_to_its_folder(games, monkeypatch):
+    (games / "dos/data").mkdir()
+    kid, exchange = (games / "dos/KID.DAT").rename(games / "dos/data/KID.DAT"), atomic._exchange
+
+    def look_first(one, other):
+        popfs.Image(kid)
+        return exchange(one, other)
+
+    monkeypatch.setattr(atomic, "_exchange", look_first)
+    popfs.Image(games / "dos").write("raw/KID/res1.bin", b"new")
+    assert popfs.Image(kid).read("raw/res1.bin") == b"new"

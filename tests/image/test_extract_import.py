@@ -7,7 +7,7 @@ from PIL import Image
 
 import popfs
 from popfs.image.history.store import History
-from tests.mounting import edited
+from tests.mounting import edited, run
 from tests.support import files_in
 
 
@@ -30,7 +30,12 @@ def test_extract_writes_the_tree(cli, games, tmp_path):
     image, files = popfs.Image(games / "dos"), files_in(tmp_path / "all")
     assert json.loads(files.pop(".popfs/manifest.json"))["format"] == "popfs-manifest/1"
     assert {path.split("/")[0] for path in files} == {entry.name for entry in image.list()}
-    assert all(data == image.read(path) for path, data in files.items())
+    assert files.pop(".popfs/.gitignore").endswith(b"\nmanifest.json\n")
+    for path, data in files.items():
+        if data != (shown := image.read(path)):
+            ours, theirs = (Image.open(io.BytesIO(each)) for each in (data, shown))
+            assert (ours.tobytes(), ours.getpalette()) == (theirs.tobytes(), theirs.getpalette())
+            assert len(data) < len(shown)
 
 
 def test_paths_and_wildcards(cli, games, tmp_path):
@@ -235,3 +240,92 @@ def test_version_1_of_the_manifest_still_opens(cli, disk, tmp_path):
         f'{{"format": "popfs-manifest/1", "files": {{"raw/FONT.DAT": "{digest}"}}, "views": {{}}}}'
     )
     assert "Nothing" in cli("import", disk, tmp_path / "old").out
+
+
+def tile(image, column=4):
+    return json.loads(popfs.Image(image).read("levels/01.json"))["rooms"]["1"]["tiles"][1][column]
+
+
+def test_an_edit_goes_into_every_copy_that_shows_an_earlier_content(cli, disk, work, tmp_path):
+    first, second = (shutil.copy(disk, tmp_path / name) for name in "ab")
+    spike(work / "levels/01.json")
+    (work / "raw/NEW.TXT").write_text("new")
+    cli("import", first, work)
+    cli("import", second, work)
+    spike(work / "levels/01.json", column=5)
+    for image in (first, second, disk):
+        assert cli("import", image, work).err == ""
+        assert tile(image, 5).startswith("spikes")
+        assert popfs.Image(image).read("raw/NEW.TXT") == b"new"
+    cli("undo", disk)
+    assert "--force" in cli("extract", disk, work, "levels", status=1).err
+    assert "Saved levels/01.json" in cli("import", disk, work).out
+    cli("extract", disk, work, "levels")
+
+
+def test_a_file_that_the_image_has_moved_on_from_is_named_and_all_takes_it(cli, disk, work):
+    image, original = popfs.Image(disk), tile(disk)
+    image.write("levels/01.json", edited(image.read("levels/01.json")))
+    result = cli("import", disk, work)
+    assert [line.split()[2] for line in result.err.splitlines()] == [
+        "levels/01.json",
+        "raw/LEV01.MAP",
+    ]
+    assert "--all" in result.err and "Nothing has changed" not in result.out
+    assert tile(disk) != original
+    cli("import", disk, work, "--all")
+    assert tile(disk) == original
+    assert cli("import", disk, work).err == ""
+
+
+def test_all_does_not_let_a_stale_view_take_back_the_folders_own_edit(cli, disk, work):
+    spike(work / "levels/01.json")
+    cli("import", disk, work)
+    assert cli("import", disk, work).err == ""
+    assert "raw/LEV01.MAP is left out" in cli("import", disk, work, "--all").err
+    assert tile(disk).startswith("spikes")
+
+
+def test_a_git_clone_imports_its_edits(cli, disk, work, tmp_path, need):
+    spike(work / "levels/01.json")
+    cli("import", shutil.copy(disk, tmp_path / "copy"), work)
+    git = need("git"), "-c", "user.name=popfs", "-c", "user.email=", "-C", work
+    for command in ("init",), ("add", "-A"), ("commit", "-m", "mod"), ("clone", ".", "../clone"):
+        run(*git, *command)
+    assert not (tmp_path / "clone/.popfs/manifest.json").exists()
+    assert cli("import", disk, tmp_path / "clone").out == "Saved levels/01.json\n"
+
+
+def test_links_without_their_targets_become_files_that_import(cli, games, tmp_path):
+    game, running = games / "dos", "by-name/characters/prince/running"
+    cli("extract", game, tmp_path / "w", running)
+    first = tmp_path / "w" / running / "01.png"
+    assert first.is_file() and not first.is_symlink()
+    flip(first)
+    assert cli("import", game, tmp_path / "w").out == f"Saved {running}/01.png\n"
+    assert indices(game, "png/KID/res401.png") == Image.open(first).tobytes()
+
+
+def test_a_folders_own_readme_is_kept(cli, dat, tmp_path):
+    (tmp_path / "w").mkdir()
+    (tmp_path / "w/README.txt").write_text("mine")
+    cli("extract", dat, tmp_path / "w")
+    assert (tmp_path / "w/README.txt").read_text() == "mine"
+    assert cli("import", dat, tmp_path / "w").err == ""
+
+
+def test_painting_one_swapped_colour_over_the_other(cli, disk, work):
+    file = work / "png/TITLE.png"
+    picture = Image.open(file).copy()
+    one, other = sorted({*picture.tobytes()})[1:3]
+
+    def swap(colors):
+        colors[one], colors[other] = colors[other], colors[one]
+        return colors
+
+    recolor(work / "palettes/PALET.json", swap)
+    cli("import", disk, work)
+    painted = picture.point(lambda index: other if index == one else index)
+    painted.convert("RGBA").save(file)
+    cli("import", disk, work)
+    assert indices(disk, "png/TITLE.png") == painted.tobytes()

@@ -2,13 +2,18 @@ import gzip
 import hashlib
 import json
 import os
-from itertools import pairwise
+import random
+import shutil
+from pathlib import Path
 
 import pytest
 
 import popfs
-from popfs.image.history.store import History, HistoryIndex, State
+from popfs.image.history.index import HistoryIndex, State
+from popfs.image.history.store import History
 from popfs.image.storage import Storage
+from popfs.layers import bps
+from tests.mounting import edited
 from tests.support import files_in
 
 
@@ -98,45 +103,129 @@ def test_repair_can_be_undone(cli, dat):
     assert dat.read_bytes() == bad
 
 
-def test_thinning_takes_bursts_first_and_never_the_original():
-    origins = {1: "original", 8: "mount", 12: "other-program"}
-    times = [float(n if n < 20 else n + 5000) for n in range(1, 41)]
+def test_thinning_goes_by_age_and_spares_the_original_and_the_newest_hundred():
+    days = [n * 86_400.0 for n in range(300)]
+    times = [*days, *(days[-1] + 3600 + n for n in range(105))]
     states = [
-        State(n, at, "save", origins.get(n, "save"), {"other" if n == 15 else ".": str(n)})
+        State(n, at, "save", "mount" if n <= 300 else "save", {"other" if n == 15 else ".": str(n)})
         for n, at in enumerate(times, 1)
     ]
-    index = HistoryIndex(states, {}, {str(n): 100_000 for n in range(1, 41)})
-    original, mounted = index.files_at(1), index.files_at(8)
-    index.thin(5_000_000)
-    assert len(index.states) == 40
-    index.thin(2_400_000)
-    assert {1, 8, 12, 20, *range(31, 41)} <= {state.number for state in index.states}
-    assert len(index.states) == 25
-    assert index.files_at(8) == mounted
-    index.thin(0)
-    assert [state.number for state in index.states] == [1, 40]
+    index = HistoryIndex(states, {}, {str(state.number): 4096 for state in states})
+    original = index.files_at(1)
+    assert not index.thin(10**9, 1000)
+    assert index.thin(4096 * 200, 1000)
+    kept = {state.number for state in index.states}
+    assert {1, *range(280, 406)} <= kept
+    assert 5 < len(kept & {*range(150)}) < len(kept & {*range(150, 300)})
+    index.thin(0, 0)
+    assert [state.number for state in index.states] == [1, *range(306, 406)]
     assert index.files_at(1) == original
 
 
 def test_a_thinned_save_is_still_undone_with_the_one_before():
     states = [
         State(1, 1.0, "save", "original", {"A": "1"}),
-        State(2, 2.0, "undo", "mount", {"A": "2"}, undone=True),
-        State(3, 3.0, "save", "save", {"B": "3"}),
-        State(4, 4.0, "save", "save", {"A": "4"}),
+        State(2, 9.0, "undo", "mount", {"A": "2"}, undone=True),
+        State(3, 9.1, "save", "save", {"B": "3"}),
+        *(State(n, 10.0 + n, "save", "save", {"A": "4"}) for n in range(4, 104)),
     ]
-    HistoryIndex(states).thin(2 * 64 * 1024)
-    assert [state.number for state in states] == [1, 2, 4]
+    HistoryIndex(states).thin(10**9, 102)
+    assert [state.number for state in states[:3]] == [1, 2, 4]
     assert states[0].files == {"A": "1", "B": "3"}
 
 
+def commit_all(path, versions, bound):
+    storage = Storage(path)
+    storage.history = History(path, bound)
+    for version in versions:
+        storage.commit("save", {".": path.read_bytes()}, {".": version})
+    return storage.history
+
+
 def test_the_store_stays_within_its_bound(dat):
-    history, versions = History(dat, bound=500_000), [os.urandom(100_000) for _ in range(12)]
-    for old, new in pairwise(versions):
-        with history.keeping({".": old}, {".": new}, "save"):
-            pass
-    assert sum(file.stat().st_size for file in history.folder.glob("*.gz")) < 610_000
-    assert history.version(history.load().files_at(1)["."]) == versions[0]
+    original = dat.read_bytes()
+    history = commit_all(dat, (os.urandom(8000) for _ in range(140)), 120 * 8192)
+    assert len(list(history.folder.glob("*.gz"))) == len(history.load().states) == 121
+    assert history.version(history.load().files_at(1)["."]) == original
+
+
+def test_a_thousand_level_saves_to_a_full_disk_all_stay(tmp_path):
+    """A disk that does not compress, whose 16 packed levels change at random."""
+    dice, disk = random.Random(1), tmp_path / "game.fdi"
+    data = bytearray(dice.randbytes(1_265_664))
+    disk.write_bytes(data)
+    digests = []
+
+    def versions():
+        for _ in range(1000):
+            digests.append(hashlib.sha256(data).hexdigest())
+            at = dice.randrange(16) * 4096
+            data[at : at + 2000] = dice.randbytes(2000)
+            yield bytes(data)
+
+    history = commit_all(disk, versions(), 64 << 20)
+    index = history.load()
+    assert [state.files["."] for state in index.states] == digests
+    assert sum(file.stat().st_size for file in history.folder.iterdir()) < 64 << 20
+    assert index.bases.keys().isdisjoint(index.bases.values())
+    assert all(history.version(digest) for digest in digests[::50])
+
+
+def test_a_state_comes_out_without_the_index(disk):
+    image = popfs.Image(disk)
+    for column in (4, 5):
+        wanted = disk.read_bytes()
+        image.write("levels/01.json", edited(image.read("levels/01.json"), column=column))
+    (patch,) = History(disk).folder.glob("*.from-*.bps.gz")
+    base = patch.with_name(patch.name.split(".")[1].removeprefix("from-") + ".gz")
+    assert b"game.fdi" in base.read_bytes()[:20]
+    source, data = (gzip.decompress(file.read_bytes()) for file in (base, patch))
+    assert bps.read(data).apply(source) == wanted
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_one_wrong_digit_in_the_index_deletes_nothing(dat, version):
+    if version == 1:
+        write_store(dat, ".", original := dat.read_bytes())
+    else:
+        original = states_after_saves(dat, 2)[0]
+    index, digest = History(dat).folder / "index.json", hashlib.sha256(original).hexdigest()
+    before, _, after = index.read_text().rpartition(digest)
+    index.write_text(before + digest[:-1] + "01"[digest[-1] == "0"] + after)
+    assert "damaged" in save(dat, 7)[0]
+    assert list(index.parents[1].glob(f"damaged-*/{digest}.gz"))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_frozen_store_opens_whole_and_takes_more(cli, tmp_path, version):
+    frozen = json.loads((Path(__file__).parent / f"history-{version}.json").read_text())
+    image = tmp_path / "game"
+    History(image).folder.mkdir(parents=True)
+    for name, text in frozen.items():
+        (History(image).folder / name).write_bytes(bytes.fromhex(text))
+    states = [bytes(70_000) + b"%d" % number for number in range(4)]
+    image.write_bytes(states[3])
+    for number in (2, 1, 3, 4):
+        cli("undo", image, "--to", number)
+        assert image.read_bytes() == states[number - 1]
+
+
+def test_undo_says_when_the_same_file_has_a_newer_save_under_another_name(cli, games, dat):
+    save(dat, 1)
+    assert f"to {dat} is newer" in cli("undo", games / "dos", status=1).err
+    save(games / "dos", 2, "raw/KID/res1.bin")
+    assert "newer" not in cli("undo", dat).err
+    save(dat, 3)
+    assert f"to {dat} is newer" in cli("undo", games / "dos").err
+
+
+def test_undo_does_not_make_a_moved_folder_again(cli, games):
+    save(games / "dos", 1, "raw/KID/res1.bin")
+    shutil.move(games / "dos", games / "moved")
+    assert "move it back" in cli("undo", games / "dos", status=1).err
+    assert not (games / "dos").exists()
+    assert "only the files" in cli("undo", games / "dos", "--to", 1).err
+    assert list(files_in(games / "dos")) == ["KID.DAT"]
 
 
 @pytest.mark.parametrize(
@@ -190,7 +279,7 @@ def test_version_1_of_the_store_still_opens(cli, dat):
 
 
 def test_a_newer_store_is_left_alone(dat):
-    write_store(dat, ".", b"the original", "popfs-history/2")
+    write_store(dat, ".", b"the original", "popfs-history/3")
     before = files_in(History(dat).folder)
     with pytest.raises(popfs.PopfsError, match="newer popfs"):
         save(dat, 1)
@@ -205,10 +294,9 @@ def test_a_name_in_the_store_cannot_lead_out_of_the_game(cli, games):
 
 def test_undo_removes_a_file_that_a_save_created(cli, tmp_path):
     storage = Storage(tmp_path)
-    with storage.lock():
-        storage.commit("save", {}, {"data/KID/res401.png": b"new"})
+    storage.commit("save", {}, {"data/KID/res401.png": b"new"})
     assert files_in(tmp_path) == {"data/KID/res401.png": b"new"}
     cli("undo", tmp_path)
-    assert files_in(tmp_path) == {}
+    assert not list(tmp_path.iterdir())
     cli("undo", tmp_path, "--to", 2)
     assert files_in(tmp_path) == {"data/KID/res401.png": b"new"}

@@ -1,35 +1,33 @@
-"""The store of an image's earlier states.
-
-`history/index.json` lists the states, oldest first. Each is the image as it was just before one
-save, and names only the files which that save changed; for the other files of a game folder, the
-next state that names them holds the answer. `history/<SHA-256>.gz` is one version of one file.
-"""
+"""The folder that keeps an image's earlier states, and the record of a commit that is under way."""
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
-import re
 import time
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from popfs import limits
-from popfs.errors import HostError, Invalid, NotFound, PopfsError
-from popfs.image.atomic import sync_folder, write_durably
+from popfs.errors import HostError, Invalid, PopfsError
+from popfs.image import atomic
+from popfs.image.history.index import (
+    HistoryIndex,
+    NewerFormat,
+    State,
+    digest_of,
+    ensure_sealed,
+    sealed,
+)
 from popfs.image.history.state_folder import make_private, state_folder
+from popfs.lazy import lazy_imports
 
-FORMAT = "popfs-history/1"
-ORIGINS = ("original", "mount", "other-program", "save")
-_GZIP = 31
-_LEAST_COST = 64 * 1024
-"""What a state counts for however well it packs, which keeps the index short."""
-_RECENT = 10
-_LOST = "another program removed or ruined it"
+with lazy_imports():
+    from popfs.image.history import versions
+
+_MALFORMED = (ValueError, TypeError, KeyError, AttributeError, RecursionError)
 
 
 class _Damaged(Invalid):
@@ -37,125 +35,59 @@ class _Damaged(Invalid):
 
 
 @dataclass
-class State:
-    """An earlier state of an image, which undo can restore."""
+class Intent:
+    """A commit that has begun. It holds all that the index is to learn once it has happened."""
 
-    number: int
-    time: float
-    """When it was replaced, in seconds since 1970."""
-    before: str
-    """The save that replaced it."""
-    origin: str
-    """One of `ORIGINS`: who left the image in this state, or that a mount began with it."""
-    files: dict[str, str]
-    """Digests by file name. The image itself, when it is one file, is called "."."""
-    undone: bool = False
-    """Whether a plain undo passes over this state."""
-
-    def is_sound(self) -> bool:
-        types = [type(value) for value in vars(self).values()]
-        return (
-            types == [int, float, str, str, dict, bool]
-            and 0 <= self.time < 2**35
-            and self.origin in ORIGINS
-            and all(re.fullmatch("([0-9a-f]{64})?", digest) for digest in self.files.values())
-            and not any({"..", "/"} & set(PurePosixPath(name).parts) for name in self.files)
-        )
-
-
-@dataclass
-class HistoryIndex:
-    """The list of an image's kept states."""
-
-    states: list[State] = field(default_factory=list)
-    written: dict[str, str] = field(default_factory=dict)
-    """The digest of what popfs last wrote to each file."""
-    sizes: dict[str, int] = field(default_factory=dict)
-    """The packed size of each kept version."""
-
-    @property
-    def next_number(self) -> int:
-        return self.states[-1].number + 1 if self.states else 1
-
-    def files_at(self, number: int) -> dict[str, str]:
-        if not any(state.number == number for state in self.states):
-            raise NotFound(f"the history has no state {number}; 'popfs history' lists them")
-        files: dict[str, str] = {}
-        for state in reversed(self.states):
-            if state.number >= number:
-                files |= state.files
-        return files
-
-    def is_foreign(self, name: str, data: bytes | None) -> bool:
-        """Whether another program has changed a file since popfs wrote it."""
-        return self.written.get(name) not in (None, digest_of(data))
-
-    def thin(self, bound: int) -> None:
-        """Forget states until those after the original fit in `bound`. The newest always stays."""
-        states = self.states
-        while len(states) > 2 and self._cost() > bound:
-            middle = range(1, len(states) - 1)
-            plain = [at for at in middle if states[at].origin == "save"]
-            older = [at for at in plain if at < len(states) - _RECENT]
-            # A state that lasted a short while is one of a burst.
-            victim = min(older, key=lambda at: states[at].time - states[at - 1].time, default=None)
-            gone = states.pop(at := victim or (plain or middle)[0])
-            states[at - 1].files = gone.files | states[at - 1].files
-            # A plain undo restores only a state's own files, and must still take this save back.
-            if not gone.undone and (live := [state for state in states[:at] if not state.undone]):
-                then = self.files_at(live[-1].number)
-                live[-1].files |= {name: then[name] for name in gone.files}
-        used = {digest for state in states for digest in state.files.values()}
-        self.sizes = {digest: size for digest, size in self.sizes.items() if digest in used}
-
-    def _cost(self) -> int:
-        original = set(self.files_at(self.states[0].number).values())
-        return sum(
-            max(_LEAST_COST, sum(self.sizes.get(d, 0) for d in {*state.files.values()} - original))
-            for state in self.states[1:]
-        )
-
-
-def digest_of(data: bytes | None) -> str:
-    """Empty for a file that does not exist."""
-    return "" if data is None else hashlib.sha256(data).hexdigest()
+    state: State
+    new: dict[str, str]
+    """The digests that the files are to have."""
+    undoes: int | None
+    """The states from this number on are undone by it."""
+    sizes: dict[str, int]
+    bases: dict[str, str]
 
 
 class History:
-    """The folder that keeps one image's earlier states."""
+    """One image's store. Whoever changes it holds the lock for saving."""
 
     def __init__(self, image: Path, bound: int = limits.HISTORY_BYTES) -> None:
         self.folder = state_folder(image) / "history"
         self._image = image
         self._bound = bound
+        self._index_file, self._intent_file = (
+            self.folder / "index.json",
+            self.folder / "intent.json",
+        )
+        self._parsed: tuple[bytes, HistoryIndex] | None = None
 
     def load(self) -> HistoryIndex:
         try:
-            document = json.loads((self.folder / "index.json").read_bytes())
-            found = document["format"]
-            if found != FORMAT and found.startswith("popfs-history/"):
-                raise Invalid(
-                    f"the undo history in {self.folder} is from a newer popfs, "
-                    "so saves are refused until you upgrade or move that folder away"
-                )
-            states = [State(**state) for state in document["states"]]
-            index = HistoryIndex(states, dict(document["written"]), dict(document["sizes"]))
-            sizes_are_sound = all(type(size) is int for size in index.sizes.values())
-            if found == FORMAT and sizes_are_sound and all(map(State.is_sound, states)):
-                return index
+            text = self._index_file.read_bytes()
+            if self._parsed is None or self._parsed[0] != text:
+                self._parsed = text, HistoryIndex.parse(text)
+            return self._parsed[1].copy()
+        except NewerFormat:
+            raise Invalid(
+                f"the undo history in {self.folder} is from a newer popfs, "
+                "so saves are refused until you upgrade or move that folder away"
+            ) from None
         except (FileNotFoundError, NotADirectoryError):
             if not any(self.folder.glob("*.gz")):
                 return HistoryIndex()
-        except IsADirectoryError:
+        except (IsADirectoryError, *_MALFORMED):
             pass
         except OSError as error:
-            raise self._unusable(error) from error
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-            pass
+            raise self.unusable(error) from error
         raise _Damaged(
             f"the undo history in {self.folder} is damaged; "
             "saving still works, and the next save sets it aside and starts a new one"
         )
+
+    def store(self, index: HistoryIndex) -> None:
+        with self._writing():
+            text = index.text(str(self._image))
+            atomic.write_durably({self._index_file: text})
+            self._parsed = text, index.copy()
 
     def trouble(self) -> str:
         """What is wrong with the store and what that means for saving, or nothing."""
@@ -163,86 +95,125 @@ class History:
             self.load()
         except PopfsError as error:
             return str(error)
-        nearest = next(p for p in (self.folder, *self.folder.parents) if os.path.exists(p))
+        nearest = atomic.nearest_folder(self.folder)
         if nearest.is_dir() and os.access(nearest, os.W_OK):
             return ""
-        return str(self._unusable(OSError(f"{nearest} is not a writable folder")))
+        return str(self.unusable(OSError(f"{nearest} is not a writable folder")))
 
-    def version(self, digest: str) -> bytes:
-        path = self.folder / f"{digest}.gz"
-        with suppress(OSError, zlib.error):
-            data = zlib.decompressobj(_GZIP).decompress(path.read_bytes(), limits.IMAGE_BYTES)
-            if digest_of(data) == digest:
-                return data
-        raise Invalid(f"the kept copy {path} is missing or damaged; 'undo --to' can pick another")
+    def version(self, digest: str, intent: Intent | None = None) -> bytes | None:
+        """A kept version, which with `intent` may be one that the index does not list yet."""
+        index = HistoryIndex(bases=intent.bases) if intent else self.load()
+        return versions.Versions(self.folder).read(digest, index) if digest else None
 
-    @contextmanager
-    def keeping(
+    def _plan(
+        self,
+        index: HistoryIndex,
+        old: Mapping[str, bytes | None],
+        new: Mapping[str, bytes | None],
+        state: State,
+        undoes: int | None,
+    ) -> tuple[Intent, dict[Path, bytes]]:
+        digests = {name: digest_of(data) for name, data in old.items()}
+        origin = state.origin
+        if not index.states:
+            origin = "original"
+        elif any(index.is_foreign(name, digest) for name, digest in digests.items()):
+            origin = "other-program"
+        files: dict[Path, bytes] = {}
+        for name, data in old.items():
+            if data is not None:
+                earlier = (
+                    each.files[name] for each in reversed(index.states) if name in each.files
+                )
+                label = self._image.name if name == "." else name
+                files |= versions.Versions(self.folder).pack(
+                    label, data, digests[name], next(earlier, ""), index
+                )
+        kept = [digest for digest in digests.values() if digest]
+        intent = Intent(
+            replace(state, number=index.next_number, origin=origin, files=digests),
+            {name: digest_of(data) for name, data in new.items()},
+            undoes,
+            {digest: index.sizes[digest] for digest in kept},
+            {digest: index.bases[digest] for digest in kept if digest in index.bases},
+        )
+        return intent, files
+
+    def rehearse(self, old: Mapping[str, bytes | None]) -> dict[Path, int]:
+        """Fail as `begin` would. Returns how many bytes it and `finish` need, and where."""
+        try:
+            index = self.load()
+        except _Damaged:
+            index = HistoryIndex()
+        intent, files = self._plan(index, old, old, State(0, 0.0, "", "save", {}), None)
+        records = len(index.text(str(self._image))) + 2 * len(sealed(vars(intent)))
+        return {self._index_file: records, self._intent_file: records} | {
+            path: len(data) for path, data in files.items()
+        }
+
+    def begin(
         self,
         old: Mapping[str, bytes | None],
         new: Mapping[str, bytes | None],
         before: str,
         origin: str = "save",
         undoes: int | None = None,
-    ) -> Iterator[list[str]]:
-        """Keep `old` durably, then let the block store `new`. Gives warnings."""
+    ) -> tuple[Intent, list[str]]:
+        """Keep `old` durably, and record that it is to become `new`. Also returns warnings."""
         warnings: list[str] = []
-        try:
-            index = self._open(warnings)
-            previous = self._text(index)
-            if not index.states:
-                origin = "original"
-            elif any(index.is_foreign(name, data) for name, data in old.items()):
-                origin = "other-program"
-            for state in index.states:
-                state.undone |= undoes is not None and state.number >= undoes
-            files = {name: self._keep(data, index) for name, data in old.items()}
-            state = State(index.next_number, time.time(), before, origin, files, bool(undoes))
-            index.states.append(state)
-            index.written |= {name: digest_of(data) for name, data in new.items()}
-            index.thin(self._bound)
-            write_durably(self.folder / "index.json", self._text(index))
-        except OSError as error:
-            raise self._unusable(error) from error
-        try:
-            yield warnings
-        except PopfsError:
-            # The state stays if the image may have changed after all.
-            with suppress(OSError):
-                if all((self._image / name).read_bytes() != data for name, data in new.items()):
-                    write_durably(self.folder / "index.json", previous)
-            raise
-        with suppress(OSError):
-            for name in os.listdir(self.folder):
-                if name.endswith(".gz") and name.removesuffix(".gz") not in index.sizes:
-                    os.unlink(self.folder / name)
+        with self._writing():
+            state = State(0, time.time(), before, origin, {}, undoes is not None)
+            intent, files = self._plan(self._open(warnings), old, new, state, undoes)
+            atomic.write_durably(files | {self._intent_file: sealed(vars(intent))})
+        return intent, warnings
 
-    def keep_lost(self, old: Mapping[str, bytes]) -> int:
-        """Keep files that another program has destroyed. Returns the state's number."""
-        with self.keeping(old, {}, _LOST, "other-program"):
-            return self.load().states[-1].number
+    def has_intent(self) -> bool:
+        return os.path.exists(self._intent_file)
 
-    def keep_overwritten(self, old: Mapping[str, bytes]) -> None:
-        """Keep files that another program has changed, if popfs wrote them."""
-        index = self.load()
-        if any(index.written.get(name) == digest_of(data) for name, data in old.items()):
-            # A plain undo is for our own saves, so it passes over this state.
-            with self.keeping(old, {}, "another program changed it", undoes=index.next_number):
+    def intent(self) -> Intent | None:
+        """The commit that has begun and not ended. A damaged record is set aside."""
+        with self._writing(), suppress(FileNotFoundError):
+            try:
+                ensure_sealed(text := self._intent_file.read_bytes())
+                fields = json.loads(text)
+                del fields["crc"]
+                intent = Intent(**fields | {"state": State(**fields["state"])})
+                if intent.state.is_sound():
+                    return intent
+            except _MALFORMED:
+                pass
+            self._intent_file.replace(self.folder / "damaged-intent.json")
+        return None
+
+    def finish(self, intent: Intent) -> None:
+        """Enter a commit that has happened. This may be repeated."""
+        with self._writing():
+            try:
+                index = self.load()
+            except _Damaged:
+                self._intent_file.replace(self.folder / "damaged-intent.json")
                 return
+            if index.next_number <= intent.state.number:
+                first = intent.undoes or index.next_number
+                index.states = [
+                    *(replace(s, undone=True) if s.number >= first else s for s in index.states),
+                    intent.state,
+                ]
+                index.written |= intent.new
+                index.sizes |= intent.sizes
+                index.bases = {d: b for d, b in index.bases.items() if d not in intent.sizes}
+                index.bases |= intent.bases
+                has_thinned = index.thin(self._bound, limits.HISTORY_STATES)
+                self.store(index)
+                if has_thinned:
+                    versions.Versions(self.folder).remove_unlisted(index)
+            self._intent_file.unlink()
 
-    def pass_over(self, number: int, forget: bool) -> None:
-        """Take a state of `keep_lost` out of a plain undo's way, or drop it if it is the newest."""
-        index = self.load()
-        state = next((s for s in index.states if (s.number, s.before) == (number, _LOST)), None)
-        if state is None:
-            return
-        state.undone = True
-        if forget and state is index.states[-1]:
-            index.states.pop()
-        try:
-            write_durably(self.folder / "index.json", self._text(index))
-        except OSError as error:
-            raise self._unusable(error) from error
+    def abandon(self) -> None:
+        """Forget a commit that has been rolled back."""
+        with self._writing():
+            self._intent_file.unlink(missing_ok=True)
+            atomic.sync_folder(self.folder)
 
     def _open(self, warnings: list[str]) -> HistoryIndex:
         try:
@@ -255,28 +226,19 @@ class History:
         if not index.states:
             make_private(self.folder)
             # Kept versions without an index count as damage, so the index comes first.
-            write_durably(self.folder / "index.json", self._text(index))
-            sync_folder(self.folder.parent)
-            sync_folder(self.folder.parent.parent)
+            self.store(index)
+            atomic.sync_folder(self.folder.parent)
+            atomic.sync_folder(self.folder.parent.parent)
         return index
 
-    def _keep(self, data: bytes | None, index: HistoryIndex) -> str:
-        if data is None:
-            return ""
-        digest = digest_of(data)
-        path = self.folder / f"{digest}.gz"
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
         try:
-            self.version(digest)
-        except Invalid:
-            write_durably(path, zlib.compress(data, 1, _GZIP))
-        index.sizes[digest] = path.stat().st_size
-        return digest
+            yield
+        except OSError as error:
+            raise self.unusable(error) from error
 
-    def _text(self, index: HistoryIndex) -> bytes:
-        header = {"format": FORMAT, "image": str(self._image)}
-        return json.dumps(header | vars(index), default=vars).encode()
-
-    def _unusable(self, error: OSError) -> HostError:
+    def unusable(self, error: OSError) -> HostError:
         failure = HostError(error)
         failure.cause = (
             f"the undo history cannot be kept in {self.folder} ({failure.cause}), "

@@ -1,18 +1,26 @@
 """Copying the tree out to a folder."""
 
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
-from popfs.image.about import ABOUT
-from popfs.image.history.store import digest_of
+from popfs.image import workers
+from popfs.image.about import ABOUT, README
+from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.transfer.manifest import Manifest, load_manifest
-from popfs.media.png import colors_of
+from popfs.image.transfer.manifest import (
+    Manifest,
+    Record,
+    fingerprint,
+    load_manifest,
+    save_manifest,
+)
+from popfs.media.png import colors_of, compressed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
 
 
@@ -51,69 +59,111 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
             place.mkdir(exist_ok=True)
 
 
-def _ensure_nothing_is_lost(
-    image: LiveImage, root: Path, paths: Sequence[str], manifest: Manifest, force: bool
-) -> None:
-    own = set(map(str, image.own_files()))
+def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | None) -> bool:
+    """Whether a file in the folder holds no work that the image lacks."""
     tree = image.version.tree
-    for path in paths:
+    target = tree.resolve(path)
+    if record and digest_of(data) == record.file:
+        view = tree.find(target)
+        if not (record.is_edit and isinstance(view, View) and view.encode):
+            return True
+        return record.look(tree, target) == record.shown or image.version.snapshot.holds(
+            target, data, record.colors
+        )
+    with suppress(PopfsError):
+        return data == (shown := tree.read(target)) or data == compressed(shown)
+    return False
+
+
+def _without_losses(
+    image: LiveImage, root: Path, nodes: Mapping[str, Node], manifest: Manifest, force: bool
+) -> list[str]:
+    """The paths to write. A folder's own README.txt is simply kept."""
+    sources = list(image.version.source.with_bases())
+    own = {os.path.realpath(s.host.root / name) for s in sources for name in s.own_contents()}
+    paths = list(nodes)
+    for path in nodes:
         target = f"{root}/{path}"
         if not os.path.isfile(target) or os.path.islink(target) or path.startswith(f"{ABOUT}/"):
             continue
         if os.path.realpath(target) in own:
             raise Invalid("extracting here would overwrite the image", target)
-        if force or digest_of(data := Path(target).read_bytes()) == manifest.files.get(path):
-            continue
-        with suppress(PopfsError):
-            if data == tree.read(path):
-                continue
-        raise Busy("has changes that are not in the image; import them, or use --force", target)
+        if path == README:
+            if not _is_replaceable(image, path, Path(target).read_bytes(), manifest.get(path)):
+                paths.remove(path)
+        elif not (
+            force or _is_replaceable(image, path, Path(target).read_bytes(), manifest.get(path))
+        ):
+            raise Busy("has changes that are not in the image; import them, or use --force", target)
+    return paths
 
 
 def extract(
     image: LiveImage,
     root: Path,
-    paths: Sequence[str],
+    patterns: Sequence[str],
     force: bool = False,
     track: ShowProgress = untracked,
 ) -> int:
     """Returns the number of files. One that does not decode is left out."""
     tree = image.version.tree
-    nodes = _chosen(tree, paths)
+    nodes = _chosen(tree, patterns)
     with on_host(root):
         manifest = load_manifest(root)
-        _ensure_nothing_is_lost(image, root, list(nodes), manifest, force)
-        _make_folders(root, list(nodes))
+        paths = _without_losses(image, root, nodes, manifest, force)
+        _make_folders(root, paths)
+
+    def copy(path: str) -> Record | PopfsError | None:
+        node, target = nodes[path], tree.resolve(path)
+        try:
+            # A link whose target stays behind becomes a copy of it.
+            if isinstance(node, Link) and target in nodes and _link(f"{root}/{path}", node.target):
+                return None
+            try:
+                view, data = tree.view(target), tree.read(target)
+            except PopfsError as error:
+                return error if path in patterns else None
+            with on_host(f"{root}/{path}"):
+                _write(f"{root}/{path}", file := compressed(data))
+        except PopfsError as error:
+            return error
+        if not view.encode:
+            return Record(digest := digest_of(file), digest)
+        colors = colors_of(data) if view.encode_from else None
+        shown = digest_of(data)
+        return Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
+
     count = 0
     try:
-        for path, node in track(list(nodes.items())):
-            try:
-                data = b"" if isinstance(node, Link) else tree.read(path)
-            except PopfsError:
-                if path in paths:
-                    raise
-                continue
-            with on_host(target := f"{root}/{path}"):
-                _write(target, node.target if isinstance(node, Link) else data)
-            if isinstance(node, View) and not path.startswith(f"{ABOUT}/"):
-                manifest.note(path, digest := digest_of(data), digest)
-                if node.encode_from:
-                    manifest.colors[path] = colors_of(data)
+        for path, record in zip(track(paths), workers.mapped(copy, paths), strict=True):
+            if isinstance(record, PopfsError):
+                raise record
+            if record and not path.startswith(f"{ABOUT}/"):
+                if old := manifest.get(path):
+                    record.follows(*old.earlier, old.shown)
+                    record.is_edit = old.is_edit and old.shown == record.shown
+                manifest[path] = record
                 count += 1
     finally:
-        manifest.save(root)
+        save_manifest(root, manifest)
     return count
 
 
-def _write(target: str, content: bytes | str) -> None:
+def _link(path: str, target: str) -> bool:
+    """False where the system or the disk has no symbolic links."""
+    with on_host(path), suppress(FileNotFoundError):
+        os.unlink(path)
+    with suppress(OSError):
+        # Windows cannot follow a link whose target has forward slashes.
+        if sys.platform != "win32":
+            os.symlink(target, path)
+    return os.path.islink(path)
+
+
+def _write(target: str, content: bytes) -> None:
     # Never through a link, soft or hard, that is already there.
     with suppress(FileNotFoundError):
         os.unlink(target)
-    if isinstance(content, str):
-        # Some file systems have no symbolic links, and these are only a convenience.
-        with suppress(OSError):
-            os.symlink(content, target)
-        return
     try:
         with open(target, "xb") as file:
             file.write(content)

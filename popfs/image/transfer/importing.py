@@ -1,162 +1,214 @@
-"""Taking the edited files of a folder into an image, as one save."""
+"""Taking the edited files of a folder into an image, as one save.
 
-import itertools
+A file is taken if it has been edited since the manifest was written, or if the image still shows an
+earlier content of it. Any other file that differs is named, because the image may be the newer.
+"""
+
 import os
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from popfs import limits
 from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, on_host
+from popfs.image.about import README
 from popfs.image.editors import is_editors_own
-from popfs.image.history.store import digest_of
+from popfs.image.history.index import digest_of
 from popfs.image.host import read_host_file
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
+from popfs.image.series import SaveSeries
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.image.transfer.manifest import Manifest, load_manifest
-from popfs.media.png import with_colors
-from popfs.text import counted
-from popfs.tree import Folder, Link, SaveOrder, View, join, split
+from popfs.image.transfer.manifest import Manifest, Record, load_manifest, save_manifest
+from popfs.media.png import colors_of
+from popfs.text import counted, listed
+from popfs.tree import Folder, SaveOrder, View, join, split
 
 
 @dataclass
 class Imported:
     """What an import stored, and its warnings."""
 
-    paths: list[str]
+    paths: list[str] = field(default_factory=list)
     """The files that changed the image."""
-    warnings: list[str]
+    differing: list[str] = field(default_factory=list)
+    """Those that differ from the image and were left out."""
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _File:
+    """A file of the folder that could be saved."""
+
+    path: str
+    target: str
+    """Its path in the tree, with a link followed."""
+    data: bytes
+    record: Record
+    shown_before: str
+    is_known: bool
+    is_taken: bool = False
 
 
 def _files_in(root: Path, snapshot: Snapshot, folder: str = "") -> Iterator[str]:
+    tree = snapshot.tree
     with on_host(root / folder):
         entries = sorted(os.scandir(root / folder), key=lambda entry: entry.name)
     for entry in entries:
         path = join(folder, entry.name)
-        if entry.name.startswith(".") or isinstance(snapshot.tree.find(path), Link):
+        is_our_link = entry.is_symlink() and tree.resolve(path) != path
+        if entry.name.startswith(".") or path == README or is_our_link:
             continue
-        if entry.is_dir() and isinstance(snapshot.tree.find(path), Folder):
+        if entry.is_dir() and isinstance(tree.find(path), Folder):
             yield from _files_in(root, snapshot, path)
-        elif snapshot.tree.find(path) or not is_editors_own(entry.name):
+        elif tree.find(path) or not is_editors_own(entry.name):
             yield path
 
 
-def _shown(snapshot: Snapshot, path: str, colors: bytes | None = None) -> str | None:
-    """The digest of a view. A picture is given `colors`, so that a palette edit is no change."""
-    with suppress(PopfsError):
-        data = snapshot.tree.read(path)
-        return digest_of(with_colors(data, colors) if colors else data)
-    return None
+def _why_unsavable(snapshot: Snapshot, path: str) -> str | None:
+    if isinstance(view := snapshot.tree.find(path), View):
+        return None if view.encode else "it is read-only"
+    folder, name = split(path)
+    names = snapshot.stored_names(folder)
+    return names.why_invalid(name) if names else "the image has no such file"
 
 
-def _edited(
-    root: Path, snapshot: Snapshot, manifest: Manifest, warnings: list[str]
-) -> dict[str, bytes]:
-    edited = {}
-    for path in _files_in(root, snapshot):
-        node, (folder, name) = snapshot.tree.find(path), split(path)
-        if isinstance(node, View):
-            why_invalid = None if node.encode else "it is read-only"
-        elif names := snapshot.stored_names(folder):
-            why_invalid = names.why_invalid(name)
-        else:
-            why_invalid = "the image has no such file"
-        known = manifest.files.get(path)
-        if why_invalid and not known:
-            if node is None:
-                warnings.append(f"{path} is left out: {why_invalid}")
-            continue
+class _Import:
+    def __init__(self, root: Path, before: Snapshot, manifest: Manifest, take_all: bool) -> None:
+        self.result = Imported()
+        self._before = before
+        self._take_all = take_all
+        self._manifest = manifest
+        found = (self._read(root, path) for path in _files_in(root, before))
+        self.files = [file for file in found if file]
+        for file in self.files:
+            file.is_taken = self._is_wanted(file)
+
+    def _read(self, root: Path, path: str) -> _File | None:
+        tree, known = self._before.tree, self._manifest.get(path)
+        target = path if "\\" in path else tree.resolve(path)
+        if why := _why_unsavable(self._before, target):
+            is_edited = known and known.file != digest_of(
+                read_host_file(root / path, limits.FILE_BYTES)
+            )
+            if is_edited or not (known or tree.find(target)):
+                self.result.warnings.append(f"{path} is left out: {why}")
+            return None
         data = read_host_file(root / path, limits.FILE_BYTES)
-        digest = digest_of(data)
-        if digest == (known or _shown(snapshot, path)):
-            manifest.files[path] = digest
-            continue
-        if why_invalid:
-            warnings.append(f"{path} is left out: {why_invalid}")
-            continue
-        now = known and _shown(snapshot, path, manifest.colors.get(path))
-        if known and now not in (manifest.views.get(path, known), digest):
-            warnings.append(f"{path} replaces changes made in the image since it was extracted")
-        edited[path] = data
-    return edited
+        record = known or Record("", "")
+        shown = record.look(tree, target)
+        if not known:
+            record.file = record.shown = shown
+            if shown and tree.view(target).encode_from:
+                record.colors = colors_of(tree.read(target))
+        return _File(path, target, data, record, shown, bool(known))
+
+    def _is_wanted(self, file: _File) -> bool:
+        record, shown = file.record, file.shown_before
+        if (digest := digest_of(file.data)) != record.file:
+            if shown not in (record.shown, record.outdated_to, digest, *record.earlier):
+                self.result.warnings.append(
+                    f"{file.path} replaces changes made in the image since it was extracted"
+                )
+            return True
+        if shown == record.shown:
+            return False
+        if shown == record.outdated_to:
+            if self._take_all:
+                why = "it would take back what this folder's other files have saved"
+                self.result.warnings.append(f"{file.path} is left out: {why}; extract it again")
+            return False
+        return self._take_all or shown in record.earlier
+
+    def _rank(self, file: _File) -> tuple[bool, SaveOrder]:
+        """Raw files come first, so that a view which agrees with one changes nothing."""
+        view = self._before.tree.find(file.target)
+        return (
+            (not view.is_raw, view.order) if isinstance(view, View) else (True, SaveOrder.NEW_FILE)
+        )
+
+    def apply(self, track: ShowProgress) -> Snapshot:
+        snapshot, series = self._before, SaveSeries(self._before)
+        waiting = sorted((file for file in self.files if file.is_taken), key=self._rank)
+        while waiting:
+            # A file for which there is no room may fit once the others have shrunk.
+            full: list[tuple[_File, NoRoom]] = []
+            for file in track(waiting):
+                try:
+                    snapshot = self._write(snapshot, series, file)
+                except NoRoom as error:
+                    full.append((file, error))
+            if len(full) == len(waiting):
+                raise full[0][1]
+            waiting = [file for file, _ in full]
+        return snapshot
+
+    def _write(self, snapshot: Snapshot, series: SaveSeries, file: _File) -> Snapshot:
+        record = file.record
+        outcome, is_stale, replaces = series.write(snapshot, file.target, file.data, record.colors)
+        if replaces:
+            views = (snapshot.tree.view(path) for path in (file.target, replaces))
+            resource = max(view.resource for view in views)
+            raise Invalid(
+                f"{replaces} and {file.path} are both edited views of {resource}; keep one"
+            )
+        if outcome.snapshot is not snapshot:
+            series.note(file.target, file.data, record.colors)
+            self.result.paths.append(file.path)
+        self.result.warnings += [f"{file.path}: {warning}" for warning in outcome.warnings]
+        shown = file.shown_before if is_stale else record.look(outcome.snapshot.tree, file.target)
+        file.record = replace(record, file=digest_of(file.data), shown=shown, is_edit=True)
+        file.record.follows(*record.earlier, record.shown, file.shown_before)
+        return outcome.snapshot
+
+    def review(self, after: Snapshot) -> None:
+        """Note what the image shows now, and name the files that it does not hold."""
+        outdated = []
+        for file in self.files:
+            record = self._manifest[file.path] = file.record
+            is_untouched = after is self._before
+            shown = file.shown_before if is_untouched else record.look(after.tree, file.target)
+            if shown == record.shown:
+                record.outdated_to = None if file.is_taken else record.outdated_to
+            elif file.is_taken or file.shown_before in (record.shown, record.outdated_to):
+                may_be_work = record.is_edit or not file.is_known
+                if shown != record.outdated_to and may_be_work and not file.is_taken:
+                    outdated.append(file.path)
+                record.outdated_to = shown
+            elif shown != record.outdated_to and not after.holds(
+                file.target, file.data, record.colors
+            ):
+                self.result.differing.append(file.path)
+                self.result.warnings.append(
+                    f"{file.path} is left out: it differs from the image, which may be the newer; "
+                    "'import --all' takes it"
+                )
+        if outdated:
+            self.result.warnings.append(
+                f"this import changed what the image shows at {listed(outdated)}"
+            )
 
 
-def _refuse_conflicts(
-    snapshot: Snapshot, edited: dict[str, bytes], colors: Mapping[str, bytes]
-) -> dict[str, bytes]:
-    """Refuse two edits of one resource. A file that was only reformatted is no edit."""
-    groups: dict[str, dict[str, str]] = defaultdict(dict)
-    for path in edited:
-        if isinstance(view := snapshot.tree.find(path), View) and view.resource:
-            groups[view.resource][path] = view.part
-    edits = dict(edited)
-    for resource, parts in groups.items():
-        if len(parts) > 1 and ("" in parts.values() or len(set(parts.values())) < len(parts)):
-            for path in list(parts):
-                if snapshot.write(path, edited[path], colors.get(path)).snapshot is snapshot:
-                    del parts[path], edits[path]
-            for one, other in itertools.combinations(parts, 2):
-                if "" in (parts[one], parts[other]) or parts[one] == parts[other]:
-                    raise Invalid(
-                        f"{one} and {other} are both edited views of {resource}; keep one"
-                    )
-    return edits
-
-
-def _rank(snapshot: Snapshot, path: str) -> SaveOrder:
-    view = snapshot.tree.find(path)
-    return view.order if isinstance(view, View) else SaveOrder.NEW_FILE
-
-
-def _apply(
-    snapshot: Snapshot,
-    edits: dict[str, bytes],
-    colors: Mapping[str, bytes],
-    result: Imported,
-    track: ShowProgress,
-) -> Snapshot:
-    waiting = sorted(edits, key=lambda path: _rank(snapshot, path))
-    while waiting:
-        # A file for which there is no room may fit once the others have shrunk.
-        full: dict[str, NoRoom] = {}
-        for path in track(waiting):
-            try:
-                outcome = snapshot.write(path, edits[path], colors.get(path))
-            except NoRoom as error:
-                full[path] = error
-                continue
-            if outcome.snapshot is not snapshot:
-                result.paths.append(path)
-            result.warnings += [f"{path}: {warning}" for warning in outcome.warnings]
-            snapshot = outcome.snapshot
-        if len(full) == len(waiting):
-            raise full[waiting[0]]
-        waiting = list(full)
-    return snapshot
-
-
-def import_folder(image: LiveImage, root: Path, track: ShowProgress = untracked) -> Imported:
+def import_folder(
+    image: LiveImage, root: Path, take_all: bool = False, track: ShowProgress = untracked
+) -> Imported:
     """Stores every edit or, if one is refused, none. Deleting a file deletes nothing."""
     if not root.is_dir():
         raise NotFound("no such folder", str(root))
-    manifest = load_manifest(root)
-    result = Imported([], [])
-    edited = _edited(root, image.version.snapshot, manifest, result.warnings)
-
-    def change(snapshot: Snapshot) -> Outcome:
-        edits = _refuse_conflicts(snapshot, edited, manifest.colors)
-        return Outcome(_apply(snapshot, edits, manifest.colors, result, track))
-
-    what = next(iter(edited)) if len(edited) == 1 else counted(len(edited), "file")
-    result.warnings += image.save(f"import {what}", change).warnings
-    for path, data in edited.items():
-        shown = _shown(image.version.snapshot, path, manifest.colors.get(path))
-        manifest.note(path, digest_of(data), shown or "")
     try:
-        manifest.save(root)
+        manifest = load_manifest(root)
+    except Invalid:
+        if not take_all:
+            raise
+        manifest = {}
+    with image.saving() as before:
+        work = _Import(root, before, manifest, take_all)
+        after, result = work.apply(track), work.result
+        work.review(after)
+        what = result.paths[0] if len(result.paths) == 1 else counted(len(result.paths), "file")
+        result.warnings += image.store(f"import {what}", Outcome(after)).warnings
+    try:
+        save_manifest(root, manifest)
     except PopfsError as error:
         result.warnings.append(f"{error}; another import would take the same files again")
     return result

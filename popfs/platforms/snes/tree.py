@@ -16,6 +16,7 @@ from popfs.levels.registry import LEVEL_FORMATS
 from popfs.platforms.base import Game, Problem, Space
 from popfs.platforms.snes.formats.catalog import (
     EFFECTS,
+    LEVELS,
     MAIN,
     TABLES,
     Kind,
@@ -115,6 +116,11 @@ def _problems(rom: Rom) -> list[Problem]:
     return problems
 
 
+def _count_faults(rom: Rom) -> int:
+    problems = _problems(rom)
+    return len(problems) + sum(rom.length(level) is None for level in LEVELS) if problems else 0
+
+
 def _repair(rom: Rom) -> list[Edit]:
     if _is_checksum_right(rom):
         return []
@@ -153,4 +159,6 @@ def open_rom(name: str, file: bytes) -> Game:
         problems=partial(_problems, rom),
         audit=lambda: audit.audit(rom),
         repair=partial(_repair, rom),
+        may_have_copier_header=True,
+        count_faults=partial(_count_faults, rom),
     )

@@ -222,4 +222,4 @@ def by_name(location: TreeLocation, kinds: Mapping[int, Kind], has_fm: bool) -> 
         }
         return _nested(links).entries()
 
-    return Folder(entries, derived=True) if any(names()) else None
+    return Folder(entries, derived=True, has_links=True) if any(names()) else None

@@ -1,0 +1,64 @@
+"""Saving several files that were all made from one state of the image, as a copy or an import does.
+
+Each save changes what other views show. A later file must not take that back just because it was
+read earlier, and a picture must be read in the colours that it had then.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from popfs.errors import PopfsError
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.media.png import colors_of
+from popfs.tree import View
+
+
+class Step(NamedTuple):
+    """What saving one file of a series does."""
+
+    outcome: Outcome
+    is_stale: bool = False
+    """The file only repeats what the image showed before the series, so it was left out."""
+    replaces: str = ""
+    """An earlier file of the series whose edit this one overwrites."""
+
+
+class SaveSeries:
+    """The files saved since the image was `before`."""
+
+    def __init__(self, before: Snapshot) -> None:
+        self._before = before
+        self._saved: dict[str, tuple[View, bytes, bytes | None]] = {}
+
+    def write(
+        self, snapshot: Snapshot, path: str, data: bytes, colors: bytes | None = None
+    ) -> Step:
+        """As `Snapshot.write`. Call `note` once the outcome is taken."""
+        view = self._before.tree.find(path)
+        if not isinstance(view, View) or path in self._saved or self._is_as_before(snapshot, path):
+            return Step(snapshot.write(path, data, colors))
+        if self._before.holds(path, data, colors):
+            return Step(Outcome(snapshot), is_stale=True)
+        if view.encode_from:
+            colors = colors or colors_of(self._before.tree.read(path))
+        outcome = snapshot.write(path, data, colors)
+        if outcome.snapshot is not snapshot:
+            for earlier, (other, its_data, its_colors) in self._saved.items():
+                if view.overlaps(other) and not outcome.snapshot.holds(
+                    earlier, its_data, its_colors
+                ):
+                    return Step(outcome, replaces=earlier)
+        return Step(outcome)
+
+    def note(self, path: str, data: bytes, colors: bytes | None = None) -> None:
+        """A file has changed the image."""
+        if isinstance(view := self._before.tree.find(path), View):
+            self._saved[path] = view, data, colors
+
+    def _is_as_before(self, snapshot: Snapshot, path: str) -> bool:
+        then, now = self._before.tree, snapshot.tree
+        with suppress(PopfsError):
+            return then.view(path).sources == now.view(path).sources or (
+                then.read(path) == now.read(path)
+            )
+        return True

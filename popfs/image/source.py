@@ -1,0 +1,132 @@
+"""An image's host files, those of its base, and the layers that make a game of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NoReturn
+
+from popfs import platforms
+from popfs.errors import Invalid, NotFound, PopfsError, at, on_host
+from popfs.image.host import HostFolder
+from popfs.layers.layer import GameFiles
+from popfs.layers.opening import open_layers
+from popfs.lazy import lazy_imports
+from popfs.platforms.base import Game
+
+with lazy_imports():
+    from popfs.layers import patch
+
+_MODS_FOLDER = "mods"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where one state of an image comes from. `path` is real."""
+
+    path: Path
+    host: HostFolder
+    host_name: str | None
+    """The image's own file in `host`, or None if it is that folder."""
+    base: Source | None
+    files: GameFiles
+
+    @classmethod
+    def open(
+        cls,
+        path: str | os.PathLike[str],
+        base: str | os.PathLike[str] | None = None,
+        avoid: Path | None = None,
+    ) -> Source:
+        real = Path(os.path.realpath(path))
+        with on_host(path):
+            real.stat()
+        name = None if real.is_dir() else real.name
+        host = HostFolder(real.parent if name else real, avoid)
+        if base is None:
+            return cls.of(real, host, name, _game_around(Path(os.path.abspath(path)), real, avoid))
+        with at(f"the base {base}"):
+            if Path(os.path.realpath(base)) == real:
+                raise Invalid("an image cannot be its own base")
+            (given := cls.open(base, avoid=avoid)).game()
+        return cls.of(real, host, name, given)
+
+    @classmethod
+    def of(cls, path: Path, host: HostFolder, name: str | None, base: Source | None) -> Source:
+        def find_base() -> GameFiles:
+            nonlocal base
+            base = _image_beside(path, host)
+            return base.files
+
+        files = open_layers(GameFiles(host, name), base.files if base else None, find_base)
+        return cls(path, host, name, base, files)
+
+    def game(self) -> Game:
+        layer, name = self.files
+        if name is None:
+            return platforms.open_folder(layer)
+        return platforms.open_file(name, layer.read(name), layer)
+
+    def with_bases(self) -> Iterator[Source]:
+        yield self
+        yield from self.base.with_bases() if self.base else ()
+
+    def own_contents(self) -> dict[str, bytes]:
+        """The host files that a save might replace."""
+        # Opening a game folder reads each of its game files, to tell what they are.
+        name = self.host_name
+        return {name: self.host.read(name)} if name else self.host.contents()
+
+    def after(self, edits: Mapping[str, bytes]) -> Source:
+        """The state once these files of the game are stored. Its `host.edits` says how."""
+        layer = self.files.layer.after(edits)
+        host = layer.bottom
+        assert isinstance(host, HostFolder)
+        return replace(self, host=host, files=self.files._replace(layer=layer))
+
+    def changed(self) -> Source | None:
+        """The state now, or None if all that was read still holds."""
+        host, base = self.host.changed(), self.base and self.base.changed()
+        if not (host or base):
+            return None
+        return self.of(self.path, host or self.host, self.host_name, base or self.base)
+
+
+def _game_around(given: Path, real: Path, avoid: Path | None) -> Source | None:
+    """The game X of X/mods/NAME, where NAME is a folder or a ZIP archive."""
+    if real.is_dir() or real.suffix.lower() == ".zip":
+        for path in dict.fromkeys((given, real)):
+            if path.parent.name.lower() == _MODS_FOLDER:
+                with suppress(PopfsError):
+                    (game := Source.open(path.parents[1], avoid=avoid)).game()
+                    return game
+    return None
+
+
+def _image_beside(path: Path, host: HostFolder) -> Source:
+    """The image NAME or NAME.EXT beside the patch NAME.bps. Of several, the one that it fits."""
+    found, fitting = [], []
+    for name in host.files():
+        is_named = path.stem.casefold() in (name.casefold(), Path(name).stem.casefold())
+        if is_named and name != path.name and not name.lower().endswith(patch.SUFFIXES):
+            with suppress(PopfsError):
+                folder = HostFolder(host.root, host.avoid)
+                files = open_layers(GameFiles(folder, name), None, _no_base)
+                base = Source(Path(os.path.realpath(host.root / name)), folder, name, None, files)
+                # A saved game or a level of the same name is not what a patch is for.
+                found.append((base.game().space() is not None, base))
+                Source.of(path, host, path.name, base).game()
+                fitting.append(found[-1])
+    choices = fitting or found
+    bases = [base for is_whole, base in choices if is_whole] or [base for _, base in choices]
+    if len(bases) > 1:
+        names = " and ".join(base.path.name for base in bases)
+        raise Invalid(f"the patch could be for {names}; name its base with --base")
+    return bases[0] if bases else _no_base(f" called {path.stem}")
+
+
+def _no_base(called: str = "") -> NoReturn:
+    raise NotFound(f"a patch needs its base, and no image{called} is beside it; use --base")
