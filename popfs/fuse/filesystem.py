@@ -140,9 +140,9 @@ class Filesystem:
         snapshot = version.snapshot
         about = await trio.to_thread.run_sync(describe, version.source, snapshot)
         space = await trio.to_thread.run_sync(space_of, image.path, snapshot)
-        history = not self.options.read_only and await trio.to_thread.run_sync(
-            image.history.trouble
-        )
+        history = ""
+        if not self.options.read_only:
+            history = await trio.to_thread.run_sync(image.history.trouble)
         return {
             **{key: about[key] for key in ("image", "base", "kind", "description")},
             "mountpoint": str(self.mountpoint),

@@ -20,6 +20,7 @@ from popfs.image.editors import is_editors_own
 from popfs.image.live import Saved
 from popfs.image.series import SaveSeries, Step
 from popfs.image.snapshot import Outcome, Snapshot
+from popfs.text import listed
 from popfs.tree import Folder, Link, Node, StoredNames, View, split
 
 T = TypeVar("T")
@@ -71,7 +72,7 @@ def _with_warnings(step: Step) -> Outcome:
             "another file; copy it again to store it",
         )
     if step.replaces:
-        warnings += (f"this overwrites the edit that the same copy saved as {step.replaces}",)
+        warnings += (f"this overwrites what the same copy saved as {listed(step.replaces)}",)
     return Outcome(step.outcome.snapshot, warnings)
 
 

@@ -19,8 +19,8 @@ class Step(NamedTuple):
     outcome: Outcome
     is_stale: bool = False
     """The file only repeats what the image showed before the series, so it was left out."""
-    replaces: str = ""
-    """An earlier file of the series whose edit this one overwrites."""
+    replaces: tuple[str, ...] = ()
+    """The earlier files of the series whose edits this one overwrites."""
 
 
 class SaveSeries:
@@ -42,13 +42,12 @@ class SaveSeries:
         if view.encode_from:
             colors = colors or colors_of(self._before.tree.read(path))
         outcome = snapshot.write(path, data, colors)
-        if outcome.snapshot is not snapshot:
-            for earlier, (other, its_data, its_colors) in self._saved.items():
-                if view.overlaps(other) and not outcome.snapshot.holds(
-                    earlier, its_data, its_colors
-                ):
-                    return Step(outcome, replaces=earlier)
-        return Step(outcome)
+        replaces = (
+            earlier
+            for earlier, (other, its_data, its_colors) in self._saved.items()
+            if view.overlaps(other) and not outcome.snapshot.holds(earlier, its_data, its_colors)
+        )
+        return Step(outcome, replaces=() if outcome.snapshot is snapshot else tuple(replaces))
 
     def note(self, path: str, data: bytes, colors: bytes | None = None) -> None:
         """A file has changed the image."""

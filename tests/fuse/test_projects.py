@@ -55,7 +55,7 @@ def test_copying_back_a_new_palette_and_a_picture_painted_in_the_old(cli, mount,
     assert after.read("raw/CHTAB1.DAT") == sprites
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("POPFS_TRIES", 3))))
 def test_no_edit_is_dropped_without_a_message(cli, mount, dat, tmp_path, seed):
     """Each file's edits are numbered, in one room's guard. Copy 0 is mounted."""
     dice, work, serial = random.Random(seed), tmp_path / "work", iter(range(1, 255))

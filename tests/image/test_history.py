@@ -115,7 +115,7 @@ def test_thinning_goes_by_age_and_spares_the_original_and_the_newest_hundred():
     assert not index.thin(10**9, 1000)
     assert index.thin(4096 * 200, 1000)
     kept = {state.number for state in index.states}
-    assert {1, *range(280, 406)} <= kept
+    assert {1, *range(290, 406)} <= kept
     assert 5 < len(kept & {*range(150)}) < len(kept & {*range(150, 300)})
     index.thin(0, 0)
     assert [state.number for state in index.states] == [1, *range(306, 406)]

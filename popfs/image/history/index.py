@@ -21,6 +21,7 @@ ORIGINS = ("original", "mount", "other-program", "save")
 ALWAYS_KEPT = 100
 _DIGEST = re.compile("([0-9a-f]{64})?")
 _DISK_BLOCK = 4096
+_MINUTE = 60
 
 
 class NewerFormat(Exception):
@@ -146,10 +147,10 @@ class HistoryIndex:
         return len(self.states) < count
 
     def _worth(self, at: int) -> float:
-        """How long a state stood for its age. So the further back, the sparser the states."""
+        """How long a state stood, and a minute, over its age. So older states get sparser."""
         state = self.states[at]
         age = abs(self.states[-1].time - state.time) + 1e-6
-        return (state.time - self.states[at - 1].time) / age
+        return (state.time - self.states[at - 1].time + _MINUTE) / age
 
     def _forget(self, at: int) -> None:
         states, gone = self.states, self.states.pop(at)

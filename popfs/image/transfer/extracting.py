@@ -18,6 +18,7 @@ from popfs.image.transfer.manifest import (
     Record,
     fingerprint,
     load_manifest,
+    next_turn,
     save_manifest,
 )
 from popfs.media.png import colors_of, compressed
@@ -133,7 +134,7 @@ def extract(
         shown = digest_of(data)
         return Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
 
-    count = 0
+    count, turn = 0, next_turn(manifest)
     try:
         for path, record in zip(track(paths), workers.mapped(copy, paths), strict=True):
             if isinstance(record, PopfsError):
@@ -142,7 +143,7 @@ def extract(
                 if old := manifest.get(path):
                     record.follows(*old.earlier, old.shown)
                     record.is_edit = old.is_edit and old.shown == record.shown
-                manifest[path] = record
+                manifest[path], record.turn = record, turn
                 count += 1
     finally:
         save_manifest(root, manifest)

@@ -19,7 +19,7 @@ from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.series import SaveSeries
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.image.transfer.manifest import Manifest, Record, load_manifest, save_manifest
+from popfs.image.transfer.manifest import Manifest, Record, load_manifest, next_turn, save_manifest
 from popfs.media.png import colors_of
 from popfs.text import counted, listed
 from popfs.tree import Folder, SaveOrder, View, join, split
@@ -47,6 +47,9 @@ class _File:
     record: Record
     shown_before: str
     is_known: bool
+    newness: int
+    """Its record's turn, or this import's if it has been edited since.
+    Of two views of one resource the newer wins, and equally new ones must agree."""
     is_taken: bool = False
 
 
@@ -79,6 +82,7 @@ class _Import:
         self._before = before
         self._take_all = take_all
         self._manifest = manifest
+        self._turn = next_turn(manifest)
         found = (self._read(root, path) for path in _files_in(root, before))
         self.files = [file for file in found if file]
         for file in self.files:
@@ -101,12 +105,18 @@ class _Import:
             record.file = record.shown = shown
             if shown and tree.view(target).encode_from:
                 record.colors = colors_of(tree.read(target))
-        return _File(path, target, data, record, shown, bool(known))
+        newness = self._turn if digest_of(data) != record.file else record.turn
+        return _File(path, target, data, record, shown, bool(known), newness)
 
     def _is_wanted(self, file: _File) -> bool:
         record, shown = file.record, file.shown_before
-        if (digest := digest_of(file.data)) != record.file:
-            if shown not in (record.shown, record.outdated_to, digest, *record.earlier):
+        if file.newness == self._turn:
+            if shown not in (
+                record.shown,
+                record.outdated_to,
+                digest_of(file.data),
+                *record.earlier,
+            ):
                 self.result.warnings.append(
                     f"{file.path} replaces changes made in the image since it was extracted"
                 )
@@ -120,12 +130,12 @@ class _Import:
             return False
         return self._take_all or shown in record.earlier
 
-    def _rank(self, file: _File) -> tuple[bool, SaveOrder]:
+    def _rank(self, file: _File) -> tuple[int, bool, SaveOrder]:
         """Raw files come first, so that a view which agrees with one changes nothing."""
         view = self._before.tree.find(file.target)
-        return (
-            (not view.is_raw, view.order) if isinstance(view, View) else (True, SaveOrder.NEW_FILE)
-        )
+        if isinstance(view, View):
+            return file.newness, not view.is_raw, view.order
+        return file.newness, True, SaveOrder.NEW_FILE
 
     def apply(self, track: ShowProgress) -> Snapshot:
         snapshot, series = self._before, SaveSeries(self._before)
@@ -146,18 +156,18 @@ class _Import:
     def _write(self, snapshot: Snapshot, series: SaveSeries, file: _File) -> Snapshot:
         record = file.record
         outcome, is_stale, replaces = series.write(snapshot, file.target, file.data, record.colors)
-        if replaces:
-            views = (snapshot.tree.view(path) for path in (file.target, replaces))
-            resource = max(view.resource for view in views)
-            raise Invalid(
-                f"{replaces} and {file.path} are both edited views of {resource}; keep one"
-            )
+        for other in self.files if replaces else ():
+            if other.is_taken and other.target in replaces and other.newness == file.newness:
+                resource = max(snapshot.tree.view(each.target).resource for each in (file, other))
+                both = f"{other.path} and {file.path} are both edited views of {resource}"
+                raise Invalid(f"{both}; keep one")
         if outcome.snapshot is not snapshot:
             series.note(file.target, file.data, record.colors)
             self.result.paths.append(file.path)
         self.result.warnings += [f"{file.path}: {warning}" for warning in outcome.warnings]
         shown = file.shown_before if is_stale else record.look(outcome.snapshot.tree, file.target)
         file.record = replace(record, file=digest_of(file.data), shown=shown, is_edit=True)
+        file.record.turn = record.turn if is_stale else file.newness
         file.record.follows(*record.earlier, record.shown, file.shown_before)
         return outcome.snapshot
 

@@ -62,6 +62,8 @@ class Record:
     """What the image came to show when another file of this folder was imported."""
     is_edit: bool = False
     """Whether it may be a person's work, which `extract` could not write again."""
+    turn: int = 0
+    """Counts the extracts and imports of the folder, up to the one that last took this file."""
     last_seen: tuple[str, str] = ("", "")
     """A view's `fingerprint` and what it showed, which saves decoding it again."""
 
@@ -85,6 +87,10 @@ class Record:
 Manifest = dict[str, Record]
 
 
+def next_turn(manifest: Manifest) -> int:
+    return max((record.turn for record in manifest.values()), default=0) + 1
+
+
 def save_manifest(folder: Path, manifest: Manifest) -> None:
     """The keys after "colors" came later than the first release, which ignores them."""
     palettes: dict[str, list[str]] = {}
@@ -100,6 +106,7 @@ def save_manifest(folder: Path, manifest: Manifest) -> None:
         "earlier": {path: r.earlier for path, r in records if r.earlier},
         "outdated": {path: r.outdated_to for path, r in records if r.outdated_to is not None},
         "edits": [path for path, r in records if r.is_edit],
+        "turns": {path: r.turn for path, r in records},
         "seen": {path: " ".join(r.last_seen) for path, r in records if r.last_seen[0]},
     }
     files = {folder / PATH: json_text(document).encode()}
@@ -116,7 +123,7 @@ def load_manifest(folder: Path) -> Manifest:
     """An empty one if the folder has none."""
     if not (folder / PATH).exists():
         return {}
-    with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    with suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         document = json.loads(read_host_file(folder / PATH))
         if document["format"] == FORMAT:
             palettes = document.get("colors", {})
@@ -131,6 +138,7 @@ def load_manifest(folder: Path) -> Manifest:
                     [*map(str, document.get("earlier", {}).get(path, ()))],
                     document.get("outdated", {}).get(path),
                     path in edits,
+                    int(document.get("turns", {}).get(path, 0)),
                     document.get("seen", {}).get(path, "").partition(" ")[::2],
                 )
                 for path, digest in document["files"].items()

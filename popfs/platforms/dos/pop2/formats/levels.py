@@ -2,20 +2,21 @@
 
     0  960 tile codes, 30 for each of 32 rooms
   960  4 attribute bytes a tile, of which the first is the modifier
- 4800  256 events: room, location, timer, an unknown byte, next event
+ 4800  256 events: room, location, timer, previous event, next event
  6080  4 links a room
  6208  rooms in use, and the level's settings
  6240  the start
  6246  the type of the guards
  6247  static guards
- 9959  9 checkpoints
+ 9959  2 checkpoints, and 14 unknown bytes
  9977  dynamic guards
 11065  a music marker for each tile
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from popfs.jsontext import Bool, Hex, Key, Mistake, Number, Shape
+from popfs.jsontext import Bool, Hex, Key, Mistake, Number, OldVersion, Shape
 from popfs.jsontext.values import Schema
 from popfs.levels.codec import LevelCodec
 from popfs.levels.lint import guards_in_play, has_start
@@ -37,6 +38,8 @@ from popfs.levels.parts import (
 from popfs.levels.parts.base import BYTE, flat, location_of, rows
 from popfs.levels.parts.events import COUNT, EventTable
 from popfs.platforms.dos.pop1.formats import levels as pop1
+from popfs.platforms.dos.pop2.formats import version_1
+from popfs.platforms.dos.pop2.formats.checkpoints import Checkpoints
 from popfs.platforms.dos.pop2.formats.guards import DynamicGuards, StaticGuards
 from popfs.tree.findings import Finding
 
@@ -131,7 +134,8 @@ class _Events(EventTable):
         keys = {
             "next": Key(_Next(), following, optional=True),
             "timer": Key(BYTE, f"The running game's countdown. {_IDLE} is idle.", usual=_IDLE),
-            "unknown": Key(BYTE, "A byte with no known meaning.", usual=0),
+            "previous": Key(BYTE, "The event before this one. Only editors use it.", optional=True),
+            "unknown": Key(BYTE, 'The earlier name of "previous".', optional=True),
         }
         super().__init__(offset, _EVENT_SIZE, ROOMS, keys)
 
@@ -150,19 +154,24 @@ class _Events(EventTable):
         return range(number * _EVENT_SIZE, (number + 1) * _EVENT_SIZE)
 
     def details(self, stored: bytes) -> Value:
-        _, _, timer, unknown, following = stored
-        return {"next": following != _LAST and following, "timer": timer, "unknown": unknown}
+        _, _, timer, previous, following = stored
+        details = {"next": following != _LAST and following, "timer": timer}
+        return details if previous == _LAST else details | {"previous": previous}
 
     def pack(self, event: Value | None) -> bytes:
         if event is None:
             return bytes((0, 0, _IDLE, 0, _LAST))
         following = event.get("next", False)
-        details = event["timer"], event["unknown"]
+        details = event["timer"], event.get("previous", _LAST)
         place = event["room"], location_of(event)
         return bytes((*place, *details, _LAST if following is False else following))
 
     def store(self, level: Value, draft: LevelDraft) -> None:
         for number, event in level["events"].items():
+            if "unknown" in event:
+                event.setdefault("previous", event.pop("unknown"))
+            if event.get("previous") == _LAST:
+                del event["previous"]
             if event.get("next") is True:
                 if number + 1 in (_LAST, COUNT):
                     cause = f"a chain cannot go on to {number + 1}; name another event"
@@ -181,11 +190,21 @@ def _limits(level: Level) -> Iterator[str]:
 
 _SETTINGS = {
     "environment": Number(6213, 1, "The scenery that the level is drawn with.", names=ENVIRONMENTS),
-    "number": Number(6215, 1, "Selects the level's special events."),
+    "number": Number(6215, 1, "Selects the level's special events, from 1 to 14."),
     "guard_type": Number(6246, 1, "What the level's guards are, or null.", names=GUARD_TYPES),
 }
 
-POP2 = LevelCodec(
+_UNCHANGED_PARTS = [
+    DynamicGuards(9977, ROOMS),
+    Fields(_SETTINGS),
+    _Attributes(),
+    Grid("music", 11065, "Each tile's music marker."),
+    Spare("after_room_count", 6209, 4, "No known meaning."),
+    Spare("after_environment", 6214, 1, "No known meaning."),
+    Spare("image_sets", 6216, 24, "Words that load more art: 8 backgrounds, 3 swords, the flasks."),
+    Spare("after_start", 6243, 3, "No known meaning."),
+]
+_PRESENT = LevelCodec(
     "pop2-level",
     (SIZE,),
     ROOMS,
@@ -196,15 +215,15 @@ POP2 = LevelCodec(
     events=_Events(4800),
     room_count=RoomCount(6208),
     more=[
-        DynamicGuards(9977, ROOMS),
-        Fields(_SETTINGS),
-        _Attributes(),
-        Grid("music", 11065, "Each tile's music marker."),
-        Spare("after_room_count", 6209, 4, "No known meaning."),
-        Spare("after_environment", 6214, 1, "No known meaning."),
-        Spare("image_sets", 6216, 24, "Switches for further sets of images."),
-        Spare("after_start", 6243, 3, "No known meaning."),
-        Spare("checkpoints", 9959, 18, "Nine checkpoints of two bytes each."),
+        *_UNCHANGED_PARTS,
+        Checkpoints(9959, ROOMS),
+        Spare("after_checkpoints", 9963, 14, "No known meaning."),
     ],
     checks=[has_start, _limits],
 )
+_VERSION_1 = replace(
+    _PRESENT,
+    guards=version_1.Guards(6247, ROOMS),
+    more=[*_UNCHANGED_PARTS, Spare("checkpoints", 9959, 18, "")],
+)
+POP2 = replace(_PRESENT, older=[OldVersion(_VERSION_1.document.keys, version_1.upgrade)])
