@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from popfs import limits, platforms
-from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, verify
+from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, ReadOnly, at, verify
+from popfs.image.progress import ShowProgress, untracked
 from popfs.lazy import lazy_imports
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
@@ -15,6 +17,8 @@ from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, View, join, split
 
 with lazy_imports():
     from popfs.jsontext import source as json_source
+
+T = TypeVar("T")
 
 _COMMENTS = "comments are not stored; keep a copy of the text if you need them"
 
@@ -77,7 +81,7 @@ class Snapshot:
         return node.names if isinstance(node, Folder) else None
 
     def apply(self, edit: Edit) -> Outcome:
-        files = {edit.file: edit.data, **edit.others}
+        files = {edit.file: edit.data, **edit.others} if edit.file else {}
         changed = {
             name: data
             for name, data in files.items()
@@ -129,10 +133,24 @@ class Snapshot:
             if view.is_json and json_source.has_comments(data):
                 edit = replace(edit, warnings=(*edit.warnings, _COMMENTS))
             outcome = self.apply(edit)
+            if edit.then:
+                return outcome.snapshot._write_all(edit.then, outcome.warnings)
             if outcome.snapshot is self:
                 return outcome
             findings = self._review(path, view, outcome.snapshot)
             return replace(outcome, warnings=(*outcome.warnings, *findings))
+
+    def _write_all(self, files: Mapping[str, bytes], warnings: tuple[str, ...]) -> Outcome:
+        snapshot = self
+
+        def write(path: str) -> None:
+            nonlocal snapshot, warnings
+            outcome = snapshot.write(path, files[path])
+            snapshot = outcome.snapshot
+            warnings += tuple(f"{path}: {warning}" for warning in outcome.warnings)
+
+        as_room_allows(write, list(files))
+        return Outcome(snapshot, warnings)
 
     def holds(self, path: str, data: bytes, colors: bytes | None = None) -> bool:
         """Whether saving this file would change nothing."""
@@ -194,6 +212,22 @@ class Snapshot:
                     yield path, node
                 elif isinstance(node, Folder) and node.resource in ("", resource):
                     yield from () if node.is_repeat else self._views_of(resource, path)
+
+
+def as_room_allows(
+    write: Callable[[T], None], files: list[T], track: ShowProgress = untracked
+) -> None:
+    """Write each file. One for which there is no room may fit once the others have shrunk."""
+    while files:
+        full: list[tuple[T, NoRoom]] = []
+        for file in track(files):
+            try:
+                write(file)
+            except NoRoom as error:
+                full.append((file, error))
+        if len(full) == len(files):
+            raise full[0][1]
+        files = [file for file, _ in full]
 
 
 def _new_lint(before: View, after: View) -> list[str]:

@@ -25,8 +25,7 @@ def _header_of(image: bytes, base: GameFiles) -> bytes:
     assert base.name
     if len(image) % 1024 != COPIER_HEADER:
         return b""
-    is_rom = platforms.open_file(base.name, image, base.layer).may_have_copier_header
-    return image[:COPIER_HEADER] if is_rom else b""
+    return image[: platforms.open_file(base.name, image, base.layer).copier_header or 0]
 
 
 def create(name: str, base: GameFiles, target: bytes, notes: bytes = b"") -> bytes:
@@ -49,9 +48,8 @@ def create(name: str, base: GameFiles, target: bytes, notes: bytes = b"") -> byt
 def _other_form(source: bytes, base: GameFiles) -> Iterator[bytes]:
     """An SNES ROM without its copier header, or with one of zeros."""
     assert base.name
-    if platforms.open_file(base.name, source, base.layer).may_have_copier_header:
-        has_header = len(source) % 1024 == COPIER_HEADER
-        yield source[COPIER_HEADER:] if has_header else bytes(COPIER_HEADER) + source
+    if (header := platforms.open_file(base.name, source, base.layer).copier_header) is not None:
+        yield source[header:] if header else bytes(COPIER_HEADER) + source
 
 
 def _in_form_of(source: bytes, used: bytes, target: bytes) -> bytes:

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from popfs.lazy import lazy_imports
-from popfs.tree import Folder, Node, StoredResource
+from popfs.tree import Folder, Node, StoredResource, View
 
 with lazy_imports():
     from popfs.levels import codec, maps
     from popfs.levels.lint import playing
     from popfs.levels.lint import rules as lint_rules
+    from popfs.levels.maps import plan
+    from popfs.media import png
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +51,24 @@ def _map_nodes(level: StoredLevel) -> dict[str, Node]:
     )
 
 
+def _plan_nodes(level: StoredLevel) -> dict[str, Node]:
+    resource, rules = level.resource, level.rules()
+
+    def laid_out() -> plan.Plan:
+        data = resource.read()
+        return plan.Plan(level.name, level.codec.summary(data), data, rules)
+
+    def size() -> int:
+        measured = laid_out()
+        return png.png_size(measured.width, measured.height, plan.PALETTE)
+
+    def decode() -> bytes:
+        return png.write_png(laid_out().draw(), plan.PALETTE)
+
+    view = View((resource.stored, rules), decode, size, resource=resource.raw_path)
+    return {f"{level.name}.png": view}
+
+
 def level_folders(levels: Callable[[], Iterable[StoredLevel]]) -> dict[str, Folder]:
     """`levels` is called only once one of the folders is listed."""
 
@@ -58,4 +78,8 @@ def level_folders(levels: Callable[[], Iterable[StoredLevel]]) -> dict[str, Fold
             derived=derived,
         )
 
-    return {"levels": folder(_json_nodes), "maps": folder(_map_nodes, derived=True)}
+    return {
+        "levels": folder(_json_nodes),
+        "maps": folder(_map_nodes, derived=True),
+        "plans": folder(_plan_nodes, derived=True),
+    }

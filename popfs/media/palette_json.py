@@ -8,13 +8,43 @@ those bytes in `keys` or, if they have no meaning, in `extra`.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from popfs import limits
 from popfs.errors import Invalid, verify
-from popfs.jsontext import Document, Hex, Int, Key, List, Map, Mistake, Object, OldVersion
+from popfs.jsontext import Document, Hex, Key, List, Map, Mistake, Object, OldVersion
+from popfs.jsontext.colors import Rgb
 from popfs.media.picture import Color
 from popfs.tree import StoredResource, View
+
+
+class ColorNames(NamedTuple):
+    """What the colours of a palette are called, where a program shows names."""
+
+    rows: Sequence[str] = ()
+    """A name for each 16 colours."""
+    first: int = 0
+    """The index that the first colour has in a picture."""
+
+    def of(self, position: int) -> str:
+        row, index = divmod(position, 16)
+        return (
+            f"{self.rows[row]}, index {index}"
+            if row < len(self.rows)
+            else f"index {position + self.first}"
+        )
+
+
+_NUMBERED = ColorNames()
+
+
+class StoredPalette(NamedTuple):
+    """The palette behind a JSON view. `counts` are the numbers of colours that it may change to."""
+
+    format: "PaletteFormat"
+    resource: StoredResource
+    counts: range | None
+    names: ColorNames
 
 
 class PaletteFormat:
@@ -39,7 +69,7 @@ class PaletteFormat:
         self.shifts = shifts
         self.top = (1 << bits) - 1
         self._spare = (1 << 8 * size) - 1 - self._pack((self.top, self.top, self.top))
-        color = List(Int(0, self.top), 3, "components (red, green, blue)")
+        color = Rgb(self.top)
         spare_bits = Key(
             Map(Hex(size), range(limits.RESOURCES), "colour"),
             "The bits that the machine ignores, for each colour that has some set.",
@@ -72,11 +102,21 @@ class PaletteFormat:
         """The resource with new colours and the keys in `value`. The rest stays as in `old`."""
         return colors + old[len(self.split(old)[0]) :]
 
-    def view(self, resource: StoredResource, counts: range | None = None) -> View:
+    def view(
+        self, resource: StoredResource, counts: range | None = None, names: ColorNames = _NUMBERED
+    ) -> View:
         def encode(text: bytes, old: bytes) -> bytes:
             return self.join(*self.read(text, self.split(old)[0], counts), old)
 
-        return resource.json_view(lambda content: self.write(*self.split(content)), encode)
+        meaning = StoredPalette(self, resource, counts, names)
+        return resource.json_view(
+            lambda data: self.write(*self.split(data)), encode, meaning=meaning
+        )
+
+    def recolored(self, content: bytes, colors: Sequence[Color]) -> bytes:
+        """The resource with other colours, in the machine's own range, and all else as it was."""
+        spare = dict(enumerate(self._words(self.split(content)[0])))
+        return self.join(self._packed(colors, spare), {"extra": {}}, content)
 
     def colors(self, stored: bytes) -> list[Color]:
         """The colours, in the machine's own range."""
@@ -109,12 +149,15 @@ class PaletteFormat:
         spare = dict(enumerate(old))
         if (given := value.setdefault("extra", {}).get("spare_bits")) is not None:
             spare = {index: int.from_bytes(bits, "little") for index, bits in given.items()}
+        return self._packed(colors, spare), value
+
+    def _packed(self, colors: Sequence[tuple[int, ...]], spare: Mapping[int, int]) -> bytes:
         new = b"".join(
             (self._pack(color) | spare.get(index, 0) & self._spare).to_bytes(self.size, "little")
             for index, color in enumerate(colors)
         )
-        verify(self.colors(new) == colors, "the palette")
-        return new, value
+        verify(self.colors(new) == list(colors), "the palette")
+        return new
 
     def _pack(self, color: tuple[int, ...]) -> int:
         return sum(part << shift for part, shift in zip(color, self.shifts, strict=True))

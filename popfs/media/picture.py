@@ -1,6 +1,6 @@
 """Indexed pictures and their palettes."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -26,21 +26,10 @@ class Palette:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Frame:
-    """A stored picture that belongs on a sheet. Its size is known without decoding it."""
+    """The picture behind a PNG view. Its size is known without decoding it."""
 
-    name: str
-    sources: tuple[Hashable, ...]
-    """All that its pixels depend on."""
     width: int
     height: int
     palette: Palette
     decode: Callable[[], Picture]
-    can_grow: bool = True
-
-
-def on_canvas(picture: Picture, width: int, height: int, blank: int = 0, top: int = 0) -> Picture:
-    """The picture, cropped or padded to a new size, with its first row at row `top`."""
-    pitch, filler = picture.width, bytes([blank])
-    starts = range(-top * pitch, (height - top) * pitch, pitch)
-    rows = (picture.pixels[at : at + min(pitch, width)] if at >= 0 else b"" for at in starts)
-    return Picture(width, height, b"".join(row.ljust(width, filler) for row in rows))
+    is_resizable: bool

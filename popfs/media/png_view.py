@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
-from popfs.media.picture import Palette, Picture
+from popfs.media.picture import Frame, Palette, Picture
 from popfs.media.png import png_size, write_png
-from popfs.tree import Edit, SaveOrder, View
+from popfs.tree import NO_CHANGE, Edit, SaveOrder, View
 
 with lazy_imports():
     from popfs.media import png_import, png_read, png_recolor
@@ -29,16 +29,14 @@ def png_view(
     part: str = "",
     resizable: bool = False,
     fit: Fit | None = None,
-    unchanged: Edit | None = None,
 ) -> View:
     """The view of a picture whose dimensions are known without decoding it.
 
         png_view((stored,), 320, 200, palette, lambda: decode(stored), store,
-                 resource="raw/TITLE.PIC", unchanged=Edit(name, host_bytes))
+                 resource="raw/TITLE.PIC")
 
     The palette joins `sources` by itself. `store` gets the saved picture in the palette's indices,
     and the warnings about colours are added to its edit; None makes the view read-only.
-    `unchanged` is the edit for a save that changes no pixel. Without it, `store` gets those too.
     `fit` takes the place of `fit_png`, where a pixel cannot have just any index.
     """
 
@@ -54,7 +52,7 @@ def png_view(
         picture, warnings = png_recolor.fit_saved(
             png, palette, old, colors, fit or png_recolor.fit_any_size
         )
-        edit = unchanged if unchanged and picture == old else store(picture)
+        edit = NO_CHANGE if picture == old else store(picture)
         return replace(edit, warnings=(*warnings, *edit.warnings))
 
     return View(
@@ -66,4 +64,5 @@ def png_view(
         part,
         encode_from=encode if store else None,
         order=SaveOrder.MASK if part == "mask" else SaveOrder.PICTURE,
+        meaning=Frame(width, height, palette, decode, resizable),
     )

@@ -91,8 +91,8 @@ class Game:
     protected: str = ""
     """Why the image as a whole must not be written, such as a write-protect flag."""
 
-    may_have_copier_header: bool = False
-    """Whether the image is the same game with 512 more bytes in front, which a patch may count."""
+    copier_header: int | None = None
+    """Where the image may have 512 bytes in front that a patch counts or not: 512, or 0."""
 
     count_faults: Callable[[], int] = int
     """A quick count of what looks damaged, to tell whether a patch counts that header."""

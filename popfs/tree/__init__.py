@@ -2,6 +2,7 @@
 
 from popfs.tree.cache import Cache
 from popfs.tree.nodes import (
+    NO_CHANGE,
     Content,
     Edit,
     Folder,
@@ -18,6 +19,7 @@ from popfs.tree.nodes import (
 from popfs.tree.tree import SCHEMA_FOLDER, Tree, join, split
 
 __all__ = [
+    "NO_CHANGE",
     "SCHEMA_FOLDER",
     "Cache",
     "Content",

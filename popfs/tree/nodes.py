@@ -42,6 +42,11 @@ class Edit:
     warnings: tuple[str, ...] = ()
     others: Mapping[str, bytes] = field(default_factory=dict)
     """Further files of a game folder that change in the same save."""
+    then: Mapping[str, bytes] = field(default_factory=dict)
+    """Files of the tree, by path, that are saved next as part of the same save."""
+
+
+NO_CHANGE = Edit("", b"")
 
 
 class SaveOrder(IntEnum):
@@ -98,6 +103,9 @@ class View:
 
     also_shows: frozenset[str] = frozenset()
     """The paths under `raw/` of a view that shows many resources, as a sheet does."""
+
+    meaning: object = None
+    """What the file is made from, such as a picture's `Frame`, for views that build on this one."""
 
     def overlaps(self, other: View) -> bool:
         """Whether saving one of the two can overwrite what the other stored."""

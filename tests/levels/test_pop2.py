@@ -1,4 +1,6 @@
+import hashlib
 import json
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,7 @@ from tests.levels.editing import changes, edit, put, save
 
 GUARDS = 6247 + 116
 WAVES = 9977 + 34
+FROZEN = {1: "c06729865a47efa2", 2: "971bdb5bfeb0a3c4"}
 
 
 def made():
@@ -41,7 +44,7 @@ def test_the_layout():
         "0": {"room": 2, "row": 1, "column": 9, "next": 7},
         "7": {"room": 32, "row": 0, "column": 4, "next": False},
     }
-    guard = {"row": 1, "column": 0, "x": 0x0C0B, "facing": 13, "skill": 14, "color": 19}
+    guard = {"row": 1, "column": 91, "x": 0x0C0B, "facing": 13, "skill": 14, "color": 19}
     assert room["guards"][0].items() >= (guard | {"type": 25, "hit_points": 26}).items()
     wave = {"row": 1, "column": 9, "count": 4, "at_once": 2, "first_delay": 30, "later_delay": 20}
     wave |= {"jump": 0, "prince_row": 1, "hit_points": 3}
@@ -71,7 +74,7 @@ def test_a_new_guard_inherits_no_garbage():
     guard = {"row": 0, "column": 3, "skill": 5}
     data = edit(POP2, LEVEL, in_room(lambda room: room["guards"].append(guard)))
     assert data[GUARDS] == 3
-    assert data[GUARDS + 47 : GUARDS + 70] == bytes([3, 110, 0, 0, 5, *[0] * 5, 2, *[0] * 12])
+    assert data[GUARDS + 47 : GUARDS + 70] == bytes([3, 254, 0, 0, 5, *[0] * 5, 2, *[0] * 12])
 
 
 def test_a_sixth_guard_is_refused():
@@ -81,7 +84,7 @@ def test_a_sixth_guard_is_refused():
 
 def test_a_guard_below_the_room_is_a_warning():
     data = edit(POP2, LEVEL, in_room(lambda room: room["guards"][0].update(row=3)))
-    assert "room 2, row 3, column 0: this guard is outside the room" in POP2.lint(data)
+    assert "room 2, row 3, column 91: this guard is outside the room" in POP2.lint(data)
 
 
 @pytest.mark.parametrize(("row", "column"), [(7, 40), (3, 0), (0, 10)])
@@ -93,15 +96,34 @@ def test_a_wave_outside_the_room_is_a_warning(row, column):
     assert found == {f"room 2, row {row}, column {column}: this wave is outside the room"}
 
 
-def test_a_column_that_leaves_x_behind_is_a_warning():
-    def moved(**keys):
-        return save(POP2, LEVEL, in_room(lambda room: room["guards"][0].update(keys)))
+def with_guard(data, **keys):
+    def change(room):
+        room["guards"] = [(room["guards"] or [{}])[0] | keys]
 
-    data, (warning,) = moved(column=4)
-    assert changes(LEVEL, data) == {GUARDS + 1: 14}
-    assert '"x" is still 3083; use 142' in warning
-    assert moved(column=4, x=150)[1] == moved(row=0)[1] == []
-    assert save(POP2, LEVEL, in_room(lambda room: room["guards"].reverse()))[1] == []
+    return save(POP2, data, lambda level: change(level["rooms"]["3"]))
+
+
+def test_a_guards_column_is_his_x():
+    third = slice(GUARDS + 116, GUARDS + 120)
+    data, _ = with_guard(LEVEL, row=1, column=5)
+    assert data[third] == bytes.fromhex("01 0f 3e 01")
+    assert POP2.summary(data).rooms[3].guards[0].column == 5
+    assert with_guard(data, column=7) == (data.replace(data[third], b"\1\x11\x7e\1"), [])
+    moved, (warning,) = with_guard(data, x=150)
+    assert (POP2.summary(moved).rooms[3].guards[0].column, "has moved" in warning) == (0, True)
+
+
+def test_checkpoints():
+    places = [{"room": 2, "row": 1, "column": 4}, None]
+    data = edit(POP2, LEVEL, lambda level: level.update(checkpoints=places))
+    assert changes(LEVEL, data) == {9959: 2, 9960: 14}
+    assert json.loads(POP2.text(data))["checkpoints"] == places
+
+
+@pytest.mark.parametrize(("version", "digest"), FROZEN.items())
+def test_each_version_stores_the_bytes_that_it_always_has(version, digest):
+    text = (Path(__file__).with_name("examples") / f"pop2-level-{version}.json").read_bytes()
+    assert hashlib.sha256(POP2.parse(text, LEVEL)[0]).hexdigest()[:16] == digest
 
 
 def test_dynamic_guards_can_be_removed():

@@ -1,6 +1,6 @@
 """Sandstone by torchlight. Components are multiples of 4, which DOS stores exactly."""
 
-from popfs.levels.maps.canvas import from_grid
+from popfs.media.canvas import from_grid
 from popfs.media.picture import Color, Picture
 
 COLORS: tuple[Color, ...] = (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from popfs.demo.art import colors
 from popfs.demo.art.colors import grid
-from popfs.levels.maps.canvas import Canvas, rows_of
+from popfs.media.canvas import Canvas, rows_of
 from popfs.media.picture import Picture
 
 Point = tuple[int, int]

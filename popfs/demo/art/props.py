@@ -1,7 +1,7 @@
 """Small things that stand in a room."""
 
 from popfs.demo.art.colors import DEEP_TEAL, GOLD, NIGHT, SHADOW, TEAL, UMBER, WHITE, grid
-from popfs.levels.maps.canvas import Canvas, mirrored
+from popfs.media.canvas import Canvas, mirrored
 from popfs.media.picture import Picture
 
 FLAME = grid("""

@@ -13,8 +13,8 @@ from popfs.demo.art.colors import (
     UMBER,
     WHITE,
 )
-from popfs.levels.maps import font
-from popfs.levels.maps.canvas import Canvas
+from popfs.media import font
+from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
 
 HEIGHT = 64

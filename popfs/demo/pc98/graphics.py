@@ -4,8 +4,8 @@ import string
 
 from popfs.demo.art import colors, figures, props, tiles
 from popfs.demo.art.colors import NIGHT, RED, SAND, TEAL, UMBER, WHITE
-from popfs.levels.maps import font
-from popfs.levels.maps.canvas import Canvas, rows_of
+from popfs.media import font
+from popfs.media.canvas import Canvas, rows_of
 from popfs.media.picture import Picture
 from popfs.media.sheet import Sheet
 from popfs.platforms.pc98.formats import fonts, packing, palette, pictures, sprites

@@ -5,8 +5,8 @@ from typing import TypeVar
 from popfs.demo.art import tiles as artwork
 from popfs.demo.art.levels import LEVELS
 from popfs.demo.pc98.graphics import doubled
-from popfs.levels.maps.canvas import Canvas, rows_of
 from popfs.levels.model import Cell, Level, Place
+from popfs.media.canvas import Canvas, rows_of
 from popfs.media.picture import Picture
 from popfs.platforms.pc98 import assumptions
 from popfs.platforms.pc98.formats import blocks, tiles

@@ -18,7 +18,7 @@ from popfs.demo.art.colors import (
     UMBER,
     grid,
 )
-from popfs.levels.maps.canvas import Canvas, Sprite, rows_of, solid
+from popfs.media.canvas import Canvas, Sprite, rows_of, solid
 from popfs.media.picture import Picture
 from popfs.platforms.dos.pop1.views.scenery.pieces import TILES
 

@@ -7,8 +7,8 @@ from popfs.binary import word
 from popfs.demo.art import figures, props, tiles
 from popfs.demo.art.colors import COLORS, NIGHT, ROBE, ROBES, SAND, STONE, UMBER
 from popfs.demo.art.levels import TILE_NAMES
-from popfs.levels.maps import font
-from popfs.levels.maps.canvas import Canvas, enlarged
+from popfs.media import font
+from popfs.media.canvas import Canvas, enlarged
 from popfs.media.picture import Color, Picture
 from popfs.media.sheet import assemble, cut
 from popfs.platforms.snes.formats import columns, sprites

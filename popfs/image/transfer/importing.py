@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from popfs import limits
-from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, on_host
+from popfs.errors import Invalid, NotFound, PopfsError, on_host
 from popfs.image.about import README
 from popfs.image.editors import is_editors_own
 from popfs.image.history.index import digest_of
@@ -18,7 +18,7 @@ from popfs.image.host import read_host_file
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.series import SaveSeries
-from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
 from popfs.image.transfer.manifest import Manifest, Record, load_manifest, next_turn, save_manifest
 from popfs.media.png import colors_of
 from popfs.text import counted, listed
@@ -139,18 +139,12 @@ class _Import:
 
     def apply(self, track: ShowProgress) -> Snapshot:
         snapshot, series = self._before, SaveSeries(self._before)
-        waiting = sorted((file for file in self.files if file.is_taken), key=self._rank)
-        while waiting:
-            # A file for which there is no room may fit once the others have shrunk.
-            full: list[tuple[_File, NoRoom]] = []
-            for file in track(waiting):
-                try:
-                    snapshot = self._write(snapshot, series, file)
-                except NoRoom as error:
-                    full.append((file, error))
-            if len(full) == len(waiting):
-                raise full[0][1]
-            waiting = [file for file, _ in full]
+
+        def write(file: _File) -> None:
+            nonlocal snapshot
+            snapshot = self._write(snapshot, series, file)
+
+        as_room_allows(write, sorted((f for f in self.files if f.is_taken), key=self._rank), track)
         return snapshot
 
     def _write(self, snapshot: Snapshot, series: SaveSeries, file: _File) -> Snapshot:

@@ -2,13 +2,14 @@
 
 import textwrap
 
-from popfs.levels.maps import font, inks
-from popfs.levels.maps.canvas import Canvas
+from popfs.levels.maps import inks
 from popfs.levels.maps.overview import ARROWS
 from popfs.levels.maps.painter import Painter
 from popfs.levels.maps.rooms import DrawnRooms
 from popfs.levels.maps.wiring import Wire, wires
 from popfs.levels.model import COLUMNS, ROWS, Level
+from popfs.media import font
+from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
 
 # In pixels of the font.

@@ -3,8 +3,8 @@
 from functools import cache
 
 from popfs.levels.maps import inks
-from popfs.levels.maps.canvas import Canvas, Sprite, enlarged, from_grid, mirrored, solid
 from popfs.levels.model import EXITS, OPENERS, TRAPS, Cell, Room, Start
+from popfs.media.canvas import Canvas, Sprite, enlarged, from_grid, mirrored, solid
 
 _LETTERS = {"k": inks.BLACK, "s": inks.GRAY, "w": inks.WHITE, "y": inks.YELLOW, "r": inks.RED}
 

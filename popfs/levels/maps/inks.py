@@ -1,7 +1,7 @@
 """The colours of labels and markers. They come first in every map's palette."""
 
-from popfs.levels.maps import font
-from popfs.levels.maps.canvas import Canvas
+from popfs.media import font
+from popfs.media.canvas import Canvas
 from popfs.media.picture import Color
 
 BACKDROP, BLACK, GRAY, WHITE, RED, GREEN, YELLOW, BLUE = range(8)

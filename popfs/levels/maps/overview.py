@@ -1,11 +1,12 @@
 """The picture of a whole level."""
 
-from popfs.levels.maps import font, inks
-from popfs.levels.maps.canvas import Canvas
+from popfs.levels.maps import inks
 from popfs.levels.maps.layout import STEPS, arrange
 from popfs.levels.maps.painter import Painter
 from popfs.levels.maps.rooms import DrawnRooms
 from popfs.levels.model import Level
+from popfs.media import font
+from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
 
 ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}

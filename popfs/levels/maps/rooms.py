@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from popfs.errors import PopfsError
 from popfs.levels.maps import icons, inks, schematic
-from popfs.levels.maps.canvas import Canvas, resized
 from popfs.levels.maps.painter import Painter, Painting
 from popfs.levels.model import Level
+from popfs.media.canvas import Canvas, resized
 from popfs.media.picture import Color, Palette, Picture
 
 _FIRST_ART_INDEX = len(inks.COLORS)

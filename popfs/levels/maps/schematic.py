@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-from popfs.levels.maps import font, icons, inks
-from popfs.levels.maps.canvas import Canvas, Sprite, enlarged, from_grid
+from popfs.levels.maps import icons, inks
 from popfs.levels.maps.painter import Painter
 from popfs.levels.model import COLUMNS, OPENERS, ROWS, Cell, Level
+from popfs.media import font
+from popfs.media.canvas import Canvas, Sprite, enlarged, from_grid
 from popfs.media.picture import Color, Picture
 
 COLORS: tuple[Color, ...] = (

@@ -6,16 +6,19 @@ phrase   ASCII commands up to a zero byte, each a character and perhaps a decima
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from popfs import limits
-from popfs.errors import Invalid, TooLarge
+from popfs.binary import word
+from popfs.errors import Invalid, TooLarge, at
 from popfs.media.score.dialects import STOP_COUNTS, Dialect
 
 _JUMP, _STOP = 0xFE, 0xFF
-_ITEM_BYTES = 3
+_MOST_BYTES = 0xFFFF
+ITEM_BYTES = 3
+MOST_REPEATS = 0xFD
 _COMMAND = r"\$\d*,\d*|.\d*"
 _PLAIN = re.compile(_COMMAND, re.DOTALL | re.ASCII)
 _WITH_COMMENTS = re.compile(r"%[^%]*%?|" + _COMMAND, re.DOTALL | re.ASCII)
@@ -40,6 +43,9 @@ class Score:
     dialect: Dialect
     data: bytes
     tracks: tuple[Track, ...]
+    instruments: tuple[bytes, ...] = ()
+    header: bytes = b""
+    """The bytes of its header that have no known meaning."""
 
     def place(self, track: Track) -> str:
         return f"channel {self.dialect.channels[track.channel]}"
@@ -53,6 +59,25 @@ class Item(NamedTuple):
     phrase: int
 
 
+class Part(NamedTuple):
+    """What one channel plays."""
+
+    items: tuple[tuple[int, str], ...] = ()
+    """How often each phrase is played, and its commands."""
+    loop: int | None = None
+    """The position of the item that follows the last. None stops."""
+
+
+@dataclass(frozen=True, slots=True)
+class Song:
+    """A score's content, without its addresses."""
+
+    parts: Mapping[int, Part]
+    """For each channel that has any items."""
+    instruments: tuple[bytes, ...]
+    header: bytes = b""
+
+
 def read_items(data: bytes, track: Track) -> tuple[list[Item], int | None]:
     """One pass through a track, and the position of the item that it then loops to."""
     items: list[Item] = []
@@ -63,7 +88,7 @@ def read_items(data: bytes, track: Track) -> tuple[list[Item], int | None]:
         limits.enforce(len(seen), limits.RESOURCES, "items in a track")
         if address < len(data) and data[address] in STOP_COUNTS:
             return items, None
-        if address + _ITEM_BYTES > len(data):
+        if address + ITEM_BYTES > len(data):
             raise Invalid(f"the track runs past the end of the song, at {address:#x}")
         count, target = data[address], int.from_bytes(data[address + 1 : address + 3], "little")
         if count == _JUMP:
@@ -72,7 +97,7 @@ def read_items(data: bytes, track: Track) -> tuple[list[Item], int | None]:
             return [Item(address, 1, target)], None
         else:
             items.append(Item(address, count, target))
-            address += _ITEM_BYTES
+            address += ITEM_BYTES
     return items, seen[address] if seen[address] < len(items) else None
 
 
@@ -81,8 +106,11 @@ def read_phrase(score: Score, address: int) -> list[str]:
     end = score.data.find(0, address)
     if end < 0:
         raise Invalid(f"the phrase at {address:#x} runs past the end of the song")
-    pattern = _WITH_COMMENTS if "%" in score.dialect.commands else _PLAIN
-    return pattern.findall(score.data[address:end].decode("latin-1"))
+    return split_commands(score.dialect, score.data[address:end].decode("latin-1"))
+
+
+def split_commands(dialect: Dialect, phrase: str) -> list[str]:
+    return (_WITH_COMMENTS if "%" in dialect.commands else _PLAIN).findall(phrase)
 
 
 def split_effects(score: Score) -> list[Score]:
@@ -94,31 +122,58 @@ def split_effects(score: Score) -> list[Score]:
     ]
 
 
+def read_parts(score: Score) -> Iterator[tuple[Track, Part, list[int]]]:
+    """Each track, its content without any spaces, and the address of each item's phrase."""
+    total = 0
+    for track in score.tracks:
+        with at(score.place(track)):
+            items, loop = read_items(score.data, track)
+            played = []
+            for item in items:
+                phrase = "".join(c for c in read_phrase(score, item.phrase) if c != " ")
+                played.append((item.repeats, phrase))
+                total += len(phrase)
+                limits.enforce(total, limits.SONG_EVENTS, "characters in a score")
+        yield track, Part(tuple(played), loop), [item.phrase for item in items]
+
+
+def song_of(score: Score) -> Song:
+    parts = {track.channel: part for track, part, _ in read_parts(score) if part.items}
+    return Song(parts, score.instruments, score.header)
+
+
+def write_parts(parts: Sequence[Part], base: int, following: int = 0) -> tuple[bytes, list[int]]:
+    """The bytes to put at address `base`, and each track's address. Equal phrases are shared.
+
+    `following` counts the song's bytes after these, which need addresses too.
+    """
+    end = base + sum(
+        ITEM_BYTES * len(items) + (1 if loop is None else ITEM_BYTES) for items, loop in parts
+    )
+    addresses: dict[str, int] = {}
+    for phrase in dict.fromkeys(phrase for part in parts for _, phrase in part.items):
+        addresses[phrase] = end
+        end += len(phrase) + 1
+    if (excess := end + following - _MOST_BYTES) > 0:
+        raise TooLarge(f"the song is {excess:,} bytes too large: one can have {_MOST_BYTES:,}")
+    data, starts = bytearray(), []
+    for items, loop in parts:
+        starts.append(base + len(data))
+        for repeats, phrase in items:
+            data += bytes([repeats]) + word(addresses[phrase])
+        if loop is None:
+            data.append(_STOP)
+        else:
+            data += bytes([_JUMP]) + word(starts[-1] + ITEM_BYTES * loop)
+    return bytes(data) + b"".join(phrase.encode("latin-1") + b"\0" for phrase in addresses), starts
+
+
+def part_of(items: Sequence[tuple[int, str]], loop_to: int | None = None) -> Part:
+    return Part(tuple(items), loop_to if items else None)
+
+
 def write_tracks(
     tracks: Sequence[Sequence[tuple[int, str]]], base: int, loop_to: int | None = None
 ) -> tuple[bytes, list[int]]:
-    """The bytes to put at address `base`, and each track's address.
-
-    A track is its (repeats, phrase) items. With `loop_to`, each loops to its item at that position.
-    """
-    lengths = [
-        _ITEM_BYTES * len(items) + (_ITEM_BYTES if items and loop_to is not None else 1)
-        for items in tracks
-    ]
-    addresses: dict[str, int] = {}
-    end = base + sum(lengths)
-    for phrase in dict.fromkeys(phrase for items in tracks for _, phrase in items):
-        addresses[phrase] = end
-        end += len(phrase) + 1
-    if end > 0xFFFF:
-        raise TooLarge("a song must fit in 64 KiB")
-    data, starts = bytearray(), []
-    for items in tracks:
-        starts.append(base + len(data))
-        for repeats, phrase in items:
-            data += bytes([repeats]) + addresses[phrase].to_bytes(2, "little")
-        if items and loop_to is not None:
-            data += bytes([_JUMP]) + (starts[-1] + _ITEM_BYTES * loop_to).to_bytes(2, "little")
-        else:
-            data.append(_STOP)
-    return bytes(data) + b"".join(phrase.encode() + b"\0" for phrase in addresses), starts
+    """`write_parts`, for tracks that all stop, or all loop to their item at one position."""
+    return write_parts([part_of(items, loop_to) for items in tracks], base)

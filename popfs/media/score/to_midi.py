@@ -43,7 +43,7 @@ def _conductor(performance: Performance) -> list[MidiEvent]:
     return sorted(events, key=lambda event: event.tick)
 
 
-def _programs(notes: Sequence[Note], is_square: bool) -> dict[int | None, int]:
+def programs_of(notes: Sequence[Note], is_square: bool) -> dict[int | None, int]:
     keys: dict[int | None, list[int]] = {}
     for note in notes:
         keys.setdefault(note.instrument, []).append(note.key)
@@ -62,7 +62,7 @@ def _is_tie(note: Note | None, following: Note | None) -> bool:
 
 
 def _channel(channel: int, notes: Sequence[Note], is_square: bool) -> Iterator[MidiEvent]:
-    programs = _programs(notes, is_square)
+    programs = programs_of(notes, is_square)
     sent: dict[str, bytes] = {}
     for before, note, after in zip([None, *notes], notes, [*notes[1:], None], strict=False):
         tick = note.tick * _SCALE

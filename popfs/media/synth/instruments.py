@@ -7,14 +7,17 @@ DOS         2 feedback and connection, 3 the modulator's five registers, 8 the c
 SNES        0 sample, 1 and 2 the envelope's registers, then 8 bytes that nobody understands
 """
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from popfs.errors import Invalid
+from popfs.media.score.dialects import FM_BYTES, MOST_INSTRUMENTS, SNES_BYTES, SSG_BYTES
 from popfs.media.synth import assumptions
 
-_SSG_BYTES, _FM_BYTES, _OPL_BYTES, _SNES_BYTES = 8, 31, 16, 11
-_MOST_INSTRUMENTS = 256
+_OPL_BYTES = 16
+_FM_REGISTERS_END = 0x19
 _NOISE_FLAG = 0x80
 
 
@@ -45,29 +48,47 @@ class FmTone(NamedTuple):
     vibrato: Vibrato
 
 
-def read_tones(data: bytes, table: int) -> list[bytes]:
-    """The tones of a PC-98 song, from its table of addresses, which ends where they begin."""
-    tones: list[bytes] = []
+def _tone_addresses(data: bytes, table: int) -> list[int]:
+    """The table has no count, but it ends where the tones begin."""
+    addresses: list[int] = []
     entry, end = table, len(data)
-    while entry + 2 <= end and len(tones) < _MOST_INSTRUMENTS:
-        address = int.from_bytes(data[entry : entry + 2], "little")
-        tones.append(data[address : address + _FM_BYTES])
+    while entry + 2 <= end and len(addresses) < MOST_INSTRUMENTS:
+        addresses.append(int.from_bytes(data[entry : entry + 2], "little"))
         entry += 2
-        if address >= entry:
-            end = min(end, address)
-    return tones
+        if addresses[-1] >= entry:
+            end = min(end, addresses[-1])
+    return addresses
+
+
+def read_tones(data: bytes, table: int) -> list[bytes]:
+    """The bytes that a PC-98 channel of either kind may read for each of a song's tones."""
+    return [data[address : address + FM_BYTES] for address in _tone_addresses(data, table)]
+
+
+def split_tones(data: bytes, table: int, tracks: Iterable[int]) -> tuple[bytes, ...]:
+    """Each tone at its own size. Only the room before what follows it tells FM from SSG."""
+    addresses = _tone_addresses(data, table)
+    ends = sorted({*addresses, *tracks, table, len(data)})
+
+    def tone(address: int) -> bytes:
+        room = ends[bisect_right(ends, address)] - address if address < len(data) else 0
+        size = FM_BYTES if room >= _FM_REGISTERS_END else SSG_BYTES
+        return data[address : address + size].ljust(size, b"\0")
+
+    return tuple(map(tone, addresses))
 
 
 def ssg_tone(data: bytes) -> SsgTone:
-    data = data if len(data) >= _SSG_BYTES else assumptions.PLAIN_SSG_TONE
+    data = data if len(data) >= SSG_BYTES else assumptions.PLAIN_SSG_TONE
     noise = data[3] & 0x1F if data[3] & _NOISE_FLAG else None
     return SsgTone(data[0], data[1], data[2], noise, Vibrato(data[4], data[5], data[7]))
 
 
 def fm_tone(data: bytes) -> FmTone:
-    data = (data if len(data) >= 0x19 else assumptions.PLAIN_FM_TONE).ljust(_FM_BYTES, b"\0")
+    data = data if len(data) >= _FM_REGISTERS_END else assumptions.PLAIN_FM_TONE
+    data = data.ljust(FM_BYTES, b"\0")
     order = enumerate(assumptions.FM_OPERATOR_ORDER)
-    operators = {number: data[1 + position : 0x19 : 4] for position, number in order}
+    operators = {number: data[1 + position : _FM_REGISTERS_END : 4] for position, number in order}
     return FmTone(data[0] & 0x3F, operators, Vibrato(*data[0x1B:0x1E]))
 
 
@@ -126,7 +147,7 @@ class Instrument(NamedTuple):
 
 def read_instruments(data: bytes) -> list[Instrument]:
     """An SNES song's table."""
-    starts = range(0, len(data) - _SNES_BYTES + 1, _SNES_BYTES)[:_MOST_INSTRUMENTS]
+    starts = range(0, len(data) - SNES_BYTES + 1, SNES_BYTES)[:MOST_INSTRUMENTS]
     return [
         Instrument(sample, Envelope(low & 0xF, low >> 4 & 7, high >> 5, high & 0x1F))
         for sample, low, high in (data[start : start + 3] for start in starts)

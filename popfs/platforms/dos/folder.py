@@ -23,7 +23,7 @@ from popfs.platforms.dos.reuse import ReusedLayouts, facts_of
 from popfs.platforms.dos.views.level_file import is_resource_name, open_bare_level
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, base_name, stem_of
 from popfs.text import counted
-from popfs.tree import Edit, Folder, Node, folder_of
+from popfs.tree import Folder, Node, folder_of
 
 with lazy_imports():
     from popfs.platforms.dos.pop2 import tree as pop2_tree
@@ -194,8 +194,7 @@ class _Members:
         if not own and not (host_files.has_base and self.games):
             return
         self.files += own
-        any_file = (self.files or self.loose_files)[0]
-        view = files.view(unchanged=lambda: Edit(any_file, host_files.read(any_file)))
+        view = files.view()
         root = folder_of({"settings.json": view})
         self.games.append(Game("pop1-settings", "settings", root, settings.SCHEMAS))
 

@@ -20,17 +20,22 @@ from popfs.platforms.pc98.disk.game_disk import DiskFile, GameDisk
 from popfs.platforms.pc98.formats import catalog
 from popfs.platforms.pc98.formats.catalog import Kind
 from popfs.tree import Folder, Node, StoredResource
+from popfs.tree.links import links_into
 
 with lazy_imports():
     from popfs.media import song_views
-    from popfs.platforms.pc98.formats import replays, songs
-    from popfs.platforms.pc98.views import levels, palettes, pictures, unpacked, user_disk
+    from popfs.platforms.pc98.formats import replays
+    from popfs.platforms.pc98.views import (
+        by_name,
+        levels,
+        palettes,
+        pictures,
+        songs,
+        unpacked,
+        user_disk,
+    )
 
 _PICTURES = (Kind.PICTURE, Kind.ALBUM, Kind.SPRITES, Kind.PACKED_SPRITES, Kind.TILES)
-
-
-def _songs(files: list[DiskFile]) -> list[song_views.StoredSong]:
-    return [song_views.StoredSong(f.stem, f, songs.read_score, songs.render) for f in files]
 
 
 def _replays(files: list[DiskFile]) -> dict[str, Node]:
@@ -40,9 +45,13 @@ def _replays(files: list[DiskFile]) -> dict[str, Node]:
 _FOLDERS: dict[str, tuple[Sequence[Kind], Callable[[list[DiskFile]], Mapping[str, Node]]]] = {
     "unpacked": (catalog.PACKED, lambda files: unpacked.entries(files)),
     "png": ((*_PICTURES, Kind.FONT, Kind.LARGE_FONT), lambda files: pictures.entries(files)),
-    "mid": ([Kind.SONG], lambda files: song_views.midi_entries(_songs(files), lint=True)),
-    "text": ([Kind.SONG], lambda files: song_views.text_entries(_songs(files))),
-    "wav": ([Kind.SONG], lambda files: song_views.wav_entries(_songs(files))),
+    "sheets": (
+        (Kind.ALBUM, Kind.SPRITES, Kind.PACKED_SPRITES),
+        lambda files: pictures.sheets(files),
+    ),
+    "mid": ([Kind.SONG], lambda files: song_views.midi_entries(songs.songs(files))),
+    "text": ([Kind.SONG], lambda files: song_views.text_entries(songs.songs(files))),
+    "wav": ([Kind.SONG], lambda files: song_views.wav_entries(songs.songs(files))),
     "palettes": ([Kind.PALETTE], lambda files: palettes.entries(files)),
     "replays": ([Kind.REPLAY], _replays),
 }
@@ -72,22 +81,35 @@ def _root(disk: GameDisk) -> dict[str, Node]:
         root |= level_folders(lambda: levels.levels(level_files))
     for folder, (kinds, entries) in _FOLDERS.items():
         if files := disk.of_kind(*kinds):
-            root[folder] = Folder(partial(entries, files))
-    return {name: node if name == "raw" else _sorted(node) for name, node in root.items()}
+            root[folder] = Folder(partial(entries, files), alternative=folder == "sheets")
+    shown = {name: node if name == "raw" else _sorted(node) for name, node in root.items()}
+    return {**shown, "by-name": links_into(shown, lambda: by_name.targets())}
 
 
 def _details(disk: GameDisk) -> dict[str, object]:
     kinds = Counter(file.kind.value for file in disk.files.values())
     return {
-        "container": disk.container.kind,
+        **disk.container.details(),
         "files": len(disk.system.entries),
         "contents": dict(kinds),
     }
 
 
+def _best_disk(first: Container) -> Container:
+    """Of a file's disks, the first game disk, or else the first user disk."""
+    user = None
+    for position in range(len(first.starts)):
+        each = Container.read(first.kind, first.host, position) if position else first
+        if each.disk.startswith(USER_LABEL, 2):
+            user = user or each
+        elif is_game_disk(each.disk):
+            return each
+    return user or first
+
+
 def open_disk(name: str, data: bytes, kind: str) -> Game | None:
     """`kind` is the container that the data looks like."""
-    container = Container.read(kind, data)
+    container = _best_disk(Container.read(kind, data))
     protected = f"the {kind} image's write-protect flag is set" if container.is_protected else ""
     if container.disk.startswith(USER_LABEL, 2):
         return user_disk.open_user_disk(name, container, protected)

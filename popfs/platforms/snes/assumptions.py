@@ -29,7 +29,7 @@ class Guess(Enum):
 
     TABLE_SIZES = "The tables hold 92, 1,485 and 37 pointers; in Japan 91, 1,485 and 36."
     BLANK_SPACE = "Unused space is filled with 0xFF or 0x00."
-    BANKS = "Levels may cross a bank boundary; sprites and sound do not."
+    BANKS = "Levels and sound may cross a bank boundary; sprites do not."
     LEVEL_PACKING = "A level is ten packed parts, whose runs stay inside their part."
     LEVEL_TABLES = "Three tables in the code give a level's environment, art set and flames."
     FIXED_SIZES = "Plain tiles and palettes have fixed sizes; an environment has 112 colours."

@@ -2,7 +2,7 @@
 
 raw/main/41.bin, raw/sprites/0000.bin, raw/sound/03.bin     the three resource tables
 unpacked/main/41.bin, levels/01.json, maps/01.png           the 27 levels
-png/, palettes/                                             graphics
+png/, sheets/, palettes/                                    graphics
 wav/samples/, wav/effects/, wav/music/, mid/, text/         sound
 """
 
@@ -30,16 +30,18 @@ from popfs.platforms.snes.rom.header import (
     LARGEST_ROM,
     REGION_AT,
     REGIONS,
+    ROM_SIZE,
     checksum_field,
     title_of,
 )
 from popfs.platforms.snes.rom.store import store, store_raw, with_checksum
 from popfs.tree import Edit, Folder, Node, StoredResource, View, folder_of
+from popfs.tree.links import links_into
 
 with lazy_imports():
     from popfs.media import song_views
     from popfs.platforms.snes.rom import audit
-    from popfs.platforms.snes.views import coloring, levels, pictures, samples, songs
+    from popfs.platforms.snes.views import by_name, coloring, levels, pictures, samples, songs
 
 
 def _raw_entries(rom: Rom, table: PointerTable) -> dict[str, Node]:
@@ -66,7 +68,7 @@ def _palette_entries(rom: Rom) -> dict[str, Node]:
     def view(one: RomResource) -> View:
         save = partial(store, rom, one)
         resource = StoredResource(one.path, rom.stored(one), save, lambda _: rom.decodable(one))
-        return coloring.PALETTE.view(resource)
+        return coloring.palette_view(one, resource)
 
     return {f"{one.stem}.json": view(one) for one in rom.resources(MAIN, Kind.PALETTE)}
 
@@ -77,20 +79,18 @@ def _root(rom: Rom) -> Folder:
         "music": Folder(lambda: song_views.wav_entries(songs.songs(rom))),
         "samples": Folder(lambda: samples.sample_entries(rom)),
     }
-    return folder_of(
-        {
-            **level_folders(lambda: levels.levels(rom)),
-            "mid": Folder(lambda: song_views.midi_entries(songs.songs(rom))),
-            "palettes": Folder(lambda: _palette_entries(rom)),
-            "png": Folder(lambda: pictures.picture_entries(rom)),
-            "raw": folder_of({t.name: Folder(partial(_raw_entries, rom, t)) for t in TABLES}),
-            "text": Folder(
-                lambda: song_views.text_entries(songs.songs(rom, with_effects=True), lint=True)
-            ),
-            "unpacked": folder_of({MAIN.name: Folder(lambda: levels.unpacked_entries(rom))}),
-            "wav": folder_of(sound),
-        }
-    )
+    root = {
+        **level_folders(lambda: levels.levels(rom)),
+        "mid": Folder(lambda: song_views.midi_entries(songs.songs(rom))),
+        "palettes": Folder(lambda: _palette_entries(rom)),
+        "png": Folder(lambda: pictures.picture_entries(rom)),
+        "raw": folder_of({t.name: Folder(partial(_raw_entries, rom, t)) for t in TABLES}),
+        "sheets": Folder(lambda: pictures.sheets(rom), alternative=True),
+        "text": Folder(lambda: song_views.text_entries(songs.songs(rom, with_effects=True))),
+        "unpacked": folder_of({MAIN.name: Folder(lambda: levels.unpacked_entries(rom))}),
+        "wav": folder_of(sound),
+    }
+    return folder_of({"by-name": links_into(root, lambda: by_name.targets(rom)), **root})
 
 
 _SCHEMAS: dict[str, Callable[[], bytes]] = {
@@ -139,10 +139,12 @@ def _details(rom: Rom) -> Mapping[str, object]:
         "copier_header": bool(rom.copier_header),
         "checksum_ok": _is_checksum_right(rom),
         "resources": {table.name: count for table, count in rom.counts.items()},
+        "rom_bytes": len(rom.data),
         "level_bytes": total,
         "free_bytes": {
             "levels": free,
             **{table.name: sum(map(len, space.free_runs(rom, table))) for table in TABLES},
+            **({"expansion": space.expansion_space(rom)} if len(rom.data) > ROM_SIZE else {}),
         },
     }
 
@@ -159,6 +161,6 @@ def open_rom(name: str, file: bytes) -> Game:
         problems=partial(_problems, rom),
         audit=lambda: audit.audit(rom),
         repair=partial(_repair, rom),
-        may_have_copier_header=True,
+        copier_header=len(rom.copier_header),
         count_faults=partial(_count_faults, rom),
     )

@@ -81,3 +81,27 @@ def test_a_bad_dump_costs_only_the_files_on_its_missing_sectors():
     assert image.read("raw/A.BIN") == NEW
     assert {problem.severity for problem in image.game.problems()} == {"warning"}
     assert image.game.space().total == (1224 - 3) * 1024
+
+
+def test_a_stray_sector_does_not_replace_the_track_that_it_names():
+    clean = d88(DISK)
+    last_of_first_track = 0x2B0 + 7 * 1040
+    image = MemoryImage.of(patched(clean, last_of_first_track, bytes((0, 1, 1, 3))))
+    assert image.read("raw/A.BIN") == b"a" * 3000
+
+
+@pytest.mark.parametrize(
+    ("offset", "field"), [(0x1A, b"\1"), (0x1C, b"\0\0\0\1"), (0x1C, bytes(4))]
+)
+def test_odd_d88_headers_open_and_save(offset, field):
+    image = MemoryImage.of(patched(d88(DISK), offset, field))
+    image.write("raw/A.BIN", NEW)
+    assert image.stored() == patched(d88(EDITED), offset, field)
+
+
+def test_the_game_disk_is_found_after_another_and_info_lists_both():
+    other = patched(d88(bytes(len(DISK))), 0, b"BLANK" + bytes(21) + b"\x10")
+    image = MemoryImage.of(other + d88(DISK))
+    assert image.game.details().items() >= {"disks": ["BLANK", "TEST"], "shown_disk": 2}.items()
+    image.write("raw/A.BIN", NEW)
+    assert image.stored() == other + d88(EDITED)

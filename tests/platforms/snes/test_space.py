@@ -74,10 +74,9 @@ def test_levels_leave_alone_what_a_mod_put_in_the_spare_area(demo_bytes):
     image = patched(
         demo_bytes, patches | pointing("sprites", 5, at) | pointing("sprites", 6, at + 9000)
     )
-    old = image.stored()
     fill_with_noise(image)
     assert image.read("raw/sprites/0005.bin") == sprite
-    assert image.stored()[at + 9000 : SPARE.stop] == old[at + 9000 : SPARE.stop]
+    assert image.stored()[at + 9000 :].startswith(sprite + junk + b"\xff" * 16)
     starts = [pointer(image.stored(), "main", number) for number in LEVELS]
     assert SPARE.start in starts
     assert at + len(sprite) in starts

@@ -54,14 +54,14 @@ def filled(image, path, index):
         ("wav/samples/music/00.wav", "sound/02"),
     ],
 )
-def test_a_resource_that_may_be_longer_is_saved_only_raw(demo, path, resource):
+def test_a_resource_that_may_be_longer_is_saved_with_a_warning(demo, path, resource):
     image = followed_by(demo, resource, b"\1\1\0more")
     data = touched(image, path) if "png" in path else write_wav(bytes(range(128)), 32000)
     assert image.write(path, image.read(path)) == []
-    with pytest.raises(Invalid, match=f"cannot explain.*write raw/{resource}.bin instead"):
-        image.write(path, data)
+    tail = SPARE.start + len(image.read(f"raw/{resource}.bin"))
+    assert "7 bytes that popfs cannot explain" in "".join(image.write(path, data))
+    assert image.stored()[tail:].startswith(b"\1\1\0more")
     demo.write(path, data)
-    image.write(f"raw/{resource}.bin", demo.read(f"raw/{resource}.bin"))
     assert image.read(path) == demo.read(path)
 
 
@@ -165,8 +165,8 @@ def test_a_short_blank_tail_is_not_grown_into_and_the_refusal_says_so(demo, monk
         patched(demo.stored(), layout | pointers).write("raw/sprites/0000.bin", longer)
 
 
-@pytest.mark.parametrize("patch", [b"", b"some code"])
-def test_levels_say_what_they_overwrite_in_the_spare_area(demo_bytes, patch):
+@pytest.mark.parametrize("patch", [b"", b"some code", b"c" * 30_000])
+def test_levels_overwrite_the_spare_area_last_and_say_so(demo_bytes, patch):
     image, rng, warnings = patched(demo_bytes, {SPARE.start + 5: patch}), random.Random(1), []
     for number in range(41, 68):
         view = image.tree.view(f"unpacked/main/{number}.bin")
@@ -176,9 +176,8 @@ def test_levels_say_what_they_overwrite_in_the_spare_area(demo_bytes, patch):
         warnings += outcome.warnings
         if has_spilled:
             break
-    assert [w.partition(", that")[0] for w in warnings] == [
-        "levels overwrote 9 bytes of the spare area, from 0xE0A05"
-    ] * bool(patch)
+    assert bool(warnings) == (len(patch) > 1000) == (patch not in image.stored())
+    assert all("bytes of the spare area, from 0xE" in warning for warning in warnings)
 
 
 def test_two_stray_pointers_into_one_sprite_cost_it_nothing(demo_raw, demo_bytes):

@@ -7,12 +7,13 @@ from functools import cached_property
 
 from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
+from popfs.media.palette_json import ColorNames
 from popfs.platforms.base import Game, HostFiles, Problem
 from popfs.platforms.dos.formats import picture, plv
 from popfs.platforms.dos.formats.archive import Archive, DatResource
 from popfs.platforms.dos.formats.index import DatIndex, IndexTable
 from popfs.platforms.dos.pop1.formats import palettes
-from popfs.platforms.dos.pop1.formats.kinds import FM_BANK, Kind, kind_of
+from popfs.platforms.dos.pop1.formats.kinds import BANK_BYTES, FM_BANK, GUARD_COLORS, Kind, kind_of
 from popfs.platforms.dos.pop1.views.by_name import by_name
 from popfs.platforms.dos.pop1.views.coloring import Coloring
 from popfs.platforms.dos.pop1.views.levels import LEVELS
@@ -120,15 +121,24 @@ class _Pop1Dat(DatFile):
                 "raw": self.raw_folder(),
                 **LEVELS.dat_folders(self, kinds[Kind.LEVEL]),
                 "png": Folder(self._pngs) if has_pictures else None,
+                "sheets": self.sheets(self._pngs, self._set_of) if has_pictures else None,
                 **self.sounds.folders(),
                 "palettes": self.folder(
                     ".json",
                     (kinds[Kind.PALETTE], lambda r: palettes.PALETTE.view(self._palette(r))),
-                    (kinds[Kind.COLOR_BANKS], lambda r: palettes.BANKS.view(self.stored(r))),
+                    (kinds[Kind.COLOR_BANKS], self._banks),
                 ),
                 "by-name": by_name(self.location, first_kinds, has_fm=self.sounds.bank is not None),
             }
         )
+
+    def _set_of(self, id_: int) -> str:
+        return f"res{self.coloring.set_of(id_) or 0}"
+
+    def _banks(self, resource: DatResource) -> View:
+        row = "guard colour" if resource.id == GUARD_COLORS else "level tint"
+        rows = [f"{row} {number + 1}" for number in range(len(resource.data) // BANK_BYTES)]
+        return palettes.BANKS.view(self.stored(resource), names=ColorNames(rows))
 
     def _pngs(self) -> dict[str, Node]:
         found: dict[str, Node] = {f"{r.stem}.png": self._png(r) for r in self.by_kind[Kind.PICTURE]}

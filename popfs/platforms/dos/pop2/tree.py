@@ -25,6 +25,8 @@ with lazy_imports():
 
 _FM_BANK = "PRESETS.DEF"
 _PLACEHOLDER_BYTES = 3
+_UNKNOWN_SOUNDS = "FRAGSND"
+"""No program is known that reads the sounds of this file."""
 
 
 def open_file(name: str, data: bytes, host_files: HostFiles, index: DatIndex | None) -> Game | None:
@@ -91,7 +93,16 @@ class _Pop2Dat(DatFile):
         return [r for r in self.tagged(LEVEL_TAG) if LEVELS.holds(r)]
 
     def level_format(self, tag: str, id_: int) -> str | None:
-        return LEVELS.codec.name if tag == LEVEL_TAG else None
+        """The game also keeps its demos and its copy protection under the levels' tag."""
+        is_level = tag == LEVEL_TAG and LEVELS.number_of(id_) in LEVELS.numbers
+        return LEVELS.codec.name if is_level else None
+
+    def _is_meant_to_decode(self, tag: str, resource: DatResource) -> bool:
+        if tag == LEVEL_TAG:
+            return self.level_format(tag, resource.id) is not None
+        if tag == "shap":
+            return any(resource.data[:2]) and any(resource.data[2:4])
+        return stem_of(self.location.file) != _UNKNOWN_SOUNDS
 
     def folders(self) -> dict[str, Folder]:
         def colors(resource: DatResource) -> View:
@@ -113,7 +124,8 @@ class _Pop2Dat(DatFile):
             {
                 "raw": self.raw_folder(),
                 **LEVELS.dat_folders(self, self.levels),
-                "png": self.folder(".png", ([*self.pictures], self._png)),
+                "png": (png := self.folder(".png", ([*self.pictures], self._png))),
+                "sheets": png and self.sheets(png.entries, self.coloring.set_of),
                 **self.sounds.folders(),
                 "palettes": folder_of(found) if (found := present(palette_kinds)) else None,
                 "text": folder_of(found) if (found := present(text_kinds)) else None,
@@ -144,7 +156,6 @@ class _Pop2Dat(DatFile):
             store,
             resource=self.raw_path(resource),
             resizable=True,
-            unchanged=self.unchanged,
         )
 
     def problems(self) -> list[Problem]:
@@ -159,6 +170,7 @@ class _Pop2Dat(DatFile):
         for tag, what, shown in expected:
             message = f"it is filed as a {what} but is none, so it shows only in raw/"
             odd = (r for r in self.tagged(tag, _PLACEHOLDER_BYTES + 1) if r not in shown)
+            odd = (r for r in odd if self._is_meant_to_decode(tag, r))
             found += (Problem("warning", self.raw_path(r), message) for r in odd)
         if not all(self.coloring.is_known(r.id, h.depth) for r, h in self.pictures.items()):
             message = "some pictures are shown in EGA colours and greys, as no palette is known"

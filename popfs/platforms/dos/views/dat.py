@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
 from popfs.errors import Invalid
+from popfs.lazy import lazy_imports
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
 from popfs.platforms.base import Game, Problem
@@ -14,6 +15,9 @@ from popfs.platforms.dos.formats.archive import LARGEST, Archive, DatResource
 from popfs.platforms.dos.formats.misplaced_levels import level_warnings
 from popfs.platforms.dos.views.location import TreeLocation, escaped_name
 from popfs.tree import Edit, Folder, Node, StoredResource, View
+
+with lazy_imports():
+    from popfs.media import frame_grid, frame_sheet
 
 LEVEL_TAG = "level"
 _RAW_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})(?:\.([2-9]|[1-9][0-9]{1,3}))?\.bin")
@@ -43,7 +47,6 @@ class DatFile(ABC):
     def __init__(self, location: TreeLocation, archive: Archive) -> None:
         self.location = location
         self.archive = archive
-        self.unchanged = Edit(location.file, archive.data)
         self.tags = [tag_name(table.tag) for table in archive.index.tables]
 
     @abstractmethod
@@ -118,8 +121,24 @@ class DatFile(ABC):
             store,
             resource=self.raw_path(resource),
             resizable=True,
-            unchanged=self.unchanged,
         )
+
+    def sheets(
+        self, pngs: Callable[[], Mapping[str, Node]], set_of: Callable[[int], str]
+    ) -> Folder:
+        """A sheet for each set of pictures. `set_of` names the set of a picture's ID."""
+
+        def entries() -> dict[str, Node]:
+            sets: dict[str, dict[str, Node]] = {}
+            numbered = ((int(n[3:].partition(".")[0]), n, node) for n, node in pngs().items())
+            for id_, name, node in sorted(numbered, key=lambda each: each[:2]):
+                sets.setdefault(set_of(id_), {})[self.location.path("png", name)] = node
+            sheets = (
+                frame_sheet.sheet_entries(*each, frame_grid.Growth()) for each in sets.items()
+            )
+            return {name: node for each in sheets for name, node in each.items()}
+
+        return Folder(entries, alternative=True)
 
     def raw_folder(self) -> Folder:
         if self.archive.version == 1:

@@ -4,18 +4,20 @@ The disk has 77 cylinders, 2 heads, and 8 sectors of 1,024 bytes a track, with I
 
     headerless  the sectors in order (TFD, HDM, XDF)
     FDI         a header whose size is at 8, then the sectors in order
-    D88         track offsets from 0x20; each sector is a 16-byte header and its data
+    D88         track offsets from 0x20; each sector is a 16-byte header and its data.
+                More disks may follow the first
     NFD r0      163 × 26 descriptors from 0x120, then the data in the same order
     NFD r1      track offsets from 0x120; a track is a head, descriptors and special records
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from popfs import limits
 from popfs.errors import Invalid, verify
+from popfs.platforms.pc98 import is_d88
 
 SECTOR = 1024
 CYLINDERS, HEADS, TRACK_SECTORS = 77, 2, 8
@@ -24,6 +26,7 @@ DISK_BYTES = SECTORS * SECTOR
 _SIZE_CODE = 3
 _TRACK_TABLE = 164
 _LONGEST_TRACK = 256
+_MOST_DISKS = 32
 
 
 class _Record(NamedTuple):
@@ -34,6 +37,8 @@ class _Record(NamedTuple):
     offset: int
     status: int = 0
     copies: int = 1
+    track: int | None = None
+    """The track that it is on, where the container says. A stray sector names another."""
 
 
 def _fields(layout: str, data: bytes, offset: int) -> tuple[int, ...]:
@@ -64,20 +69,36 @@ def _fdi(data: bytes) -> Iterator[_Record]:
     return _in_order(data, start)
 
 
-def _d88(data: bytes) -> Iterator[_Record]:
-    # More disks may follow the first, and the table may be shorter than usual.
-    end, first_track = _fields("<2I", data, 0x1C)
-    if end > len(data):
-        raise Invalid(f"the disk image is cut off: {end - len(data):,} bytes are missing")
-    for offset in _fields(f"<{(first_track - 0x20) // 4}I", data, 0x20):
-        if not first_track <= offset <= end - 16:
+def _d88_starts(data: bytes) -> list[int]:
+    starts = [0]
+    while len(starts) < _MOST_DISKS:
+        following = starts[-1] + _fields("<I", data, starts[-1] + 0x1C)[0]
+        if following == starts[-1] or not is_d88(data[following : following + 0x400]):
+            break
+        starts.append(following)
+    return starts
+
+
+def _d88(data: bytes, start: int, end: int) -> Iterator[_Record]:
+    """The table may be shorter than usual, and the size field is often wrong."""
+    size, first_track = _fields("<2I", data, start + 0x1C)
+
+    def is_there(stop: int) -> bool:
+        if end < stop <= start + size:
+            raise Invalid(f"the disk image is cut off: {start + size - end:,} bytes are missing")
+        return stop <= end
+
+    for track, offset in enumerate(_fields(f"<{(first_track - 0x20) // 4}I", data, start + 0x20)):
+        # Some programs give an absent track the offset of the file's end.
+        if offset < first_track or start + offset == end or not is_there(start + offset + 16):
             continue
+        offset += start
         for _ in range(min(_fields("<H", data, offset + 4)[0], _LONGEST_TRACK)):
-            if offset + 16 > end:
+            if not is_there(offset + 16):
                 break
             status, length = _fields("<B5xH", data, offset + 8)
-            if length == SECTOR and offset + 16 + length <= end:
-                yield _Record(data[offset : offset + 4], offset + 16, status)
+            if is_there(offset + 16 + length) and length == SECTOR:
+                yield _Record(data[offset : offset + 4], offset + 16, status, 1, track)
             offset += 16 + length
 
 
@@ -85,18 +106,20 @@ def _nfd_r0(data: bytes, offset: int) -> Iterator[_Record]:
     for place in range(0x120, 0x120 + 163 * 26 * 16, 16):
         cylinder, size_code, status = _fields("<B2xB2xB", data, place)
         if cylinder != 0xFF:
-            yield _Record(data[place : place + 4], offset, status)
+            yield _Record(data[place : place + 4], offset, status, 1, (place - 0x120) // (26 * 16))
             offset += 128 << (size_code & 7)
 
 
 def _nfd_r1(data: bytes, offset: int) -> Iterator[_Record]:
-    for place in filter(None, _fields(f"<{_TRACK_TABLE}I", data, 0x120)):
+    for track, place in enumerate(_fields(f"<{_TRACK_TABLE}I", data, 0x120)):
+        if not place:
+            continue
         sectors, specials = _fields("<2H", data, place)
         limits.enforce(sectors + specials, _LONGEST_TRACK, "sectors in a track")
         for _ in range(sectors):
             place += 16
             size_code, status, spares = _fields("<3xB2xB3xB", data, place)
-            yield _Record(data[place : place + 4], offset, status, spares + 1)
+            yield _Record(data[place : place + 4], offset, status, spares + 1, track)
             offset += (spares + 1) * (128 << (size_code & 7))
         for _ in range(specials):
             place += 16
@@ -114,13 +137,30 @@ def _nfd(data: bytes) -> Iterator[_Record]:
         yield record
 
 
-_READERS = {"headerless": _headerless, "FDI": _fdi, "D88": _d88, "NFD": _nfd}
-_PROTECTION_FLAGS = {"D88": 0x1A, "NFD": 0x114}
+_READERS = {"headerless": _headerless, "FDI": _fdi, "NFD": _nfd}
+
+
+def _by_sector(found: Iterable[_Record]) -> dict[int, _Record]:
+    """A sector counts only for the track that it is on, and a stray one only if it is alone."""
+    records: dict[int, _Record] = {}
+    strays: dict[int, _Record] = {}
+    for record in found:
+        cylinder, head, sector_id, size_code = record.address
+        named = cylinder * HEADS + head
+        track = named if record.track is None else record.track
+        if (
+            track < CYLINDERS * HEADS
+            and 1 <= sector_id <= TRACK_SECTORS
+            and size_code == _SIZE_CODE
+        ):
+            number = track * TRACK_SECTORS + sector_id - 1
+            (records if track == named else strays).setdefault(number, record)
+    return strays | records
 
 
 @dataclass(frozen=True)
 class Container:
-    """A disk image file, and where each sector lies in it."""
+    """One disk of a disk image file, and where each of its sectors lies in that file."""
 
     kind: str
     host: bytes
@@ -128,20 +168,18 @@ class Container:
     """By sector number. A bad dump lacks some."""
     disk: bytes
     """All the sectors in order, with zeros for those that are lacking."""
+    starts: Sequence[int] = (0,)
+    """Where each disk of the file starts."""
+    position: int = 0
+    """Which of those this is."""
 
     @classmethod
-    def read(cls, kind: str, host: bytes) -> "Container":
-        records: dict[int, _Record] = {}
-        for record in _READERS[kind](host):
-            cylinder, head, sector_id, size_code = record.address
-            if (
-                cylinder < CYLINDERS
-                and head < HEADS
-                and 1 <= sector_id <= TRACK_SECTORS
-                and size_code == _SIZE_CODE
-            ):
-                number = (cylinder * HEADS + head) * TRACK_SECTORS + sector_id - 1
-                records.setdefault(number, record)
+    def read(cls, kind: str, host: bytes, position: int = 0) -> "Container":
+        starts = _d88_starts(host) if kind == "D88" else [0]
+        if kind == "D88":
+            records = _by_sector(_d88(host, *[*starts, len(host)][position : position + 2]))
+        else:
+            records = _by_sector(_READERS[kind](host))
         view = memoryview(host)
         sectors = (
             view[found.offset : found.offset + SECTOR]
@@ -149,11 +187,20 @@ class Container:
             else bytes(SECTOR)
             for number in range(SECTORS)
         )
-        return cls(kind, host, records, b"".join(sectors))
+        return cls(kind, host, records, b"".join(sectors), starts, position)
 
     @property
     def is_protected(self) -> bool:
-        return self.kind in _PROTECTION_FLAGS and bool(self.host[_PROTECTION_FLAGS[self.kind]])
+        if self.kind == "D88":
+            return bool(self.host[self.starts[self.position] + 0x1A] & 0x10)
+        return self.kind == "NFD" and bool(self.host[0x114])
+
+    def details(self) -> dict[str, object]:
+        if len(self.starts) == 1:
+            return {"container": self.kind}
+        names = (self.host[start : start + 17].partition(b"\0")[0] for start in self.starts)
+        disks = [name.decode("cp932", "replace") for name in names]
+        return {"container": self.kind, "disks": disks, "shown_disk": self.position + 1}
 
     @property
     def lacking(self) -> frozenset[int]:
@@ -175,7 +222,7 @@ class Container:
                 raise Invalid(f"sector {number} would change, and the disk image lacks it")
             size = record.copies * SECTOR
             host[record.offset : record.offset + size] = disk[span] * record.copies
-        after = Container.read(self.kind, bytes(host))
+        after = Container.read(self.kind, bytes(host), self.position)
         verify(after.disk == disk and after.records == self.records, "the disk")
         return after.host
 

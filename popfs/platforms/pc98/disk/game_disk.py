@@ -12,7 +12,7 @@ from popfs.platforms.pc98.disk.containers import SECTOR, Container
 from popfs.platforms.pc98.disk.filesystem import DATA_SECTORS, SLOTS, DiskFileSystem
 from popfs.platforms.pc98.formats import catalog, packing, palette
 from popfs.platforms.pc98.formats.catalog import Kind
-from popfs.tree import Edit, StoredResource
+from popfs.tree import NO_CHANGE, Edit, StoredResource
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,6 @@ class GameDisk:
         self.host_name = host_name
         self.container = container
         self.system = DiskFileSystem(container.disk, container.lacking, container.flagged)
-        self.unchanged = Edit(host_name, container.host)
 
     @cached_property
     def files(self) -> dict[str, DiskFile]:
@@ -52,7 +51,7 @@ class GameDisk:
         file = self.files[name]
         with suppress(PopfsError):
             if file.read() == content:
-                return self.unchanged
+                return NO_CHANGE
         stored = packing.pack(content) if file.kind in catalog.PACKED else content
         if catalog.kind_of(name, stored) is not file.kind:
             raise Invalid(f"{name} would no longer be recognised as {file.kind.value}")

@@ -8,15 +8,40 @@
 0x210  for each slot, a name (8 bytes)
 """
 
+import string
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from popfs.errors import verify
-from popfs.jsontext import Bool, Document, Field, Int, Key, Number, Object, Record, Repeated, Text
+from popfs.jsontext import (
+    Bool,
+    Document,
+    Field,
+    Int,
+    Key,
+    Number,
+    Object,
+    Record,
+    Repeated,
+    Text,
+    quote,
+)
 from popfs.platforms.pc98 import assumptions
+from popfs.tree.findings import Finding
 
 _SLOT_COUNT = 10
 _RECORD_COUNT = 12
 _NAME_BYTES = 8
+_FONT = string.ascii_uppercase + string.digits + "., /"
+_DATE_RANGES = {
+    "month": range(1, 13), "day": range(1, 32),
+    "hour": range(24), "minute": range(60), "second": range(60),
+}  # fmt: skip
+_SLOT_RANGES = {
+    "level": range(1, 16), "life": range(1, 256),
+    "eighths": range(481), "start_eighths": range(481),
+    "move_speed": range(1, 10), "fight_speed": range(1, 10),
+}  # fmt: skip
 
 
 class _NameText(Text):
@@ -72,7 +97,15 @@ class _Date(Field):
 class SaveTable:
     """A JSON file made of bytes from all over the area. `places` lists them in order."""
 
-    def __init__(self, name: str, title: str, places: list[int], fields: dict[str, Field]) -> None:
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        places: list[int],
+        fields: dict[str, Field],
+        check: Callable[[dict[str, Any]], Iterator[str]],
+    ) -> None:
+        self._check = check
         self._places = places
         self._record = Record(len(places), fields)
         self.document = Document(name, title, self._record.keys)
@@ -83,6 +116,9 @@ class SaveTable:
     def decode(self, area: bytes) -> bytes:
         return self.document.write(self._record.show(self.gather(area)))
 
+    def lint(self, area: bytes) -> list[str]:
+        return list(self._check(self._record.show(self.gather(area))))
+
     def encode(self, text: bytes, old: bytes) -> bytes:
         record = self._record.store(self.document.read(text), self.gather(old))
         area = bytearray(old)
@@ -90,6 +126,30 @@ class SaveTable:
             area[place] = byte
         verify(self.gather(bytes(area)) == record, self.document.title)
         return bytes(area)
+
+
+def _check(place: str, value: dict[str, Any], ranges: Mapping[str, range]) -> Iterator[str]:
+    for key, numbers in ranges.items():
+        if value[key] not in numbers:
+            span = f"the game expects {numbers[0]} to {numbers[-1]}"
+            yield Finding("save-range", f'{place}: "{key}" is {value[key]}; {span}')
+    if odd := [char for char in value.get("name", "") if char not in _FONT]:
+        text = f"{place}: the game's font has no {quote(odd[0])}, only A to Z, digits and . , /"
+        yield Finding("save-name", text)
+
+
+def _check_slots(table: dict[str, Any]) -> Iterator[str]:
+    if any(table["created"].values()):
+        yield from _check("created", table["created"], _DATE_RANGES)
+    for number, slot in enumerate(table["slots"], 1):
+        if slot["level"]:
+            yield from _check(f"slot {number}", slot, _SLOT_RANGES)
+
+
+def _check_records(table: dict[str, Any]) -> Iterator[str]:
+    for number, record in enumerate(table["records"], 1):
+        if record["minutes"] or record["seconds"]:
+            yield from _check(f"level {number}", record, {"seconds": range(60)})
 
 
 _SLOT_PARTS = ((0x010, 8), (0x060, 3), (0x210, _NAME_BYTES))
@@ -123,6 +183,7 @@ SLOTS = SaveTable(
         ),
         "slots": Repeated(4, _SLOT_COUNT, _SLOT, "The saved games."),
     },
+    _check_slots,
 )
 
 
@@ -142,4 +203,5 @@ RECORDS = SaveTable(
     "the best times of a PC-98 user disk",
     [*range(0x80, 0x80 + _RECORD_COUNT * _RECORD.size)],
     {"records": Repeated(0, _RECORD_COUNT, _RECORD, "The best times of levels 1 to 12.")},
+    _check_records,
 )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from popfs.jsontext import Hex, Key
-from popfs.media.palette_json import PaletteFormat
+from popfs.media.palette_json import ColorNames, PaletteFormat
 from popfs.platforms.pc98.disk.containers import DISK_BYTES
 from popfs.platforms.pc98.disk.game_disk import DiskFile
 from popfs.platforms.pc98.formats import palette
@@ -31,4 +31,4 @@ PALETTE: PaletteFormat = _Palette(
 
 
 def entries(files: list[DiskFile]) -> dict[str, Node]:
-    return {f"{file.stem}.json": PALETTE.view(file) for file in files}
+    return {f"{file.stem}.json": PALETTE.view(file, names=ColorNames(first=1)) for file in files}

@@ -1,9 +1,12 @@
-"""The files of `png/`."""
+"""The files of `png/` and `sheets/`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 
-from popfs.errors import PopfsError
+from popfs.errors import PopfsError, at
+from popfs.media.frame_grid import Growth
+from popfs.media.frame_sheet import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
 from popfs.platforms.pc98 import assumptions
@@ -43,7 +46,6 @@ def _view(
         resource=file.raw_path,
         part=part,
         resizable=file.kind is not Kind.TILES,
-        unchanged=file.disk.unchanged,
     )
 
 
@@ -97,23 +99,29 @@ def _stored_sprite(picture: Picture, old: Picture | None) -> Picture:
     return Picture(width, picture.height, bytes(pixels))
 
 
+def _store_sprites(file: DiskFile, new: Mapping[int, Picture]) -> Edit:
+    """The file is packed once, however many sprites change."""
+    data, warnings = file.read(), []
+    for index, picture in new.items():
+        try:
+            old = sprites.decode(data, index)
+        except PopfsError:
+            old = None
+        sprite = _stored_sprite(picture, old)
+        with at(f"sprite {index:03}") if len(new) > 1 else nullcontext():
+            data = sprites.replace(data, index, sprite)
+        if sprite.width != picture.width:
+            warnings.append(f"widened to {sprite.width} pixels, as widths go in steps of 8")
+    return file.save(packing.padded(data) if file.kind is Kind.PACKED_SPRITES else data, *warnings)
+
+
 def _sprite_view(file: DiskFile, index: int, palette: Palette) -> View:
     def decode() -> Picture:
         sprite = sprites.decode(file.read(), index)
         return Picture(sprite.width, sprite.height, sprite.pixels.translate(_SPRITE_INDICES))
 
     def store(picture: Picture) -> Edit:
-        try:
-            old = sprites.decode(file.read(), index)
-        except PopfsError:
-            old = None
-        sprite = _stored_sprite(picture, old)
-        data = sprites.replace(file.read(), index, sprite)
-        if file.kind is Kind.PACKED_SPRITES:
-            data = packing.padded(data)
-        if sprite.width == picture.width:
-            return file.save(data)
-        return file.save(data, f"widened to {sprite.width} pixels, as widths go in steps of 8")
+        return _store_sprites(file, {index: picture})
 
     def measure() -> tuple[int, int]:
         return sprites.dimensions(file.read(), index)
@@ -226,3 +234,21 @@ _BY_KIND = {
 
 def entries(files: list[DiskFile]) -> dict[str, Node]:
     return {name: node for file in files for name, node in _BY_KIND[file.kind](file).items()}
+
+
+def _sheets(file: DiskFile) -> dict[str, Node]:
+    def store(new: Mapping[str, Picture]) -> Edit:
+        return _store_sprites(file, {int(path[-7:-4]): picture for path, picture in new.items()})
+
+    folder = _BY_KIND[file.kind](file)[file.stem]
+    assert isinstance(folder, Folder)
+    try:
+        frames = {f"png/{file.stem}/{name}": node for name, node in folder.entries().items()}
+    except PopfsError:
+        return {}
+    is_album = file.kind is Kind.ALBUM
+    return sheet_entries(file.stem, frames, Growth(width_step=8), None if is_album else store)
+
+
+def sheets(files: list[DiskFile]) -> dict[str, Node]:
+    return {name: node for file in files for name, node in _sheets(file).items()}

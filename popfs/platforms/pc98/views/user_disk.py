@@ -41,7 +41,9 @@ def open_user_disk(host_name: str, container: Container, protected: str) -> Game
     }
     tables = {
         name: replace(
-            raw[_SAVES].json_view(table.decode, table.encode, part=name),
+            raw[_SAVES].json_view(
+                table.decode, table.encode, part=name, lint=partial(table.lint, areas[_SAVES])
+            ),
             sources=(table.gather(areas[_SAVES]),),
         )
         for name, table in _TABLES.items()
@@ -64,7 +66,7 @@ def open_user_disk(host_name: str, container: Container, protected: str) -> Game
         schemas=saves.SLOTS.document.schemas
         | saves.RECORDS.document.schemas
         | replays.DOCUMENT.schemas,
-        details=lambda: {"container": container.kind},
+        details=container.details,
         problems=partial(damage.container_problems, container),
         protected=protected,
     )

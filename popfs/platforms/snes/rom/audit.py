@@ -6,7 +6,14 @@ from collections.abc import Iterator
 from popfs.errors import PopfsError
 from popfs.platforms.snes.assumptions import Guess, WrongGuess
 from popfs.platforms.snes.formats import brr, columns, sprites
-from popfs.platforms.snes.formats.catalog import ENDING_FONT, MAIN, TABLES, Kind, RomResource
+from popfs.platforms.snes.formats.catalog import (
+    ENDING_FONT,
+    MAIN,
+    SPRITES,
+    TABLES,
+    Kind,
+    RomResource,
+)
 from popfs.platforms.snes.formats.map_packing import TILE
 from popfs.platforms.snes.formats.reader import ByteReader
 from popfs.platforms.snes.formats.tiled import read_tiled, shape_of
@@ -99,7 +106,7 @@ def _verdicts(rom: Rom, resource: RomResource) -> Verdicts:
         yield steps[-1], is_filler
         if is_filler:
             yield Guess.BLANK_SPACE, space.is_padding(after)
-    if resource.table is not MAIN:
+    if resource.table is SPRITES:
         yield Guess.BANKS, address // BANK == (address + len(stored) - 1) // BANK
     yield from _content(rom, resource, stored)
 

@@ -25,8 +25,8 @@ from popfs.platforms.snes.rom.header import (
     POINTER_SIZE,
     REGION_AT,
     ROM_SIZE,
-    copier_header_size,
     read_pointer,
+    split_file,
 )
 
 with lazy_imports():
@@ -64,8 +64,7 @@ class Rom:
     def __init__(self, name: str, file: bytes) -> None:
         self.name = name
         self.file = file
-        self.copier_header = file[: copier_header_size(file)]
-        self.data = file[len(self.copier_header) :]
+        self.copier_header, self.data, self.padding = split_file(file)
         self.counts: dict[PointerTable, int] = {}
         self.addresses: dict[RomResource, int] = {}
         """Without the resources whose pointers lead out of the ROM."""

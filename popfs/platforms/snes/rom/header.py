@@ -27,8 +27,16 @@ _HIROM_TITLE_AT = 0xFFC0
 _SEQUELS = (b"PRINCE OF PERSIA II", b"PRINCE OF PERSIA 2")
 
 
-def copier_header_size(data: bytes) -> int:
-    return COPIER_HEADER if len(data) % 1024 == COPIER_HEADER else 0
+def split_file(file: bytes) -> tuple[bytes, bytes, bytes]:
+    """The copier header, the ROM, and any padding after it."""
+    if len(file) % 1024 != COPIER_HEADER:
+        return b"", file, b""
+    header, rom = file[:COPIER_HEADER], file[COPIER_HEADER:]
+    if not rom.startswith(TITLE, TITLE_AT) and (
+        file.startswith(TITLE, TITLE_AT) or _is_cartridge_header(file, TITLE_AT)
+    ):
+        return b"", file[:-COPIER_HEADER], file[-COPIER_HEADER:]
+    return header, rom, b""
 
 
 def read_pointer(pointer: bytes, rom_size: int) -> int | None:
@@ -48,9 +56,18 @@ def write_pointer(address: int) -> bytes:
     return in_bank(address).to_bytes(2, "little") + bytes([address // BANK])
 
 
+def _mirrored_sum(rom: bytes | bytearray) -> tuple[int, int]:
+    """The sum and the length once the part beyond a power of two is repeated to fill the next."""
+    whole = 1 << len(rom).bit_length() - 1
+    if whole == len(rom):
+        return sum(rom), whole
+    rest, length = _mirrored_sum(rom[whole:])
+    return sum(rom[:whole]) + rest * (whole // length), 2 * whole
+
+
 def checksum_field(rom: bytes | bytearray) -> bytes:
     """The four bytes that belong at `CHECKSUM`. Whatever they are, they add up to 0x1FE."""
-    total = (sum(rom) - sum(rom[CHECKSUM]) + 0x1FE) & 0xFFFF
+    total = (_mirrored_sum(rom)[0] - sum(rom[CHECKSUM]) + 0x1FE) & 0xFFFF
     return (total ^ 0xFFFF).to_bytes(2, "little") + total.to_bytes(2, "little")
 
 
@@ -83,7 +100,7 @@ def _is_cartridge_header(rom: bytes, offset: int) -> bool:
 
 def recognise(data: bytes) -> bool:
     """Whether this is the game or a mod of it. Another game's ROM is refused by its name."""
-    rom = data[copier_header_size(data) :]
+    _, rom, _ = split_file(data)
     title = rom[TITLE_AT : TITLE_AT + len(TITLE)]
     # A mod may have any title, so the tables count for more than the title does.
     if title == TITLE or (not title.startswith(_SEQUELS) and _has_resource_tables(rom)):

@@ -1,8 +1,8 @@
 """Which bytes of a ROM may be written over.
 
 Lengths come from decoding, and most decoders rest on guesses. So bytes after a resource count as
-free only when they are blank all the way to the next pointer. Only levels, whose format is
-confirmed, are trusted further.
+free only when they are blank all the way to the next pointer, or for a long stretch. Only levels,
+whose format is confirmed, are trusted further.
 """
 
 import re
@@ -23,11 +23,14 @@ from popfs.platforms.snes.formats.catalog import (
     RomResource,
 )
 from popfs.platforms.snes.rom.contents import Rom
-from popfs.platforms.snes.rom.header import BANK
+from popfs.platforms.snes.rom.header import BANK, ROM_SIZE
 
 _RUNS = b"|".join(b"\\x%02x{%d,}+" % run for run in BLANK_RUNS.items())
 _LONG_AND_BLANK = re.compile(b"(?:%s)++" % _RUNS)
 _BLANK_ENDINGS = tuple(bytes([value]) * length for value, length in BLANK_RUNS.items())
+_LONG_STRETCH = re.compile(rb"\xff{256,}+|\0{1024,}+")
+_MARGIN = 16
+"""Unknown bytes may end in a few that look blank."""
 _MOST_STRAYS = 8
 """How many wrong pointers into one resource are looked past."""
 
@@ -89,6 +92,34 @@ def _free_tail(rom: Rom, address: int) -> range:
     return range(stop, stop)
 
 
+def _stretches(rom: Rom, start: int, stop: int) -> list[range]:
+    """The free bytes among unknown ones, such as what a modder's repointing has left behind."""
+    if _is_free(rom.data[start:stop]):
+        return [range(start, stop)]
+    found = (run.span() for run in _LONG_STRETCH.finditer(rom.data, start, stop))
+    return [range(first + _MARGIN * (first > start), last) for first, last in found]
+
+
+def _free_after(rom: Rom, address: int) -> list[range]:
+    """All the free bytes between whatever starts at `address` and the next pointer."""
+    owners, window = rom.owners[address], rom.window(rom.owners[address][0])
+    if tail := _free_tail(rom, address):
+        return [tail]
+    if not _LONG_STRETCH.search(window) or is_pinned(rom, address):
+        return []
+    end = address + max(len(rom.stored(owner)) for owner in owners)
+    return _stretches(rom, end, address + len(window))
+
+
+def expansion_space(rom: Rom) -> int:
+    """The free bytes beyond the first MiB. The game may not reach them, so nothing moves there."""
+    if len(rom.data) == ROM_SIZE:
+        return 0
+    head = [] if ROM_SIZE in rom.owners else _stretches(rom, ROM_SIZE, rom.stop_after(ROM_SIZE))
+    tails = (run for start in rom.owners if start >= ROM_SIZE for run in _free_after(rom, start))
+    return sum(map(len, (*head, *tails)))
+
+
 def _reaches(rom: Rom, resource: RomResource, address: int) -> bool:
     start = rom.addresses[resource]
     try:
@@ -136,9 +167,9 @@ def room_in_place(rom: Rom, resource: RomResource) -> int:
     if not owns_its_bytes(rom, resource):
         return 0
     own = span(rom, resource)
-    if resource.kind is Kind.LEVEL and is_for_levels(rom, own.start):
+    if resource.kind is Kind.LEVEL and own.start in level_area(rom):
         return len(rom.window(resource))
-    tail = _free_tail(rom, own.start)
+    tail = next((run for run in _free_after(rom, own.start) if run.start == own.stop), range(0))
     end_of_bank = own.stop + -own.stop % BANK
     return min(own.stop + len(tail), end_of_bank) - own.start
 
@@ -157,8 +188,8 @@ def free_runs(rom: Rom, table: PointerTable, freed: range = range(0)) -> list[ra
     """Where a resource other than a level can move to, once `freed` is free, bank by bank."""
     first = rom.table_span(table).stop
     head = range(first, rom.stop_after(first - 1))
-    runs = [head] if _is_free(rom.data[head.start : head.stop]) else []
-    runs += [_free_tail(rom, address) for address in rom.owners if address in table.area]
+    runs = _stretches(rom, head.start, head.stop)
+    runs += [run for start in rom.owners if start in table.area for run in _free_after(rom, start)]
     levels = level_area(rom)
     usable = [run for run in (*runs, freed) if run.start in table.area and run.start not in levels]
     return [
@@ -193,14 +224,23 @@ def _spare_head(rom: Rom) -> range:
     return range(start, start if start in rom.owners else rom.stop_after(start))
 
 
-def level_room(rom: Rom, movable: list[int]) -> list[range]:
-    """All the bytes that the levels at `movable` may share out."""
-    room = [
-        range(address, rom.stop_after(address)) if address in movable else _free_tail(rom, address)
-        for address in rom.owners
-        if is_for_levels(rom, address)
-    ]
-    return merged([_spare_head(rom), *room])
+def level_room(rom: Rom, movable: list[int], spares_unknown: bool = False) -> list[range]:
+    """All the bytes that the levels at `movable` may share out.
+
+    Unknown bytes in the spare area may be an old level, or a patch's code.
+    """
+    head = _spare_head(rom)
+    room = _stretches(rom, head.start, head.stop) if spares_unknown else [head]
+    levels = level_area(rom)
+    for address, owners in rom.owners.items():
+        if address in levels or address in SPARE_AREA:
+            if address not in movable:
+                room += _free_after(rom, address)
+            elif spares_unknown and address in SPARE_AREA:
+                room += span(rom, owners[0]), *_free_after(rom, address)
+            else:
+                room.append(range(address, rom.stop_after(address)))
+    return merged(room)
 
 
 def level_space(rom: Rom) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Putting a resource's new bytes into the ROM, and proving that nothing else changed."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from popfs.errors import Invalid, NoRoom, verify
@@ -30,7 +31,8 @@ def _plan_move(rom: Rom, resource: RomResource, data: bytes) -> _Plan:
         room = max([space.room_in_place(rom, resource), *map(len, runs)])
         cause = (
             f"it needs {len(data):,} bytes in one piece, and the most that the ROM's "
-            f"{resource.table.name} area has for it is {room:,}"
+            f"{resource.table.name} area has for it is {room:,}: "
+            f"{len(data) - room:,} too few"
         )
         if len(data) <= len(rom.window(resource)) and space.has_short_tail(rom, resource):
             cause += (
@@ -79,7 +81,7 @@ def _arrange(sizes: Mapping[int, int], room: Sequence[range]) -> dict[int, int] 
     return None
 
 
-def _plan_levels(rom: Rom, saved: RomResource, data: bytes) -> _Plan:
+def _plan_levels(rom: Rom, saved: RomResource, data: bytes, spares_unknown: bool) -> _Plan:
     """Repack the levels. Those that share their bytes go on sharing them, except `saved`."""
     movable = space.movable_levels(rom, saved)
     groups = [([saved], data)]
@@ -87,7 +89,7 @@ def _plan_levels(rom: Rom, saved: RomResource, data: bytes) -> _Plan:
         if others := [level for level in rom.owners[address] if level != saved]:
             groups.append((others, rom.stored(others[0])))
     groups.sort(key=lambda group: group[0][0].number)
-    room = space.level_room(rom, movable)
+    room = space.level_room(rom, movable, spares_unknown)
     needed, total = sum(len(packed) for _, packed in groups), sum(map(len, room))
     plan = _Plan([space.span(rom, rom.owners[address][0]) for address in movable])
     plan.freed.append(_own_bytes(rom, saved))
@@ -121,7 +123,11 @@ def _plan(rom: Rom, resource: RomResource, data: bytes) -> _Plan:
     is_level = resource.kind is Kind.LEVEL
     if len(data) <= space.room_in_place(rom, resource):
         return _Plan([own[len(data) :]], {resource: (own.start, data)})
-    return _plan_levels(rom, resource, data) if is_level else _plan_move(rom, resource, data)
+    if not is_level:
+        return _plan_move(rom, resource, data)
+    with suppress(NoRoom):
+        return _plan_levels(rom, resource, data, spares_unknown=True)
+    return _plan_levels(rom, resource, data, spares_unknown=False)
 
 
 def _verify(old: Rom, new: Rom, saved: RomResource, data: bytes, code: Mapping[int, bytes]) -> None:
@@ -144,10 +150,13 @@ def _verify(old: Rom, new: Rom, saved: RomResource, data: bytes, code: Mapping[i
 
 
 def _unexplained(rom: Rom, resource: RomResource) -> str:
-    """Why the resource may be longer than it decodes, if so. Level editors leave stale bytes."""
+    """A warning, if the resource may be longer than it decodes. Levels are known not to be."""
     if resource.kind is Kind.LEVEL or not (count := space.unexplained_after(rom, resource)):
         return ""
-    return f"{count:,} bytes that popfs cannot explain follow this resource and may belong to it"
+    return (
+        f"{count:,} bytes that popfs cannot explain follow this resource, and stay where they are; "
+        "in a mod that is usual, but if this one looks wrong in the game, undo"
+    )
 
 
 def _overwritten(rom: Rom, plan: _Plan) -> list[str]:
@@ -167,7 +176,7 @@ def _overwritten(rom: Rom, plan: _Plan) -> list[str]:
 
 def with_checksum(rom: Rom, image: bytearray) -> bytes:
     image[CHECKSUM] = checksum_field(image)
-    return rom.copier_header + image
+    return rom.copier_header + image + rom.padding
 
 
 def store(
@@ -181,7 +190,6 @@ def store(
     """Give `resource` new bytes, and make the changes in `code` to tables in the game's code.
 
     Bytes that depend on their own address are given as a function of it, and have one length.
-    What was encoded from a view is refused if the decoder may have missed the resource's end.
     """
     data = content(0) if callable(content) else content
     is_same = content == rom.stored(resource)
@@ -191,9 +199,7 @@ def store(
     stays = len(data) == len(rom.stored(resource)) and space.owns_its_bytes(rom, resource)
     is_safe = stays and (is_raw or rom.fixed_size(resource) is not None)
     if not is_safe and (doubt := _unexplained(rom, resource)):
-        if not is_raw:
-            raise Invalid(f"{doubt}, so this save could corrupt it; write {resource.path} instead")
-        warnings = (*warnings, f"{doubt}; they stay where they are, so the game may miss them")
+        warnings = (*warnings, doubt)
     plan = _Plan() if is_same else _plan(rom, resource, data)
     if callable(content):
         address, _ = plan.placed[resource]

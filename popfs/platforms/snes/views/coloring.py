@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from popfs.media.palette_json import PaletteFormat
+from popfs.media.palette_json import ColorNames, PaletteFormat
 from popfs.media.picture import Palette
 from popfs.platforms.snes import assumptions
 from popfs.platforms.snes.formats.catalog import (
@@ -16,6 +16,7 @@ from popfs.platforms.snes.formats.catalog import (
 )
 from popfs.platforms.snes.formats.tiled import shape_of
 from popfs.platforms.snes.rom.contents import Rom
+from popfs.tree import StoredResource, View
 
 PALETTE = PaletteFormat("snes-palette", "an SNES palette", size=2, bits=5, shifts=(0, 5, 10))
 SCALE = 8
@@ -31,6 +32,12 @@ _SPRITE_ROWS = {
     for first, row in _GUARD_ROWS.items()
     for offset in range(assumptions.GUARD_SPRITES)
 }
+SPRITE_ROW_NAMES = (
+    "prince", "red prince", "floating prince", "princess", "skeleton", "brown skeleton",
+    "gold skeleton", "level 10 skeleton", "amazon", "fat guard", "shadow", "yellow guard",
+    "green guard", "blue guard", "red guard", "purple guard", "blue-faced guard", "red knight",
+    "blue knight", "monster", "Jaffar", "mouse", "sword", "flame", "potion", "skull", "shooting star",
+)  # fmt: skip
 _TILE_ROWS = {70: (SCREEN_PALETTES, 0), 73: (SPRITE_PALETTES, 23)}
 _SCREEN_ROWS = {
     **{number: {4: 1, 5: 2, 6: 3, 7: 4} for number in (71, 72)},
@@ -66,6 +73,11 @@ def _row(rom: Rom, palettes: RomResource, row: int) -> bytes:
 def environment_palette(rom: Rom, environment: int, row: int = ROW) -> Palette:
     stored = rom.stored(environment_part(environment, Kind.PALETTE))
     return _palette(stored, MAP_PALETTES * row, row)
+
+
+def palette_view(palette: RomResource, stored: StoredResource) -> View:
+    rows = SPRITE_ROW_NAMES if palette == SPRITE_PALETTES else [f"row {n}" for n in range(64)]
+    return PALETTE.view(stored, names=ColorNames(rows))
 
 
 def guard_row(sprite: int) -> int | None:

@@ -1,4 +1,4 @@
-"""The files of `png/`. A size needs no more than a sprite's first three bytes."""
+"""The files of `png/` and `sheets/`. A size needs no more than a sprite's first three bytes."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from operator import gt
 
 from popfs.errors import Invalid
 from popfs.lazy import lazy_imports
+from popfs.media.frame_grid import Growth
+from popfs.media.frame_sheet import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import Fit, png_view
 from popfs.media.sheet import Sheet
@@ -28,6 +30,7 @@ from popfs.platforms.snes.formats.reader import ByteReader
 from popfs.platforms.snes.formats.tiled import Tiled, read_tiled, shape_of, write_tiled
 from popfs.platforms.snes.rom.contents import Rom
 from popfs.platforms.snes.rom.store import store
+from popfs.platforms.snes.views.by_name import SHEETS
 from popfs.platforms.snes.views.coloring import TWO_COLORS, known_rows, palette_for
 from popfs.tree import Edit, Folder, Node, View, folder_of
 from popfs.tree.findings import Finding
@@ -63,7 +66,6 @@ def _view(
         part=part,
         fit=fit,
         resizable=resource.kind is Kind.SPRITE,
-        unchanged=Edit(rom.name, rom.file),
     )
 
 
@@ -216,4 +218,16 @@ def picture_entries(rom: Rom) -> dict[str, Node]:
     }
     if ENDING_FONT in rom.addresses:
         entries["ending-font.png"] = _tiled(rom, ENDING_FONT)
+    return entries
+
+
+def sheets(rom: Rom) -> dict[str, Node]:
+    """A sprite's size counts from its top left corner, in units of 16 pixels."""
+    views, growth = _sprites(rom), Growth(False, sprites.UNIT, sprites.UNIT)
+    entries: dict[str, Node] = {}
+    for name, numbers in SHEETS.items():
+        files = (f"{number:04}.png" for number in numbers)
+        entries |= sheet_entries(
+            name, {f"png/sprites/{f}": views[f] for f in files if f in views}, growth
+        )
     return entries

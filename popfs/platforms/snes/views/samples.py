@@ -60,11 +60,16 @@ def _imported(data: bytes, old: BrrSample, most: int) -> tuple[BrrSample, list[s
     return encode_brr(pcm, loop), warnings
 
 
-def _most_frames(rom: Rom, old: BrrSample) -> int:
-    """Both banks, the effects, a song and the driver share the sound memory."""
+def spare_memory(rom: Rom) -> tuple[int, int]:
+    """The sound memory that the banks, effects, driver and longest song leave; that song's size."""
     songs = [rom.length(song) or 0 for song in rom.resources(SOUND, Kind.SONG) if song != EFFECTS]
     resident = sum(rom.length(resource) or 0 for resource in (*_BANKS.values(), EFFECTS))
-    spare = _SOUND_MEMORY - SOUND_DRIVER_BYTES - resident - max(songs, default=0)
+    longest = max(songs, default=0)
+    return _SOUND_MEMORY - SOUND_DRIVER_BYTES - resident - longest, longest
+
+
+def _most_frames(rom: Rom, old: BrrSample) -> int:
+    spare, _ = spare_memory(rom)
     # Encoding may add a block of silence at either end.
     return old.frames + max(spare // BLOCK_BYTES - 2, 0) * BLOCK_FRAMES
 

@@ -69,7 +69,9 @@ def test_a_packed_sound_packs_no_larger(game):
 
 def test_texts(game, expected):
     for path, _ in expected("*.txt", 5):
-        assert game.read(f"text/PRINCE/txt4/{path.name}") == path.read_bytes()
+        assert game.read(f"text/PRINCE/txt4/{path.name}").decode() == path.read_bytes().decode(
+            "cp437"
+        )
         assert text.pack(path.read_bytes()) == game.read(f"raw/PRINCE/txt4/{path.stem}.bin")
 
 

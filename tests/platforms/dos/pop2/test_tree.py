@@ -56,7 +56,7 @@ def test_packed_text_round_trips(plain):
 @pytest.mark.parametrize("encoding", ["cp437", "utf-8", "utf-8-sig", "utf-16"])
 def test_text_is_stored_in_the_games_code_page(image, encoding):
     image.write(TEXT, "Café\r\n".encode(encoding))
-    assert image.read(TEXT) == b"Caf\x82\r\n"
+    assert text.unpack(image.read("raw/txt4/res128.bin")) == b"Caf\x82\r\n"
 
 
 def test_text_that_cannot_be_stored(image):

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from popfs.platforms.dos.pop1.formats.kinds import Kind
 from popfs.platforms.dos.views.location import TreeLocation, stem_of
-from popfs.tree import Folder, Link, Node
+from popfs.tree import Folder
+from popfs.tree.links import links_folder
 
 FIRST_SOUND = 10000
 
@@ -194,17 +195,6 @@ def _sound_names(
                 yield f"{folder}/{device}{name}", FIRST_SOUND + number, view
 
 
-def _nested(links: Mapping[str, Link]) -> Folder:
-    def entries() -> dict[str, Node]:
-        groups: dict[str, dict[str, Link]] = {}
-        for path, link in links.items():
-            first, _, rest = path.partition("/")
-            groups.setdefault(first, {})[rest] = link
-        return {name: group.get("") or _nested(group) for name, group in groups.items()}
-
-    return Folder(entries)
-
-
 def by_name(location: TreeLocation, kinds: Mapping[int, Kind], has_fm: bool) -> Folder | None:
     """Sounds are known by their IDs. Pictures need the file's name too, as their IDs repeat."""
     stem = stem_of(location.file)
@@ -213,13 +203,9 @@ def by_name(location: TreeLocation, kinds: Mapping[int, Kind], has_fm: bool) -> 
         yield from _picture_names(stem, kinds)
         yield from _sound_names(stem, kinds, has_fm)
 
-    def entries() -> Mapping[str, Node]:
-        links = {
-            f"{name}.{view}": Link(
-                "../" * (name.count("/") + 1) + location.path(view, f"res{id_}.{view}")
-            )
-            for name, id_, view in names()
+    def targets() -> dict[str, str]:
+        return {
+            f"{name}.{view}": location.path(view, f"res{id_}.{view}") for name, id_, view in names()
         }
-        return _nested(links).entries()
 
-    return Folder(entries, derived=True, has_links=True) if any(names()) else None
+    return links_folder(targets) if any(names()) else None

@@ -100,7 +100,6 @@ def loose_view(resource: StoredResource, stem: str, usual: Palette | None) -> Vi
         lambda picture: resource.save(loose.encode(picture)),
         resource=resource.raw_path,
         resizable=True,
-        unchanged=resource.save(resource.stored),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from popfs.errors import Invalid
-from popfs.jsontext import Document, Mistake, Number, Record, Repeated, StoredText
+from popfs.jsontext import Document, Mistake, Number, Record, Repeated, StoredText, quote
 from popfs.platforms.base import Game
 from popfs.platforms.dos.views.location import TreeLocation, base_name, escaped_name
 from popfs.tree import Edit, StoredResource, folder_of
@@ -65,6 +65,9 @@ def _hof_warnings(hall: dict[str, Any]) -> list[str]:
         if len(entry["name"]) == _NAME_BYTES:
             text = f"entry {place}: the name leaves no room for its end mark"
             warnings.append(Finding("hall-of-fame-name", text))
+        if odd := [char for char in entry["name"] if not " " <= char <= "~"]:
+            text = f"entry {place}: the game's font has no {quote(odd[0])}"
+            warnings.append(Finding("save-name", text))
     return warnings
 
 
@@ -84,15 +87,19 @@ _HALL = _Format(
 )
 
 
+def _is_plausible(format_: _Format, value: dict[str, Any]) -> bool:
+    return all(isinstance(w, Finding) and w.code == "save-name" for w in format_.warnings(value))
+
+
 def _recognise(name: str, data: bytes) -> _Format | None:
-    """Neither has a signature, so under another name the content must give no warning."""
+    """Neither has a signature, so under another name the content must make sense."""
     for format_ in (_SAVED_GAME, _HALL):
         if len(data) != format_.record.size:
             continue
         value = format_.record.show(data)
         if name.endswith(f".{format_.extension}"):
             return format_ if value.get("count", 0) <= _PLACES else None
-        if 0 < value.get("count", 1) <= _PLACES and not format_.warnings(value):
+        if 0 < value.get("count", 1) <= _PLACES and _is_plausible(format_, value):
             return format_
     return None
 

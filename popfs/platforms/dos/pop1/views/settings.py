@@ -11,7 +11,7 @@ from popfs.lazy import lazy_imports
 from popfs.platforms.base import HostFiles, find_name
 from popfs.platforms.dos.pop1.formats.exe_offsets import BUILDS
 from popfs.platforms.dos.views.location import SiblingFiles
-from popfs.tree import Edit, View
+from popfs.tree import NO_CHANGE, Edit, View
 from popfs.tree.findings import Finding
 
 with lazy_imports():
@@ -57,8 +57,7 @@ class SettingsFiles:
     def settings(self) -> settings_format.Settings:
         return _parsed(*self.contents())
 
-    def view(self, unchanged: Callable[[], Edit]) -> View:
-        """`unchanged` makes the edit for a save that changes no setting."""
+    def view(self) -> View:
         try:
             sources = self.contents()
         except PopfsError:
@@ -66,19 +65,19 @@ class SettingsFiles:
         return View(
             sources,
             lambda: settings_json.write(self.settings().values),
-            encode=lambda text: self._save(text) or unchanged(),
+            encode=self._save,
             lint=lambda: _lint(self.settings()),
             is_json=True,
         )
 
-    def _save(self, text: bytes) -> Edit | None:
+    def _save(self, text: bytes) -> Edit:
         old = self.settings()
         new = old.changed(settings_json.read(text))
         files = {self.exe: new.exe} if self.exe and new.exe != old.exe else {}
         if new.ini != old.ini:
             files[self.ini or _INI] = new.ini
         if not files:
-            return None
+            return NO_CHANGE
         warnings = []
         if self.exe and (names := [*old.differences(new.set_by_ini)]):
             listed = ", ".join(map(settings_json.label, names[:3])) + ", ..." * (len(names) > 3)

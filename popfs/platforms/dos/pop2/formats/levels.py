@@ -97,6 +97,7 @@ class _Attributes(Part):
     """The three attribute bytes of each tile that follow its modifier."""
 
     def __init__(self) -> None:
+        self.cleared = {"attributes": rows(["00 00 00"] * CELLS)}
         help = "Each tile's second to fourth attribute bytes, which choose its decoration."
         self.room_keys = {"attributes": Key(grid(Hex(3), "attributes"), help, optional=True)}
 
@@ -134,7 +135,7 @@ class _Events(EventTable):
         keys = {
             "next": Key(_Next(), following, optional=True),
             "timer": Key(BYTE, f"The running game's countdown. {_IDLE} is idle.", usual=_IDLE),
-            "previous": Key(BYTE, "The event before this one. Only editors use it.", optional=True),
+            "previous": Key(BYTE, "The event before this one. Only editors use it.", usual=0),
             "unknown": Key(BYTE, 'The earlier name of "previous".', optional=True),
         }
         super().__init__(offset, _EVENT_SIZE, ROOMS, keys)
@@ -155,23 +156,20 @@ class _Events(EventTable):
 
     def details(self, stored: bytes) -> Value:
         _, _, timer, previous, following = stored
-        details = {"next": following != _LAST and following, "timer": timer}
-        return details if previous == _LAST else details | {"previous": previous}
+        return {"next": following != _LAST and following, "timer": timer, "previous": previous}
 
     def pack(self, event: Value | None) -> bytes:
         if event is None:
             return bytes((0, 0, _IDLE, 0, _LAST))
         following = event.get("next", False)
-        details = event["timer"], event.get("previous", _LAST)
+        details = event["timer"], event["previous"]
         place = event["room"], location_of(event)
         return bytes((*place, *details, _LAST if following is False else following))
 
     def store(self, level: Value, draft: LevelDraft) -> None:
         for number, event in level["events"].items():
             if "unknown" in event:
-                event.setdefault("previous", event.pop("unknown"))
-            if event.get("previous") == _LAST:
-                del event["previous"]
+                event["previous"] = event.pop("unknown")
             if event.get("next") is True:
                 if number + 1 in (_LAST, COUNT):
                     cause = f"a chain cannot go on to {number + 1}; name another event"

@@ -55,8 +55,6 @@ def upgrade(level: Value) -> Value:
                 cause = f"row {guard['row']} is out of range; use 0 to 2"
                 raise Mistake(cause, "rooms", str(number), "guards", index, "row")
             guards[index] = {SPARSE_RECORD: _record(index, guard)}
-    for event in level["events"].values():
-        event.setdefault("unknown", 0)
     extra = level.get("extra", {})
     if both := extra.get("checkpoints"):
         extra["checkpoints"] = both[: checkpoints.SIZE]

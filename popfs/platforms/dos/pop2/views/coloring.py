@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from popfs.media.picture import Color, Palette
 from popfs.platforms.dos.formats.colors import CLEAR, EGA, STENCIL, vga_colors
 from popfs.platforms.dos.formats.vga_palette import COLOR_BYTES
-from popfs.platforms.dos.pop2.assumptions import PALETTE_CHOICES, SIGNATURES, for_all
+from popfs.platforms.dos.pop2.assumptions import PALETTE_CHOICES, SIGNATURES, PaletteChoice, for_all
 
 TAGS = ("pals", "palt", "shpl")
 """Of two palettes with one ID, the earlier kind is the likelier."""
@@ -32,11 +32,20 @@ class Coloring:
         self._choices = [c for c in PALETTE_CHOICES.get(stem, []) if (c.tag, c.id) in palettes]
         self._made: dict[tuple[bytes, int], Palette] = {}
 
-    def _stored_colors(self, id_: int, count: int) -> bytes:
+    def _choice(self, id_: int) -> PaletteChoice | None:
         choice = next((c for c in self._choices if c.first <= id_ <= c.last), None)
         if choice is None and self._order:
             choice = for_all(*self._order[max(bisect_right(self._ids, id_) - 1, 0)])
-        if choice is None:
+        return choice
+
+    def set_of(self, id_: int) -> str:
+        """A name for the pictures that have the same colours as this one."""
+        if (choice := self._choice(id_)) is None:
+            return "res0"
+        return f"res{choice.id}" + f"+{choice.offset}" * bool(choice.offset)
+
+    def _stored_colors(self, id_: int, count: int) -> bytes:
+        if (choice := self._choice(id_)) is None:
             return b""
         start = choice.offset * COLOR_BYTES
         return self._palettes[choice.tag, choice.id][start : start + count * COLOR_BYTES]

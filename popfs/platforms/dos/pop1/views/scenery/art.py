@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from popfs.errors import Invalid, PopfsError
 from popfs.levels.maps import inks
-from popfs.levels.maps.canvas import Sprite, mirrored, solid
+from popfs.media.canvas import Sprite, mirrored, solid
 from popfs.media.picture import Color, Picture
 from popfs.platforms.dos.pop1.formats.settings import Settings
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from popfs.levels.maps.canvas import Canvas, Sprite
+from popfs.media.canvas import Canvas, Sprite
 from popfs.platforms.dos.pop1.views.scenery.art import Art, PictureSet
 
 

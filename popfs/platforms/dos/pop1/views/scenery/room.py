@@ -1,7 +1,7 @@
 """One room of 320×192 pixels: the back of every cell, then the figures, then the fronts."""
 
-from popfs.levels.maps.canvas import Canvas
 from popfs.levels.model import COLUMNS, ROWS, Cell, Level
+from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
 from popfs.platforms.dos.pop1.views.scenery import figures, walls
 from popfs.platforms.dos.pop1.views.scenery.art import BLACK, Art

@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popfs.levels.maps import font
-from popfs.levels.maps.canvas import Canvas, enlarged, from_grid, mirrored, resized
+from popfs.media import font
+from popfs.media.canvas import Canvas, enlarged, from_grid, mirrored, resized
 from popfs.media.picture import Picture
 
 SHAPE = from_grid("ab. .c. b.a", {"a": 1, "b": 2, "c": 3})

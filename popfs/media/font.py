@@ -1,8 +1,8 @@
-"""A font of capitals, five pixels by seven, for the labels on maps."""
+"""A font of capitals, five pixels by seven, for the labels on maps and sheets."""
 
 from functools import cache
 
-from popfs.levels.maps.canvas import Canvas, Sprite, enlarged, from_grid, solid
+from popfs.media.canvas import Canvas, Sprite, enlarged, from_grid, solid
 
 HEIGHT = 7
 ADVANCE = 6
@@ -34,6 +34,9 @@ _SHEETS = {
     #...# ..#.. .#... ....# ##### ....# #...# ..#.. #...# ....# ..#..
     #...# ..#.. #.... ....# ...#. #...# #...# ..#.. #...# ....# .....
     .###. .###. ##### ####. ...#. .###. .###. ..#.. .###. .###. ..#..
+    """,
+    "'": """
+    ..#.. ..#.. .#... ..... ..... ..... .....
     """,
     "←→↑↓-.,:;() ": """
     ..... ..... ..#.. ..#.. ..... ..... ..... ..... ..... ...#. .#... .....

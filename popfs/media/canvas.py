@@ -97,6 +97,21 @@ class Canvas:
         for edge in (x, x + width - 1):
             self.fill(edge, y, 1, height, index)
 
+    def recolor(self, x: int, y: int, width: int, height: int, table: bytes) -> None:
+        """Translate the indices of a rectangle that lies inside the canvas."""
+        for start in range(y * self.width + x, (y + height) * self.width, self.width):
+            span = slice(start, start + width)
+            self._pixels[span] = self._pixels[span].translate(table)
+
+    def line(self, x: int, y: int, to_x: int, to_y: int, index: int, is_dashed: bool) -> None:
+        """A line two pixels wide."""
+        steps = max(abs(to_x - x), abs(to_y - y), 1)
+        for step in range(steps):
+            if not is_dashed or step % 10 < 5:
+                self.fill(
+                    x + (to_x - x) * step // steps, y + (to_y - y) * step // steps, 2, 2, index
+                )
+
     def draw(self, sprite: Sprite, x: int, y: int) -> None:
         """Draw a sprite with its top left corner at (x, y)."""
         pixels, width, height = self._pixels, self.width, self.height
