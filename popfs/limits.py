@@ -17,6 +17,7 @@ RESOURCES = 8192
 PICTURE_SIDE = 4096
 PICTURE_PIXELS = 2 * MIB
 """A picture in a game, or a PNG saved into one. Maps may be larger."""
+SHEET_PIXELS = 4 * MIB
 UNPACKED_BYTES = 4 * MIB
 """One resource after decompression."""
 SONG_SECONDS = 600

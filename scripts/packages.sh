@@ -29,6 +29,7 @@ elif [ "${1:-}" = test ]; then
     need "has gio" libglib2.0-bin glib2 glib2
     need "has floptool" mame-tools mame-tools mame-tools
     need "convert -version | grep ImageMagick" imagemagick ImageMagick imagemagick
+    need "has unzip" unzip unzip unzip
     need "has sox" sox sox sox
     need "has systemd-analyze" systemd systemd systemd
 else

@@ -20,7 +20,7 @@ from popfs.platforms.base import Game
 with lazy_imports():
     from popfs.layers import patch
 
-_MODS_FOLDER = "mods"
+MODS_FOLDER = "mods"
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def _game_around(given: Path, real: Path, avoid: Path | None) -> Source | None:
     """The game X of X/mods/NAME, where NAME is a folder or a ZIP archive."""
     if real.is_dir() or real.suffix.lower() == ".zip":
         for path in dict.fromkeys((given, real)):
-            if path.parent.name.lower() == _MODS_FOLDER:
+            if path.parent.name.lower() == MODS_FOLDER:
                 with suppress(PopfsError):
                     (game := Source.open(path.parents[1], avoid=avoid)).game()
                     return game
@@ -114,7 +114,7 @@ def _image_beside(path: Path, host: HostFolder) -> Source:
         if is_named and name != path.name and not name.lower().endswith(patch.SUFFIXES):
             with suppress(PopfsError):
                 folder = HostFolder(host.root, host.avoid)
-                files = open_layers(GameFiles(folder, name), None, _no_base)
+                files = open_layers(GameFiles(folder, name), None, no_base)
                 base = Source(Path(os.path.realpath(host.root / name)), folder, name, None, files)
                 # A saved game or a level of the same name is not what a patch is for.
                 found.append((base.game().space() is not None, base))
@@ -125,8 +125,8 @@ def _image_beside(path: Path, host: HostFolder) -> Source:
     if len(bases) > 1:
         names = " and ".join(base.path.name for base in bases)
         raise Invalid(f"the patch could be for {names}; name its base with --base")
-    return bases[0] if bases else _no_base(f" called {path.stem}")
+    return bases[0] if bases else no_base(f" called {path.stem}")
 
 
-def _no_base(called: str = "") -> NoReturn:
+def no_base(called: str = "") -> NoReturn:
     raise NotFound(f"a patch needs its base, and no image{called} is beside it; use --base")

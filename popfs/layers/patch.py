@@ -45,22 +45,23 @@ def create(name: str, base: GameFiles, target: bytes, notes: bytes = b"") -> byt
     return patch
 
 
-def _other_form(source: bytes, base: GameFiles) -> Iterator[bytes]:
-    """An SNES ROM without its copier header, or with one of zeros."""
+def _other_forms(source: bytes, base: GameFiles) -> Iterator[bytes]:
+    """An SNES ROM without a copier header, and with one of zeros."""
     assert base.name
     if (header := platforms.open_file(base.name, source, base.layer).copier_header) is not None:
-        yield source[header:] if header else bytes(COPIER_HEADER) + source
+        forms = source[header:], bytes(COPIER_HEADER) + source[header:]
+        yield from (form for form in forms if form != source)
 
 
 def _in_form_of(source: bytes, used: bytes, target: bytes) -> bytes:
-    """`target`, which was made from `used`, with a copier header only if `source` has one."""
-    extra = len(source) - len(used)
-    return source[:extra] + target if extra >= 0 else target[-extra:]
+    """`target`, which was made from `used`, with the copier header of `source`."""
+    shared = min(len(source), len(used)) // 1024 * 1024
+    return source[: len(source) - shared] + target[len(used) - shared :]
 
 
 def _apply_bps(patch: bps.Patch, source: bytes, base: GameFiles) -> tuple[bytes, tuple[str, ...]]:
     if not patch.fits(source):
-        for other in _other_form(source, base):
+        for other in _other_forms(source, base):
             if patch.fits(other):
                 return _in_form_of(source, other, patch.apply(other)), ()
             if len(source) < len(other) == patch.source_size == patch.target_size:
@@ -83,7 +84,7 @@ def _apply_ips(patch: bytes, source: bytes, base: GameFiles) -> bytes:
         return float("inf")
 
     results = [ips.apply(patch, source)]
-    for other in _other_form(source, base) if faults(results[0]) else ():
+    for other in _other_forms(source, base) if faults(results[0]) else ():
         results.append(_in_form_of(source, other, ips.apply(patch, other)))
     return min(results, key=faults) if len(results) > 1 else results[0]
 

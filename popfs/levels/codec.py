@@ -232,7 +232,7 @@ class LevelCodec:
             return resource.save(data, *warnings)
 
         return resource.view(
-            self.text, encode, lint=lambda: self.lint(resource.read()), is_json=True
+            self.text, encode, lint=lambda: self.lint(resource.read()), is_json=True, meaning=self
         )
 
 

@@ -22,7 +22,9 @@ with lazy_imports():
 Store = Callable[[Mapping[str, Picture]], Edit]
 """Takes the frames that have changed, by the paths of their own PNG files."""
 
-_LINE_COLOR, _LABEL_COLOR = (97, 101, 115), (231, 233, 239)
+_LINE_COLOR, _LABEL_COLOR = (45, 47, 57), (231, 233, 239)
+_BACKDROP = 103, 137, 149
+"""Both pale and dark figures stand out from it. No machine can show any of these three."""
 
 
 def _nearest(palette: Palette, wanted: Color) -> int:
@@ -52,8 +54,11 @@ class FrameSheet:
 
     @cached_property
     def palette(self) -> Palette:
-        """Where there is room, the lines and labels get colours of their own."""
+        """Transparency shows as a backdrop. Where there is room, lines and labels get colours."""
         own = self.frame_palette
+        if own.transparent and all(frame.palette.transparent for frame in self.frames.values()):
+            shown = (_BACKDROP if n in own.transparent else c for n, c in enumerate(own.colors))
+            own = Palette(tuple(shown))
         has_room = len(own.colors) <= 254
         return replace(own, colors=(*own.colors, _LINE_COLOR, _LABEL_COLOR)) if has_room else own
 
@@ -124,7 +129,7 @@ def _pages(frames: dict[str, Frame], growth: Growth) -> list[FrameSheet]:
     """Frames that would make too large a picture to save are halved until they fit."""
     sheet = FrameSheet(frames, growth)
     width, height = sheet.grid.width, sheet.grid.height
-    if width * height <= limits.PICTURE_PIXELS and max(width, height) <= limits.PICTURE_SIDE:
+    if width * height <= limits.SHEET_PIXELS and max(width, height) <= limits.PICTURE_SIDE:
         return [sheet]
     items, half = list(frames.items()), len(frames) // 2
     return _pages(dict(items[:half]), growth) + _pages(dict(items[half:]), growth) if half else []

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from popfs import limits
 from popfs.errors import Invalid, at
 from popfs.media.frame_grid import FrameGrid
 from popfs.media.picture import Frame, Palette, Picture
-from popfs.media.png_import import Bytes, fit_png
+from popfs.media.png_import import Bytes, fit_png, has_own_palette
 from popfs.media.png_read import Png, read_png
 from popfs.media.png_recolor import Fitted, fit_saved
 from popfs.text import listed
@@ -30,12 +31,12 @@ def changed_frames(
     sheet: FrameSheet, data: bytes, colors: bytes
 ) -> tuple[dict[str, Picture], list[str]]:
     """The new pictures by path, and warnings."""
-    png = read_png(data)
+    png = read_png(data, limits.SHEET_PIXELS)
     size = f"{sheet.grid.width}×{sheet.grid.height}"
     if (grid := sheet.grid.with_size(png.width, png.height)) is None:
         raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {size}")
     drawn = sheet.draw(grid)
-    fitted, found = fit_saved(png, sheet.palette, drawn, colors)
+    fitted, found = fit_saved(_on_backdrop(png, sheet), sheet.palette, drawn, colors)
     old, new, paths = _rows(drawn), _rows(fitted), list(sheet.frames)
     warnings = [_with_frame(warning, grid, paths) for warning in found]
     outside, areas = old != new, {}
@@ -49,7 +50,7 @@ def changed_frames(
         ys, xs = np.nonzero(outside)
         near = sorted({*map(grid.nearest, xs[:4096].tolist(), ys[:4096].tolist())})
         warnings.append(
-            f"paint on the lines beside {listed([paths[number] for number in near])} is not stored; "
+            f"paint on the lines beside {listed([paths[n] for n in near])} is not stored; "
             f"the first is at x {xs[0]}, y {ys[0]}"
         )
     changed = {}
@@ -59,6 +60,19 @@ def changed_frames(
         changed[path] = picture
         warnings += (f"{path}: {warning}" for warning in more)
     return changed, warnings
+
+
+def _on_backdrop(png: Png, sheet: FrameSheet) -> Png:
+    """Pixels that were erased get the backdrop's colour, which stands for transparency."""
+    rgba = np.frombuffer(png.rgba, np.uint8).reshape(-1, 4)
+    if sheet.palette.transparent or not (erased := rgba[:, 3] < 128).any():
+        return png
+    filled = rgba.copy()
+    filled[erased] = (*sheet.palette.colors[sheet.blank], 255)
+    if not (png.indices and png.palette and has_own_palette(png, sheet.palette)):
+        return Png(png.width, png.height, filled.tobytes())
+    indices = np.where(erased, np.uint8(sheet.blank), np.frombuffer(png.indices, np.uint8))
+    return Png(png.width, png.height, filled.tobytes(), indices.tobytes(), sheet.palette)
 
 
 def _with_frame(warning: str, grid: FrameGrid, paths: list[str]) -> str:
@@ -83,7 +97,7 @@ def _frame_in(cell: Bytes, sheet: FrameSheet, frame: Frame) -> Fitted:
         return picture, ()
     # The paint has colours of the sheet that this frame lacks.
     table = np.array([(*color, 255) for color in sheet.palette.colors], np.uint8)
-    table[list(sheet.palette.transparent), 3] = 0
+    table[list(sheet.frame_palette.transparent), 3] = 0
     png = Png(width, height, table[_rows(picture)].tobytes())
-    own: Palette = replace(frame.palette, colors=sheet.palette.colors[:count])
+    own: Palette = replace(frame.palette, colors=sheet.frame_palette.colors[:count])
     return fit_png(png, own)

@@ -26,7 +26,7 @@ def links_folder(targets: Callable[[], Mapping[str, str | Folder]]) -> Folder:
 
 
 def links_into(root: Mapping[str, Node], targets: Callable[[], Mapping[str, str]]) -> Folder:
-    """As `links_folder`, without the targets that `root` lacks. A folder's files are each linked."""
+    """As `links_folder`, without what `root` lacks. A folder's files are each linked."""
     tree = Tree(Folder(lambda: root), Cache())
 
     def files(name: str, folder: str) -> dict[str, Node]:

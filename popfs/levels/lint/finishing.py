@@ -77,7 +77,7 @@ def _obstacle(walk: Walk, goals: Sequence[Place]) -> str:
     elif grid.cells[beyond].name in ("gate", "tapestry", "tapestry-top"):
         thing = f"the {grid.cells[beyond].name}"
     else:
-        thing = "a floor, a climb, a gap or a fall"
+        thing = "the height or the distance"
     return f"he comes nearest at {grid.place(nearest)}, where {thing} stops him"
 
 

@@ -15,7 +15,7 @@ JUMP = 5
 """Columns from the floor that he leaves to the furthest ledge that he catches in the same row."""
 DRIFT = 2
 """The most columns that he moves in each row of a fall."""
-FLOATING_DRIFT = 5
+FLOATING_JUMP, FLOATING_DRIFT = 10, 5
 DEADLY = 3
 """The rows of a fall that kills, and that is too fast to catch a ledge."""
 
@@ -151,8 +151,11 @@ class Walk:
         grid, footing, loose, moves = self.grid, self._footing, self._loose, self._moves
         for beside, edge in (grid.left[at], grid.left[at]), (grid.right[at], at):
             if footing[beside] == WALL:
+                # A one-way link can show him a room that he only bumps into.
+                if at not in (grid.left[beside], grid.right[beside]) and edge not in self._barred:
+                    self._enter(beside // CELLS)
                 continue
-            ways = [(beside, 0, JUMP - 1)]
+            ways = [(beside, 0, (FLOATING_JUMP if self._floats else JUMP) - 1)]
             if footing[beside] == AIR or beside in loose:
                 ways.append((grid.down[beside], 0, 1))
             if edge not in self._barred:
@@ -275,11 +278,23 @@ class Walk:
         self.rooms.add(room)
         for guard in self.level.rooms[room].guards:
             self.met_boss |= guard.kind in self.rules.bosses
-            self._tread(self.grid.landing(self.grid.index(Place(room, *guard[:2]))) or 0)
+            self._lead_guard(self.grid.landing(self.grid.index(Place(room, *guard[:2]))) or 0)
             self._happen(When.MEETS_GUARD)
         self._happen(When.IN_ROOM, room)
         if self.is_unlocked:
             self._happen(When.IN_ROOM_WITH_EXIT_OPEN, room)
+
+    def _lead_guard(self, start: int) -> None:
+        """A guard treads on his own tile, and on any along the floor that he can be drawn over."""
+        self._tread(start)
+        for step in self.grid.left, self.grid.right:
+            at = start
+            for _ in range(COLUMNS):
+                beside = step[at]
+                edge = at if step is self.grid.right else beside
+                if self._footing[beside] != FLOOR or edge in self._barred:
+                    break
+                self._tread(at := beside)
 
     def _happen(self, when: When, room: int = 0, detail: str = "") -> None:
         for event in self._waiting:

@@ -77,7 +77,7 @@ def _voices(notes: Sequence[MidiNote], slack: int, most: int) -> Iterator[list[M
     rest = sorted(notes, key=lambda note: (note.start, -note.key))
     for _ in range(most):
         voice: list[MidiNote] = []
-        later = []
+        later: list[MidiNote] = []
         for note in rest:
             (voice if not voice or _follows(voice[-1], note, slack) else later).append(note)
         rest = later

@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 from popfs.errors import Invalid
-from popfs.levels.maps import Painter, Painting, font, inks, map_nodes, schematic
+from popfs.levels.maps import Painter, Painting, inks, map_nodes, schematic
 from popfs.levels.maps.closeup import Closeup
 from popfs.levels.maps.wiring import wires
 from popfs.levels.model import BUTTONS, DOORS, ITEMS, TRAPS, Cell, Event, Guard, Place
+from popfs.media import font
 from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
 from tests.levels.maps.building import level_of, picture, tree_of

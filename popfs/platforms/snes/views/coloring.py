@@ -36,7 +36,8 @@ SPRITE_ROW_NAMES = (
     "prince", "red prince", "floating prince", "princess", "skeleton", "brown skeleton",
     "gold skeleton", "level 10 skeleton", "amazon", "fat guard", "shadow", "yellow guard",
     "green guard", "blue guard", "red guard", "purple guard", "blue-faced guard", "red knight",
-    "blue knight", "monster", "Jaffar", "mouse", "sword", "flame", "potion", "skull", "shooting star",
+    "blue knight", "monster", "Jaffar", "mouse", "sword", "flame", "potion", "skull",
+    "shooting star",
 )  # fmt: skip
 _TILE_ROWS = {70: (SCREEN_PALETTES, 0), 73: (SPRITE_PALETTES, 23)}
 _SCREEN_ROWS = {

@@ -56,9 +56,9 @@ def _store(rom: Rom, resource: RomResource, song: Song) -> Edit:
             f"and the sound memory has room for {most:,} at most"
         )
     warnings = []
-    if len(data) > most - spare:
+    if (more := len(data) - most + spare) > 0:
         warnings.append(
-            f"it needs {len(data) - most + spare:,} more bytes of sound memory; how much is spare is not known"
+            f"it needs {more:,} more bytes of sound memory; how much is spare is not known"
         )
     return store(rom, resource, data, warnings)
 
