@@ -139,7 +139,7 @@ def test_an_unfinished_draft_is_rescued_and_not_stored(mount, disk, state_home):
 def test_what_is_refused_outright(mount, disk):
     game = mount(disk)
     level = game / "levels/01.json"
-    for path in ("maps/01.png", "mid/MUSIC1.mid", "wav/MUSIC1.wav", ".popfs/log"):
+    for path in ("maps/01.png", "plans/01.png", "wav/MUSIC1.wav", ".popfs/log"):
         assert not (game / path).stat().st_mode & 0o222
         fails(errno.EACCES, (game / path).write_bytes, b"x")
         fails(errno.EACCES, (game / path).unlink)

@@ -74,7 +74,9 @@ def test_a_mount_shows_what_the_platform_tests_check(samples, mount, name):
     views = image.views()
     found = [f"{folder}/{file}" for folder, _, files in os.walk(game.folder) for file in files]
     found.remove(str(game / "README.txt"))
-    assert sorted(p for p in found if "/.popfs/" not in p) == sorted(str(game / p) for p in views)
+    assert all(map(os.path.exists, found))
+    files = [path for path in found if "/.popfs/" not in path and not os.path.islink(path)]
+    assert sorted(files) == sorted(str(game / path) for path in views)
     for path in views:
         assert (game / path).stat().st_size == image.tree.size(path), path
         if image.tree.size(path) < 50_000 and not path.startswith("maps/"):

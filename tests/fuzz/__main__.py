@@ -21,7 +21,7 @@ import popfs
 _SECONDS_AN_INPUT = 30
 """Tracing makes code several times slower."""
 _MEGABYTES = 1024
-_FUZZED = ("platforms", "media", "levels", "jsontext", "image.history", "image.manifest")
+_FUZZED = ("platforms", "media", "levels", "layers", "jsontext", "image.history", "image.transfer")
 
 
 def _trace_popfs():

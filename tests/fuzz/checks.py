@@ -71,7 +71,9 @@ def save(image, path, data):
         view = image.tree.view(path)
         after = image.snapshot.write(path, data).snapshot
         if after is not image.snapshot:
-            _assert_others_kept(image.snapshot, after, view.resource)
+            # A sheet belongs to no one resource: it saves all the frames that were painted.
+            if view.resource:
+                _assert_others_kept(image.snapshot, after, view.resource)
             read(after.tree, path)
 
 
@@ -116,7 +118,7 @@ def whole_image(files, name, rng):
         game, tree = image.game, image.tree
         game.problems(), game.details(), game.space()
         for top in tree.entries(""):
-            if top != "maps":
+            if top not in ("maps", "plans"):
                 with refusals():
                     list(tree.walk(top))
         exercise(image, [path for _ in range(_VIEWS_A_RUN) for path in _wander(tree, rng)], rng)

@@ -1,17 +1,10 @@
 """The table of targets. Each is a function of bytes, and the inputs that fuzzing starts from."""
 
-import os
-import tempfile
 from collections.abc import Callable
-from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
-from unittest import mock
 
 from popfs.errors import PopfsError
-from popfs.image.history import store as history
-from popfs.image.transfer import manifest
 from popfs.media import midi, png_import, wav, wav_import
 from popfs.media.picture import Palette
 from popfs.media.score import PC98, SNES, Score, Track, score_midi, score_text, write_tracks
@@ -29,7 +22,7 @@ from popfs.platforms.snes.formats import sprites as snes_sprites
 from popfs.platforms.snes.formats.reader import ByteReader
 from popfs.platforms.snes.rom.contents import Rom
 from popfs.tree import View
-from tests.fuzz import checks, inputs, sdlpop, seeds
+from tests.fuzz import checks, inputs, layers, records, sdlpop, seeds
 from tests.platforms.pc98.disks import disk_of
 from tests.support import MemoryImage
 
@@ -259,56 +252,6 @@ def _snes_tiles(planes, data):
     )
 
 
-@contextmanager
-def _state_folder():
-    with tempfile.TemporaryDirectory() as home, mock.patch.dict(os.environ, XDG_STATE_HOME=home):
-        yield Path(home)
-
-
-def _keep(store, old, new):
-    with store.keeping({".": old}, {".": new}, "a save"):
-        pass
-
-
-def _history(_, data):
-    with _state_folder() as home, mock.patch("os.fsync"):
-        store = history.History(home / "image", bound=1 << 17)
-        store.folder.mkdir(parents=True)
-        (store.folder / "index.json").write_bytes(data)
-        with checks.refusals():
-            index = store.load()
-            for state in index.states:
-                for digest in index.files_at(state.number).values():
-                    store.version(digest)
-        _keep(store, b"old", b"new")
-        assert not store.trouble()
-        index = store.load()
-        assert store.version(index.files_at(index.states[-1].number)["."]) == b"old"
-
-
-def _history_seed(_):
-    with _state_folder():
-        store = history.History(Path("/image"))
-        for number in range(3):
-            _keep(store, bytes([number]), bytes([number + 1]))
-        return (store.folder / "index.json").read_bytes()
-
-
-def _manifest(_, data):
-    with _state_folder() as home, mock.patch("os.fsync"):
-        (home / manifest.PATH).parent.mkdir()
-        (home / manifest.PATH).write_bytes(data)
-        found = manifest.load_manifest(home)
-        found.save(home)
-        assert manifest.load_manifest(home).files.keys() == found.files.keys()
-
-
-def _manifest_seed(_):
-    with _state_folder() as home:
-        manifest.Manifest({"levels/01.json": "0" * 64}, {"levels/01.json": "1" * 64}).save(home)
-        return (home / manifest.PATH).read_bytes()
-
-
 _SNES_TABLES = [range(table.area.start, table.area.start + 3 * 92) for table in catalog.TABLES]
 _DOS = ("dos", "pop2", "1.plv", "mac-levels.bin")
 _ALL = (*_DOS, "game.fdi", "user.fdi", "game.sfc")
@@ -351,6 +294,9 @@ TARGETS = {
     "midi": Target(_midi, lambda: [*map(seeds.image("dos").read, seeds.image("dos").views("mid"))]),
     "wav": Target(lambda data: wav_import.import_wav(data, 11000, max_frames=65535), _wav_seeds),
     "png": Target(_png, _png_seeds),
+    "bps": Target(layers.with_bps, layers.bps_seeds),
+    "ips": Target(layers.with_ips, layers.ips_seeds),
+    "zip": Target(layers.with_zip, layers.zip_seeds),
     # Images, with every codec of the resources in them.
     "pop1": host_file(_of("dos")),
     "pop2": host_file(_of("pop2")),
@@ -377,10 +323,16 @@ TARGETS = {
     "json-pc98": saving(("game.fdi", "user.fdi"), ".json"),
     "json-snes": saving(("game.sfc",), ".json"),
     "text-and-sound": saving(_ALL, ".txt", ".wav", ".mid"),
+    "score-text": saving(("game.fdi", "game.sfc"), ".mml"),
+    "midi-to-score": saving(("game.fdi", "game.sfc"), ".mid"),
+    "gpl": saving(_ALL, ".gpl"),
+    "level-xml": saving(("dos",), ".xml", ".plv"),
     "paint-dos": painting("dos", "pop2"),
     "paint-pc98": painting("game.fdi"),
     "paint-snes": painting("game.sfc"),
     # What popfs keeps for itself.
-    "history": choosing(lambda: [None], _history, _history_seed, is_json=True),
-    "manifest": choosing(lambda: [None], _manifest, _manifest_seed, is_json=True),
+    "history": choosing(lambda: [None], records.with_index, records.index_seed, is_json=True),
+    "manifest": choosing(
+        lambda: [None], records.with_manifest, records.manifest_seed, is_json=True
+    ),
 }

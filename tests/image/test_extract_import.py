@@ -58,12 +58,13 @@ def test_import_takes_the_edits_as_one_save(cli, disk, work):
     (work / "raw/FONT.DAT").unlink()
     (work / "levels/01.json~").write_text("a backup")
     (work / "levels/notes.txt").write_text("mine")
-    (work / "mid/MUSIC1.mid").write_text("read-only")
+    cli("extract", disk, work, "maps/01.png")
+    (work / "maps/01.png").write_text("read-only")
     result = cli("import", disk, work)
     assert len(result.out.splitlines()) == 4
     assert [line.split()[2] for line in result.err.splitlines()] == [
         "levels/notes.txt",
-        "mid/MUSIC1.mid",
+        "maps/01.png",
     ]
     image = popfs.Image(disk)
     assert image.read("raw/NOTES.TXT") == b"new"

@@ -152,7 +152,7 @@ def test_diff_speaks_in_the_games_terms(cli, games):
     image.write(LEVEL, json.dumps(level).encode())
     colors = json.loads(image.read(palette := "palettes/KID/res400.json"))["colors"]
     change_json(image, palette, colors=[colors[0], "#ff0000", *colors[2:]])
-    image.write(sound := image.list("wav/DIGISND1")[0].path, write_wav(bytes(5500), 11000, bits=8))
+    image.write(sound := image.list("wav/DIGISND1")[0].path, write_wav(bytes(2750), 11000, bits=8))
     image.write("raw/KID/res1.bin", b"\x7fnew")
     found = {c["path"]: c for c in json.loads(cli("diff", games / "dos", "--json").out)}
     assert list(found) == [LEVEL, palette, "raw/KID/res1.bin", sound]
@@ -164,7 +164,7 @@ def test_diff_speaks_in_the_games_terms(cli, games):
     ]
     assert found[palette]["details"] == [f"colour 1: {colors[1]} → [63, 0, 0]"]
     assert found["raw/KID/res1.bin"]["change"] == "added"
-    assert found[sound]["details"][0].endswith("→ 0.50 s at 11,000 Hz")
+    assert found[sound]["details"][0].endswith("→ 0.25 s at 11,000 Hz")
 
 
 @pytest.mark.parametrize("name", ["game.fdi", "game.sfc"])

@@ -13,7 +13,7 @@ from popfs.media.picture import Palette, Picture
 from popfs.media.png import SIGNATURE, write_png
 from popfs.media.png_import import Zones, fit_png, read_png
 from popfs.media.png_view import png_view
-from popfs.tree import Edit
+from popfs.tree import NO_CHANGE, Edit
 
 BLACK, RED, BLUE, WHITE = (0, 0, 0), (200, 0, 0), (0, 0, 200), (252, 252, 252)
 COLORS = Palette((BLACK, RED, BLUE, RED, WHITE, (20, 20, 20)), frozenset({0}))
@@ -187,10 +187,9 @@ def test_a_view_stores_only_a_real_change():
     def store(picture):
         return Edit("host", picture.pixels, ("stored",))
 
-    same = Edit("host", b"same")
-    view = png_view((b"",), 2, 1, COLORS, lambda: line(3, 2), store, unchanged=same)
+    view = png_view((b"",), 2, 1, COLORS, lambda: line(3, 2), store)
     assert view.size == len(view.decode())
-    assert view.encode(row(RED, BLUE)) == same
+    assert view.encode(row(RED, BLUE)) == NO_CHANGE
     edit = view.encode(row(RED, (255, 255, 255)))
     assert (edit.data, len(edit.warnings)) == (bytes([3, 4]), 2)
     with pytest.raises(Invalid, match="must be 2×1"):

@@ -107,7 +107,7 @@ def test_text_shows_phrases_loops_and_unknown_commands():
         "channel SSG1",
         "  0009 x1   T46 @0",
         "loop:",
-        "  000f x4   #A12 & Q3 \\x1b B",
+        "  000f x4   #A12 & \\Q3 \\x1b B",
         "  go to loop",
     ]
     assert [note.held for note in perform(score).notes[0]] == [12] * 8

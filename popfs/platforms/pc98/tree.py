@@ -83,7 +83,8 @@ def _root(disk: GameDisk) -> dict[str, Node]:
         if files := disk.of_kind(*kinds):
             root[folder] = Folder(partial(entries, files), alternative=folder == "sheets")
     shown = {name: node if name == "raw" else _sorted(node) for name, node in root.items()}
-    return {**shown, "by-name": links_into(shown, lambda: by_name.targets())}
+    links = {"by-name": links_into(shown, lambda: by_name.targets())} if len(shown) > 1 else {}
+    return {**shown, **links}
 
 
 def _details(disk: GameDisk) -> dict[str, object]:

@@ -73,7 +73,7 @@ def test_samples_must_fit_the_sound_memory(demo):
         demo.write(TONE, sine(500, 100_000, 32000))
 
 
-@pytest.mark.parametrize("path", ["mid/03.mid", "text/03.mml", "wav/effects/00.wav", "maps/01.png"])
+@pytest.mark.parametrize("path", ["wav/effects/00.wav", "maps/01.png", "plans/01.png"])
 def test_what_popfs_renders_is_read_only(demo, path):
     with pytest.raises(ReadOnly):
         demo.write(path, demo.read(path))

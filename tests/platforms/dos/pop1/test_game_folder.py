@@ -116,7 +116,7 @@ def test_saving_what_is_there_changes_nothing(samples, name):
         view = image.tree.view(path)
         if view.encode:
             assert image.write(path, image.read(path)) == [], path
-            assert image.tree.view(view.resource)
+            assert path.startswith("sheets/") or image.tree.view(view.resource)
         if path.endswith(".json"):
             value = json.loads(image.read(path))
             target = posixpath.normpath(posixpath.join(posixpath.dirname(path), value["$schema"]))

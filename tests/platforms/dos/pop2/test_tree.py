@@ -107,7 +107,9 @@ def test_the_sequels_saves_are_left_out_of_its_folder(demo):
 
 def test_the_demo_is_sound(demo):
     image = MemoryImage(demo)
-    assert image.names() == ["levels", "maps", "palettes", "plv", "png", "raw", "text", "wav"]
+    assert " ".join(sorted(image.names())) == (
+        "gpl levels maps palettes plans plv png raw sheets text wav"
+    )
     assert image.game.problems() == []
     assert all(image.read(path) for path in image.views() if not path.startswith("maps/"))
     assert [image.tree.view(path).lint() for path in image.views("levels")] == [[], [], []]
