@@ -1,61 +1,36 @@
 """`make bench`. docs/performance.md says what each row measures."""
 
 import os
-import pickle
 import platform
+import random
 import shutil
 import sys
 import tempfile
 import time
 import wave
-from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from statistics import median
 
-import popfs
+from PIL import Image, ImageOps
+
 from popfs import demo
-from popfs.platforms.dos.formats.archive import build_v1
-from tests import mounting
-from tests.mounting import Mount, edited, force_unmount, run
+from tests.bench.measuring import (
+    ROOT,
+    ROUNDS,
+    Version,
+    files_below,
+    in_turn,
+    peak_megabytes,
+    ratio,
+    read_all,
+    row,
+    seconds,
+)
+from tests.mounting import edited, run
 
-ROUNDS = 15
-FLOOR = Path(__file__).with_name("floor.py")
-
-
-def seconds(work, *arguments, **options):
-    start = time.perf_counter()
-    work(*arguments, **options)
-    return time.perf_counter() - start
-
-
-def in_turn(*measures):
-    """Each measure's results. They take turns, so that the machine's moods touch all alike."""
-    return list(zip(*([measure() for measure in measures] for _ in range(ROUNDS)), strict=True))
-
-
-@contextmanager
-def on_one_core():
-    """Waking another core costs a virtual machine more than a request does, and varies fourfold."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
-
-
-def row(work, value, target, unit, detail=""):
-    is_met = value >= target if unit == "× real time" else value <= target
-    figures = f"{value:.2f}" if unit == "×" else f"{value:.0f}"
-    print(
-        f"| {work} | {figures} {unit} | {target} {unit}{'' if is_met else ' MISSED'} | {detail} |"
-    )
-
-
-def ratio(work, ours, theirs, target):
-    value = median(a / b for a, b in zip(ours, theirs, strict=True))
-    detail = f"{median(ours) * 1000:.0f} ms against {median(theirs) * 1000:.0f} ms"
-    row(work, value, target, "×", detail)
+PR = os.environ.get("POPFS_PR")
+GAMES = {"DOS": "dos", "PC-98": "game.fdi", "SNES": "game.sfc"}
 
 
 def copy_games(folder):
@@ -66,161 +41,186 @@ def copy_games(folder):
         shutil.copyfile(f"{samples}/snes-synthetic/game-us.sfc", folder / "game.sfc")
     else:
         for name, data in demo.demo_files().items():
-            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(data)
-    return {"DOS": folder / "dos", "PC-98": folder / "game.fdi", "SNES": folder / "game.sfc"}
+    large = shutil.copytree(folder / "dos", folder / "large")
+    for file in sorted(large.glob("*.DAT")):
+        for copy in range(9):
+            shutil.copyfile(file, large / f"{copy}{file.stem[-7:]}.DAT")
 
 
-def files_below(folder):
-    return [f"{place}/{name}" for place, _, names in os.walk(folder) for name in names]
+def mirror(files):
+    for file in files:
+        ImageOps.mirror(picture := Image.open(file)).save(file, **picture.info)
 
 
-def read_all(folder):
-    for path in files_below(folder):
-        with open(path, "rb", buffering=0) as file:
-            file.read()
+def level_saves(game, count):
+    """The time from `close` until it returns, for each of several saves."""
+    text, times = (game / "levels/01.json").read_bytes(), []
+    for number in range(count):
+        with open(game / "levels/01.json", "wb") as file:
+            file.write(edited(text, column=number % 10, room=1 + number // 10))
+            file.flush()
+            times.append(seconds(file.close))
+    return times
 
 
 class Bench:
     def __init__(self, folder):
-        self.folder, self.mountpoint = folder, folder / "mnt"
-        self.mountpoint.mkdir()
-        self.games = copy_games(folder)
+        self.folder, self.work, self.mountpoint = folder, folder / "work", folder / "mnt"
+        self.ours, self.release = Version(ROOT), Version.released(folder / "release")
+        self.both = self.ours, self.release
+        self.frames = cache(self._frames)
+        copy_games(folder / "games")
 
-    @contextmanager
-    def mounted(self, image):
-        game = Mount(image, self.mountpoint)
-        try:
-            yield game
-        finally:
-            game.close()
+    def fresh(self, name):
+        """A new copy of a game, with no history. Its files keep their times."""
+        shutil.rmtree(self.work, ignore_errors=True)
+        self.work.mkdir()
+        run("cp", "-a", self.folder / "games" / name, self.work)
+        return self.work / name
 
-    def floor_for(self, image):
-        with self.mounted(image) as game:
-            files = {
-                os.path.relpath(path, game.folder): Path(path).read_bytes()
-                for path in files_below(game / "png")
-            }
-        (self.folder / "files.pickle").write_bytes(pickle.dumps(files))
-        return sys.executable, FLOOR, self.folder / "files.pickle"
+    def _frames(self, version):
+        """An extracted folder in which all the prince's frames face the other way."""
+        out = Path(tempfile.mkdtemp(dir=self.folder))
+        version.run("extract", self.folder / "games/dos", out, "png/KID")
+        mirror(out.glob("png/KID/*"))
+        return out
 
-    def time_mount(self, command, reads=0):
-        """The seconds to start, and then those of each reading of all the pictures."""
-        try:
-            start = seconds(run, *command, self.mountpoint)
-            return [start, *(seconds(read_all, self.mountpoint / "png") for _ in range(reads))]
-        finally:
-            run("fusermount3", "-u", self.mountpoint, status=None)
-            force_unmount(self.mountpoint)
-            time.sleep(0.1)
+    def _import(self, version, name="dos"):
+        game = self.fresh(name)
+        edits = shutil.copytree(self.frames(version), self.work / "edits")
+        return seconds(version.run, "import", game, edits), (game / "KID.DAT").stat().st_size
 
-    def start(self):
-        floor = *self.floor_for(self.games["DOS"]), "bare"
-        ours = {name: (mounting.POPFS, "mount", image) for name, image in self.games.items()}
-        starts = in_turn(*(lambda c=c: self.time_mount(c)[0] for c in (floor, *ours.values())))
-        for name, start in zip(ours, starts[1:], strict=True):
-            ratio(f"Command to ready mount, {name}", start, starts[0], 2)
+    def _import_with_pr(self):
+        kid, out = self.fresh("dos") / "KID.DAT", self.work / "out"
+        resources = f"--resource={Path(PR).with_name('resources.xml')}"
+        run(PR, "-f", f"-x{out}", resources, kid, status=None)
+        return seconds(run, PR, "-f", f"-i{out}", resources, kid, status=None)
 
-    def read(self):
-        floor, ours = (
-            self.floor_for(self.games["DOS"]),
-            (mounting.POPFS, "mount", self.games["DOS"]),
-        )
-        commands = ours, (*ours, "-r"), (*floor, "closes"), (*floor, "bare")
-        rounds = [[self.time_mount(command, 2) for command in commands] for _ in range(ROUNDS)]
-        for read, work, target in (
-            (1, "First read of all DOS pictures", 1.5),
-            (2, "Second read", 1.2),
-        ):
-            writable, read_only, closes, bare = (
-                [times[at][read] for times in rounds] for at in range(len(commands))
-            )
-            ratio(work, writable, closes, target)
-            ratio(f"{work}, against the bare floor", writable, bare, target)
-            ratio(f"{work}, with `-r`, against the bare floor", read_only, bare, target)
+    def imports(self):
+        ours, theirs = (list(zip(*each, strict=True)) for each in in_turn(self._import, *self.both))
+        ratio("`import` of the prince's frames", ours[0], theirs[0], 0.3)
+        row("The size of KID.DAT after it", ours[1][0] / theirs[1][0], 1, "× release")
+        if PR:
+            ratio("The same import", ours[0], [self._import_with_pr() for _ in ours[0]], 15, "PR")
+        times = in_turn(lambda name: self._import(self.ours, name)[0], "large", "dos")
+        ratio("The same import, in a game ten times the size", *times, 1.5, "one game")
 
-    def extract(self):
-        out, game = self.folder / "out", self.games["DOS"]
+    def _copy(self, version, name="dos"):
+        files = sorted(self.frames(version).glob("png/KID/*"))
+        with version.mounted(self.fresh(name), self.mountpoint) as game:
+            return seconds(run, "cp", *files, game / "png/KID")
 
-        def timed(*command, **options):
-            shutil.rmtree(out, ignore_errors=True)
-            return seconds(run, *command, **options)
-
-        def ours():
-            return timed(mounting.POPFS, "extract", game, out, "png", "levels", "wav/DIGISND*")
-
-        work = "`extract` of DOS pictures, sampled sound and levels"
-        if not (pr := os.environ.get("POPFS_PR")):
-            alone = median(in_turn(ours)[0]) * 1000
-            print(f"| {work} | {alone:.0f} ms | 10 × PR | POPFS_PR is not set |")
-            return
-        resources = f"--resource={Path(pr).with_name('resources.xml')}"
-        times = in_turn(ours, lambda: timed(pr, "-f", f"-x{out}", resources, game, status=None))
-        ratio(work, *times, 10)
+    def copies(self):
+        ratio("`cp` of those frames onto a mount", *in_turn(self._copy, *self.both), 0.35)
+        times = in_turn(lambda name: self._copy(self.ours, name), "large", "dos")
+        ratio("The same copy, in a game ten times the size", *times, 1.5, "one game")
 
     def saves(self):
-        for name, image in self.games.items():
-            with self.mounted(image) as game:
-                level, picture = game / "levels/01.json", game / "maps/01.png"
-                text, saves, maps = level.read_bytes(), [], []
-                read_all(game / "png")
-                for column in range(ROUNDS):
-                    with open(level, "wb") as file:
-                        file.write(edited(text, column=column % 10, room=1 + column // 10))
-                        file.flush()
-                        saves.append(seconds(file.close))
-                    maps.append(seconds(picture.read_bytes))
-            for work, times, target in (
-                ("Level save, close to durable", saves, 50 if name == "DOS" else 250),
-                ("Map after a save", maps, 300),
-            ):
-                slowest = f"slowest {max(times) * 1000:.0f} ms"
-                row(f"{work}, {name}", median(times) * 1000, target, "ms", slowest)
+        def measure(version):
+            with version.mounted(self.fresh(name), self.mountpoint) as game:
+                return median(level_saves(game, 9))
+
+        for label, name in GAMES.items():
+            ratio(
+                f"Level save, {label}", *in_turn(measure, *self.both), 1 if name == "dos" else 0.6
+            )
+
+    def extract(self):
+        sizes = {}
+
+        def measure(version):
+            game, out = self.fresh("dos"), self.work / "out"
+            took = seconds(version.run, "extract", game, out, "png", "maps", "wav", "levels")
+            sizes[version] = sum(file.stat().st_size for file in out.rglob("*.png")) / 1e6
+            return took
+
+        ratio("`extract` of DOS `png maps wav levels`", *in_turn(measure, *self.both), 0.65)
+        row("Its PNG files", sizes[self.ours], 15, "MB", f"release: {sizes[self.release]:.0f} MB")
+
+    def large_picture(self):
+        rng = random.Random(1)
+        file = min(self.frames(self.ours).glob("png/KID/*"))
+        drawings = {
+            "Saving a picture of two million pixels, in blocks": (64, 32),
+            "The same, in small blocks that barely fit": (256, 128),
+            "Refusing one of noise": (2000, 1000),
+        }
+        for work, size in drawings.items():
+            pixels = bytes(byte & 15 for byte in rng.randbytes(size[0] * size[1]))
+            picture = Image.frombytes("P", size, pixels).resize((2000, 1000))
+            picture.putpalette(Image.open(file).getpalette())
+
+            def measure(version, picture=picture):
+                game, edits = self.fresh("dos"), self.work / "edits"
+                (edits / "png/KID").mkdir(parents=True)
+                picture.save(edits / "png/KID" / file.name, transparency=0)
+                return seconds(version.run, "import", game, edits, status=None)
+
+            ours, theirs = map(median, in_turn(measure, *self.both, rounds=min(ROUNDS, 3)))
+            row(work, ours, 3, "s", f"release: {theirs:.1f} s")
+
+    def reads(self):
+        def measure(version):
+            with version.mounted(self.folder / "games" / name, self.mountpoint) as game:
+                reads = [seconds(read_all, game / "png") for _ in range(2 * (name == "dos"))]
+                return game.start, *reads
+
+        for label, name in GAMES.items():  # noqa: B007
+            ours, theirs = (zip(*e, strict=True) for e in in_turn(measure, *self.both, rounds=15))
+            works = f"Command to ready mount, {label}", "First read of its pictures", "Second read"
+            for work, *times in zip(works, ours, theirs, strict=False):
+                ratio(work, *times, 1)
+
+    def layers(self):
+        def measure(form):
+            name, file = form
+            image, options = self.fresh(name), ()
+            if file == "mod":
+                options = "--base", image
+                (image := self.work / file).mkdir()
+            elif file == "game.zip":
+                image = shutil.make_archive(self.work / "game", "zip", image)
+            elif file:
+                (image := self.work / file).touch()
+            with self.ours.mounted(image, self.mountpoint, *options) as game:
+                return game.start + seconds(read_all, game / "png") + sum(level_saves(game, 5))
+
+        for work, name, file in (
+            ("a mod over a base", "dos", "mod"),
+            ("a ZIP", "dos", "game.zip"),
+            ("a BPS patch", "game.sfc", "game.bps"),
+            ("an IPS patch", "game.sfc", "game.ips"),
+        ):
+            times = in_turn(measure, (name, file), (name, ""))
+            ratio(f"Mount, read all pictures and save five levels: {work}", *times, 1.3, "plain")
 
     def music(self):
-        for name, image in self.games.items():
-            with self.mounted(image) as game:
-                files = files_below(game / "wav")
-                song = max(
-                    (f for f in files if "mus" in f.lower() or "MIDI" in f), key=os.path.getsize
-                )
-                start = time.perf_counter()
+        for label, name in GAMES.items():
+            with self.ours.mounted(self.fresh(name), self.mountpoint) as game:
+                songs = [f for f in files_below(game / "wav") if "mus" in f.lower() or "MIDI" in f]
+                song, start = max(songs, key=os.path.getsize), time.perf_counter()
                 with wave.open(song) as sound:
-                    sound.readframes(sound.getframerate() // 10)
-                    first = time.perf_counter() - start
                     sound.readframes(sound.getnframes())
-                    speed = (
-                        sound.getnframes() / sound.getframerate() / (time.perf_counter() - start)
-                    )
-            row(
-                f"Longest song, {name}", speed, 5, "× real time", f"starts in {first * 1000:.0f} ms"
-            )
+                    length = sound.getnframes() / sound.getframerate()
+                row(
+                    f"Longest song, {label}",
+                    length / (time.perf_counter() - start),
+                    5,
+                    "× real time",
+                )
 
-    def snes(self):
-        with self.mounted(self.games["SNES"]) as game:
-            row(
-                "`ls -l png/sprites`",
-                seconds(run, "ls", "-l", game / "png/sprites") * 1000,
-                2000,
-                "ms",
-            )
-            read_all(game.folder)
-            peak = Path(f"/proc/{game.pid}/status").read_text().split("VmHWM:")[1].split()[0]
-        row("Peak memory, reading a whole SNES ROM's tree", int(peak) * 1024 / 1e6, 250, "MB")
-
-    @on_one_core()
-    def scaling(self):
-        kid = popfs.Image(self.games["DOS"] / "KID.DAT")
-        stored = {int(entry.name[3:-4]): kid.read(entry.path) for entry in kid.list("raw")}
-
-        def measure(times):
-            copies = {n + 1000 * i: data for i in range(times) for n, data in stored.items()}
-            (image := self.folder / f"{times}.DAT").write_bytes(build_v1(copies))
-            return lambda: self.time_mount((mounting.POPFS, "mount", image), 1)[1]
-
-        ratio(
-            "First read of a DAT with ten times the pictures", *in_turn(measure(10), measure(1)), 12
-        )
+    def memory(self):
+        for label, name in GAMES.items():
+            with self.ours.mounted(self.fresh(name), self.mountpoint) as game:
+                read_all(game.folder)
+                row(
+                    f"Peak memory, reading a whole tree, {label}",
+                    peak_megabytes(game.pid),
+                    250,
+                    "MB",
+                )
 
 
 def main():
@@ -230,17 +230,10 @@ def main():
     # Not in /tmp, which is often in memory and makes every fsync free.
     Path("build").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir="build") as folder:
-        os.environ["XDG_STATE_HOME"] = str(Path(folder, "state").resolve())
         bench = Bench(Path(folder).resolve())
-        for name in sys.argv[1:] or (
-            "start",
-            "read",
-            "extract",
-            "saves",
-            "music",
-            "snes",
-            "scaling",
-        ):
+        os.environ["XDG_STATE_HOME"] = str(bench.work / "state")
+        parts = "imports copies saves extract large_picture reads layers music memory"
+        for name in sys.argv[1:] or parts.split():
             getattr(bench, name)()
 
 
