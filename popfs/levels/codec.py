@@ -129,7 +129,12 @@ class LevelCodec:
     def text(self, data: bytes) -> bytes:
         return self.document.write(self._value(data))
 
-    def _value(self, data: bytes) -> Value:
+    @cached_property
+    def _value(self) -> Callable[[bytes], Value]:
+        """What a level's JSON shows. A save verifies it, and then shows it. Do not change it."""
+        return lru_cache(1)(self._new_value)
+
+    def _new_value(self, data: bytes) -> Value:
         summary = self.summary(data)
         level: Value = {"rooms": {number: {} for number in self.rooms.numbers}, "extra": {}}
         for part in self._parts:

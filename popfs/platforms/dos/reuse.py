@@ -70,14 +70,15 @@ class _Layout:
     """It is kept for as long as some state of the folder uses it."""
 
     def __init__(self, game: Game) -> None:
-        self.game = game
+        self._game = game
 
     @cached_property
     def _entries(self) -> Mapping[str, Node]:
-        return self.game.root.entries()
+        return self._game.root.entries()
 
-    def entries(self) -> Mapping[str, Node]:
-        return self._entries
+    @cached_property
+    def game(self) -> Game:
+        return replace(self._game, root=Folder(lambda: self._entries))
 
 
 _LAYOUTS: WeakValueDictionary[Hashable, _Layout] = WeakValueDictionary()
@@ -107,4 +108,4 @@ class ReusedLayouts:
         if (layout := _LAYOUTS.get(key)) is None:
             game = open_dat(replace(location, siblings=SiblingFiles(shared)), archive)
             layout = _LAYOUTS[key] = _Layout(game)
-        return replace(layout.game, root=Folder(layout.entries))
+        return layout.game

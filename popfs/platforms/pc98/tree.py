@@ -110,7 +110,7 @@ def _best_disk(first: Container) -> Container:
 
 def open_disk(name: str, data: bytes, kind: str) -> Game | None:
     """`kind` is the container that the data looks like."""
-    container = _best_disk(Container.read(kind, data))
+    container = _best_disk(Container.read(kind, data, 0))
     protected = f"the {kind} image's write-protect flag is set" if container.is_protected else ""
     if container.disk.startswith(USER_LABEL, 2):
         return user_disk.open_user_disk(name, container, protected)

@@ -150,7 +150,7 @@ def _details(rom: Rom) -> Mapping[str, object]:
 
 
 def open_rom(name: str, file: bytes) -> Game:
-    rom = Rom(name, file)
+    rom = Rom.of(name, file)
     return Game(
         "snes-rom",
         f"Prince of Persia SNES ROM ({_region(rom)})",

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from popfs import limits
 from popfs.errors import Invalid, NoRoom, TooLarge, verify
@@ -26,6 +27,11 @@ from popfs.platforms.dos.formats.index import (
 LARGEST = 0xFFFF
 """Of a resource, of the index, and of an ID."""
 _FLAGGED_TAGS = (b"PAHS", b"DNS\0", b"SQES")
+
+
+_OPEN: WeakValueDictionary[int, Archive] = WeakValueDictionary()
+_NEWEST: list[Archive] = []
+"""Keeps the archive that a save has verified, until the new state of the image opens it."""
 
 
 class DatResource(NamedTuple):
@@ -66,8 +72,11 @@ class Archive:
 
     @classmethod
     def open(cls, data: bytes) -> Archive | None:
-        index = read_index(data)
-        return cls(data, index) if index else None
+        """The very same bytes are read only once, for as long as their archive is in use."""
+        if (archive := _OPEN.get(id(data))) is None and (index := read_index(data)):
+            archive = _OPEN[id(data)] = cls(data, index)
+            _NEWEST[:] = [archive]
+        return archive
 
     def _read_tables(self) -> list[bytes]:
         """The records of each table, as far as they lie in space of their own."""

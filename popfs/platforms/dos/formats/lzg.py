@@ -5,6 +5,8 @@ big-endian word: six bits of length less 3, then ten bits of position in a 1024-
 ring starts out as zeros and is first written at 958. There is no end marker.
 """
 
+from heapq import heappop, heappush
+
 from popfs.errors import Invalid
 
 WINDOW = 1024
@@ -62,51 +64,64 @@ def unpack(data: bytes, start: int, size: int) -> tuple[bytes, int]:
     return bytes(out[WINDOW:full]), position
 
 
-def _longest_matches(text: bytes) -> list[tuple[int, int]]:
-    """For each byte after the first window, the length and the source of the longest copy."""
-    matches = []
-    length = source = 0
-    for here in range(WINDOW, len(text)):
-        # The last match, less its first byte, is still one.
-        length, source = max(length - 1, SHORTEST - 1), source + 1
-        while length < LONGEST and here + length < len(text):
-            found = text.rfind(text[here : here + length + 1], here - WINDOW, here + length)
-            if found < 0:
-                break
-            length, source = length + 1, found
-        matches.append((length, source))
-    return matches
+def _longest_match(text: bytes, here: int) -> tuple[int, int]:
+    """The length and the source of the longest copy at `here`. Below `SHORTEST` there is none."""
+    wanted = text[here : here + LONGEST]
+    length, source, most = SHORTEST - 1, 0, len(wanted)
+    while length < most:
+        found = text.rfind(wanted[: length + 1], here - WINDOW, here + length)
+        if found < 0:
+            break
+        differing = int.from_bytes(wanted) ^ int.from_bytes(text[found : found + most])
+        length, source = most - (differing.bit_length() + 7) // 8, found
+    return length, source
 
 
-def _cheapest_lengths(matches: list[tuple[int, int]]) -> list[int]:
-    """How many bytes the item at each offset covers in the shortest stream from there on."""
-    bits = [0] * (len(matches) + 1)
-    lengths = [1] * len(matches)
-    for here in reversed(range(len(matches))):
-        bits[here] = bits[here + 1] + _LITERAL_BITS
-        if ahead := bits[here + SHORTEST : here + matches[here][0] + 1]:
-            least = min(ahead)
-            if least + _COPY_BITS <= bits[here]:
-                bits[here], lengths[here] = least + _COPY_BITS, SHORTEST + ahead.index(least)
-    return lengths
+def _cheapest_items(text: bytes) -> list[tuple[int, int, int]]:
+    """The start, end and source of each item of the shortest stream for all after the first window.
+
+    This is Dijkstra's search. The rest of a stream costs at most one bit more when it starts later,
+    and only where two literals take the place of a copy of three. So the search skips an offset
+    that a cheaper stream has passed, or that lies before two neighbours which cost no more.
+    """
+    reached: dict[int, tuple[int, int, int]] = {}
+    waiting = [(0, -WINDOW, 0, 0)]
+    last_bits = furthest = passed = 0
+    while furthest < len(text):
+        bits, here, start, source = heappop(waiting)
+        here = -here
+        if bits > last_bits:
+            last_bits, passed = bits, furthest
+        if here <= passed or here in reached:
+            continue
+        reached[here] = start, here, source
+        if here > furthest:
+            furthest = here
+        elif here + 1 in reached:
+            passed = here
+        heappush(waiting, (bits + _LITERAL_BITS, -here - 1, here, 0))
+        length, source = _longest_match(text, here)
+        if length >= SHORTEST:
+            heappush(waiting, (bits + _COPY_BITS, -here - length, here, source))
+        if length > SHORTEST:
+            heappush(waiting, (bits + _COPY_BITS, 1 - here - length, here, source))
+    items = []
+    while furthest > WINDOW:
+        items.append(reached[furthest])
+        furthest = reached[furthest][0]
+    return items[::-1]
 
 
 def pack(data: bytes) -> bytes:
     """The shortest stream for `data`. It ends on the last byte, with spare mask bits clear."""
-    matches = _longest_matches(bytes(WINDOW) + data)
-    lengths = _cheapest_lengths(matches)
-    out = bytearray()
-    here = items = mask_at = 0
-    while here < len(data):
-        if items % 8 == 0:
+    text, out, mask_at = bytes(WINDOW) + data, bytearray(), 0
+    for number, (start, end, source) in enumerate(_cheapest_items(text)):
+        if number % 8 == 0:
             mask_at = len(out)
             out.append(0)
-        if lengths[here] == 1:
-            out[mask_at] |= 1 << items % 8
-            out.append(data[here])
+        if end - start == 1:
+            out[mask_at] |= 1 << number % 8
+            out.append(text[start])
         else:
-            ring_position = (matches[here][1] + RING_START) % WINDOW
-            out += ((lengths[here] - SHORTEST) << 10 | ring_position).to_bytes(2, "big")
-        here += lengths[here]
-        items += 1
+            out += ((end - start - SHORTEST) << 10 | (source + RING_START) % WINDOW).to_bytes(2)
     return bytes(out)

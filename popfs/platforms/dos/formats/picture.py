@@ -32,6 +32,7 @@ class Method(NamedTuple):
     unpack: Callable[[bytes, int, int], tuple[bytes, int]]
     pack: Callable[[bytes], bytes]
     by_column: bool
+    least_size: Callable[[bytes], int] = lambda data: 0
 
 
 def _take(data: bytes, start: int, size: int) -> tuple[bytes, int]:
@@ -42,8 +43,8 @@ def _take(data: bytes, start: int, size: int) -> tuple[bytes, int]:
 
 METHODS = (
     Method(_take, bytes, False),
-    Method(rle.unpack, rle.pack, False),
-    Method(rle.unpack, rle.pack, True),
+    Method(rle.unpack, rle.pack, False, rle.least_size),
+    Method(rle.unpack, rle.pack, True, rle.least_size),
     Method(lzg.unpack, lzg.pack, False),
     Method(lzg.unpack, lzg.pack, True),
 )
@@ -186,12 +187,13 @@ def encode(picture: Picture, depth: int = 4, is_color: bool | None = None) -> by
         key: data for key, data in orders.items() if not is_far_too_large(data, window_bits=11)
     }
     is_color = depth > 1 if is_color is None else is_color
-    candidates = [
-        Header(picture.width, picture.height, PACKED_PIXELS, depth, number, is_color).pack()
-        + method.pack(small_enough[method.by_column])
-        for number, method in enumerate(METHODS)
-        if method.by_column in small_enough
-    ]
+    candidates: list[bytes] = []
+    # LZG goes first, because it usually wins. Of equal sizes, the lowest method is stored.
+    for number, method in reversed(list(enumerate(METHODS))):
+        plain = small_enough.get(method.by_column)
+        if plain and all(HEADER.size + method.least_size(plain) <= len(c) for c in candidates[:1]):
+            header = Header(picture.width, picture.height, PACKED_PIXELS, depth, number, is_color)
+            candidates = sorted([header.pack() + method.pack(plain), *candidates], key=len)
     data = smallest(picture, candidates)
     verify(decode(data) == picture, "the picture")
     return data

@@ -4,11 +4,13 @@ A signed control byte c >= 0 comes before c + 1 literal bytes. Otherwise the nex
 -c copies of itself. There is no end marker.
 """
 
+import re
 from collections.abc import Iterator
 
 from popfs.errors import Invalid
 
 LONGEST = 128
+_RUN = re.compile(rb"(.)\1++", re.DOTALL)
 
 
 def unpack(data: bytes, start: int, size: int) -> tuple[bytes, int]:
@@ -37,22 +39,31 @@ def packets(data: bytes) -> Iterator[tuple[bool, bytes]]:
     cost = [0] * (size + 1)
     # Cost plus offset, whose least value ahead marks the best end for a literal.
     reach = [size] * (size + 1)
-    choices = [(False, 0)] * size
-    run = 0
+    # Where the best packet from each offset ends. That of a run is negative.
+    ends = [0] * size
+    run, following, literal_end = 0, -1, size
     for start in reversed(range(size)):
-        run = min(run + 1, LONGEST) if data[start : start + 1] == data[start + 1 : start + 2] else 1
-        least = min(reach[start + 1 : start + 1 + LONGEST])
-        as_literal, as_run = least - start + 1, cost[start + run] + 2
-        if run > 1 and as_run <= as_literal:
-            cost[start], choices[start] = as_run, (True, start + run)
-        else:
-            cost[start], choices[start] = as_literal, (False, reach.index(least, start + 1))
-        reach[start] = cost[start] + start
+        if data[start] != following:
+            run, following = 1, data[start]
+        elif run < LONGEST:
+            run += 1
+        if reach[start + 1] <= reach[literal_end]:
+            literal_end = start + 1
+        elif literal_end > start + LONGEST:
+            literal_end = reach.index(min(reach[start + 1 : literal_end]), start + 1)
+        best, ends[start] = reach[literal_end] - start + 1, literal_end
+        if run > 1 and cost[start + run] + 2 <= best:
+            best, ends[start] = cost[start + run] + 2, -start - run
+        cost[start], reach[start] = best, best + start
     start = 0
     while start < size:
-        is_run, end = choices[start]
-        yield is_run, data[start:end]
-        start = end
+        yield ends[start] < 0, data[start : abs(ends[start])]
+        start = abs(ends[start])
+
+
+def least_size(data: bytes) -> int:
+    """A size that no stream for `data` is below. It is much quicker to find than the stream."""
+    return max(len(_RUN.sub(b"..", data)), 2 * len(data) // LONGEST)
 
 
 def pack(data: bytes) -> bytes:

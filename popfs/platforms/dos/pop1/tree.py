@@ -140,7 +140,11 @@ class _Pop1Dat(DatFile):
         rows = [f"{row} {number + 1}" for number in range(len(resource.data) // BANK_BYTES)]
         return palettes.BANKS.view(self.stored(resource), names=ColorNames(rows))
 
-    def _pngs(self) -> dict[str, Node]:
+    def _pngs(self) -> Mapping[str, Node]:
+        return self._png_views
+
+    @cached_property
+    def _png_views(self) -> dict[str, Node]:
         found: dict[str, Node] = {f"{r.stem}.png": self._png(r) for r in self.by_kind[Kind.PICTURE]}
         for id_, resource in self.loose.pictures.items():
             usual = self.coloring.usual_palette(id_)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from weakref import WeakValueDictionary
 
 from popfs.errors import PopfsError
 from popfs.platforms.base import HostFiles, find_name
@@ -24,15 +23,6 @@ _LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "xml")
 _SCENERY = range(201, 344)
 _LOOSE_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})\.(png|pal|bin)", re.IGNORECASE | re.ASCII)
 _MACOS_METADATA = "._"
-
-_OPEN_ARCHIVES: WeakValueDictionary[int, Archive] = WeakValueDictionary()
-"""By the identity of their bytes, so that a save opens only the file that it changed."""
-
-
-def _open_archive(data: bytes) -> Archive | None:
-    if archive := _OPEN_ARCHIVES.get(id(data)) or Archive.open(data):
-        _OPEN_ARCHIVES[id(data)] = archive
-    return archive
 
 
 def loose_key(name: str) -> tuple[int, str] | None:
@@ -97,7 +87,7 @@ class SiblingFiles:
     def open(self, name: str) -> Archive | None:
         if name not in self._archives:
             try:
-                self._archives[name] = _open_archive(self.host_files.read(name))
+                self._archives[name] = Archive.open(self.host_files.read(name))
             except PopfsError:
                 self._archives[name] = None
                 raise

@@ -13,6 +13,7 @@ The disk has 77 cylinders, 2 heads, and 8 sectors of 1,024 bytes a track, with I
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from popfs import limits
@@ -33,7 +34,7 @@ class _Record(NamedTuple):
     """A sector as a container lists it. NFD r1 may hold several copies of its data."""
 
     address: bytes
-    """Cylinder, head, ID and size code."""
+    """Cylinder, head, ID and size code, where the container stores them."""
     offset: int
     status: int = 0
     copies: int = 1
@@ -47,20 +48,22 @@ def _fields(layout: str, data: bytes, offset: int) -> tuple[int, ...]:
     return struct.unpack_from(layout, data, offset)
 
 
-def _in_order(data: bytes, start: int) -> Iterator[_Record]:
+def _in_order(data: bytes, start: int) -> dict[int, _Record]:
     if missing := max(0, start + DISK_BYTES - len(data)):
         raise Invalid(f"the disk image is cut off: {missing:,} bytes are missing")
-    for number in range(SECTORS):
-        track, index = divmod(number, TRACK_SECTORS)
-        address = bytes((*divmod(track, HEADS), index + 1, _SIZE_CODE))
-        yield _Record(address, start + number * SECTOR)
+    return _records_from(start)
 
 
-def _headerless(data: bytes) -> Iterator[_Record]:
+@lru_cache(maxsize=2)
+def _records_from(start: int) -> dict[int, _Record]:
+    return {number: _Record(b"", start + number * SECTOR) for number in range(SECTORS)}
+
+
+def _headerless(data: bytes) -> dict[int, _Record]:
     return _in_order(data, 0)
 
 
-def _fdi(data: bytes) -> Iterator[_Record]:
+def _fdi(data: bytes) -> dict[int, _Record]:
     start, _, *geometry = _fields("<5I", data, 8)
     if geometry != [SECTOR, TRACK_SECTORS, HEADS]:
         raise Invalid("an FDI image, but not of the 1.2 MB kind of disk that Prince of Persia uses")
@@ -137,7 +140,7 @@ def _nfd(data: bytes) -> Iterator[_Record]:
         yield record
 
 
-_READERS = {"headerless": _headerless, "FDI": _fdi, "NFD": _nfd}
+_READERS = {"headerless": _headerless, "FDI": _fdi, "NFD": lambda data: _by_sector(_nfd(data))}
 
 
 def _by_sector(found: Iterable[_Record]) -> dict[int, _Record]:
@@ -174,12 +177,14 @@ class Container:
     """Which of those this is."""
 
     @classmethod
-    def read(cls, kind: str, host: bytes, position: int = 0) -> "Container":
+    @lru_cache(maxsize=2)
+    def read(cls, kind: str, host: bytes, position: int, /) -> "Container":
+        """A save verifies the very state that it then opens, so the last ones are kept."""
         starts = _d88_starts(host) if kind == "D88" else [0]
         if kind == "D88":
             records = _by_sector(_d88(host, *[*starts, len(host)][position : position + 2]))
         else:
-            records = _by_sector(_READERS[kind](host))
+            records = _READERS[kind](host)
         view = memoryview(host)
         sectors = (
             view[found.offset : found.offset + SECTOR]

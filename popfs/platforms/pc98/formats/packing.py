@@ -142,6 +142,16 @@ def _alone(group: bytes) -> bytes:
     return min(options, key=len)
 
 
+@lru_cache(maxsize=4096)
+def _single(group: bytes, *before: bytes) -> bytes:
+    """The shortest block for a group, given the two before it. A missing one is empty."""
+    block = _alone(group)
+    for lower, back in _EARLIER_FILLS.items():
+        if before[-back] and len(block) > 2:
+            block = min((block, *_filled(group, before[-back], lower)), key=len)
+    return block
+
+
 def _cheapest_blocks(groups: list[bytes]) -> list[tuple[bytes, int]]:
     """For each group, the best block to begin there and how many groups it gives.
 
@@ -152,17 +162,14 @@ def _cheapest_blocks(groups: list[bytes]) -> list[tuple[bytes, int]]:
     cost = [0] * (len(groups) + 1)
     chosen = []
     matching = {1: 0, 2: 0}
+    padded = [b"", b"", *groups]
     for index in reversed(range(len(groups))):
-        group = groups[index]
-        block, span = _alone(group), 1
-        for lower, back in _EARLIER_FILLS.items():
-            matching[back] = (
-                matching[back] + 1 if index >= back and groups[index - back] == group else 0
-            )
-            if index >= back and len(block) > 2:
-                block = min((block, *_filled(group, groups[index - back], lower)), key=len)
+        two_back, one_back, group = padded[index : index + 3]
+        block, span = _single(group, two_back, one_back), 1
+        matching[1] = matching[1] + 1 if group == one_back else 0
+        matching[2] = matching[2] + 1 if group == two_back else 0
         best = len(block) + cost[index + 1]
-        for head, (back, count_bytes) in repeats:
+        for head, (back, count_bytes) in repeats if matching[1] or matching[2] else ():
             count = matching[back] and min(matching[back], 256**count_bytes)
             if count and (total := 1 + count_bytes + cost[index + count]) < best:
                 block = bytes([head]) + (count - 1).to_bytes(count_bytes, "little")

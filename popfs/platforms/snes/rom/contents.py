@@ -81,6 +81,12 @@ class Rom:
         self._stops = sorted({*self._starts, *edges, len(self.data)})
         self._windows: dict[int, bytes] = {}
 
+    @classmethod
+    @lru_cache(maxsize=2)
+    def of(cls, name: str, file: bytes) -> "Rom":
+        """A save verifies the very state that it then opens."""
+        return cls(name, file)
+
     def _read_table(self, table: PointerTable) -> list[int | None]:
         end = RomResource(table, table.entries).slot
         addresses = [

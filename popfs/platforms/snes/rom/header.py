@@ -7,6 +7,8 @@
 Offsets here and in the rest of the package leave out the 512 bytes that a copier puts in front.
 """
 
+import zlib
+
 from popfs.errors import Invalid
 
 ROM_SIZE = 0x100000
@@ -56,13 +58,18 @@ def write_pointer(address: int) -> bytes:
     return in_bank(address).to_bytes(2, "little") + bytes([address // BANK])
 
 
+def _byte_sum(rom: bytes | bytearray) -> int:
+    """Adler-32 holds the sum of up to 256 bytes, and is much quicker than `sum`."""
+    return sum(zlib.adler32(rom[at : at + 256], 0) & 0xFFFF for at in range(0, len(rom), 256))
+
+
 def _mirrored_sum(rom: bytes | bytearray) -> tuple[int, int]:
     """The sum and the length once the part beyond a power of two is repeated to fill the next."""
     whole = 1 << len(rom).bit_length() - 1
     if whole == len(rom):
-        return sum(rom), whole
+        return _byte_sum(rom), whole
     rest, length = _mirrored_sum(rom[whole:])
-    return sum(rom[:whole]) + rest * (whole // length), 2 * whole
+    return _byte_sum(rom[:whole]) + rest * (whole // length), 2 * whole
 
 
 def checksum_field(rom: bytes | bytearray) -> bytes:

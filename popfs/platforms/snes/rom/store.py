@@ -216,7 +216,7 @@ def store(
     for address, piece in writes:
         image[address : address + len(piece)] = piece
     file = with_checksum(rom, image)
-    _verify(rom, Rom(rom.name, file), resource, data, code)
+    _verify(rom, Rom.of(rom.name, file), resource, data, code)
     return Edit(rom.name, file, (*warnings, *_overwritten(rom, plan)))
 
 

@@ -123,7 +123,7 @@ def _store_columns(rom: Rom, resource: RomResource, old: columns.Columns, pictur
         )
     edit = store(rom, resource, lambda at: columns.write_columns(sprite, base(at)), warnings)
     # A rule that fits few sprites may do so by chance, and then holds only at this address.
-    if usual is None and Rom(rom.name, edit.data).addresses[resource] != address:
+    if usual is None and Rom.of(rom.name, edit.data).addresses[resource] != address:
         raise Invalid(f"the sprite would have to move, but {_UNKNOWN_ADDRESSING}")
     return edit
 

@@ -1,6 +1,7 @@
 """Telling PoP1's resources apart. The file stores no types, so this goes by sizes and headers."""
 
 from enum import Enum, auto
+from functools import lru_cache
 
 from popfs.platforms.dos.formats import picture, sound
 from popfs.platforms.dos.formats.plv import LEVEL_SIZES
@@ -42,6 +43,7 @@ def _is_picture(data: bytes) -> bool:
     )
 
 
+@lru_cache(maxsize=1024)
 def kind_of(id_: int, data: bytes) -> Kind:
     size = len(data)
     if size <= 2:
