@@ -1,5 +1,6 @@
 """The `popfs` command. Each command imports what it needs only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -89,6 +90,8 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # NumPy's BLAS would start a thread for each core, and popfs multiplies no large matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Each save lays out many short-lived views, which Python's usual setting would keep scanning.
+    gc.set_threshold(20_000, 5, 5)
     # On Windows a pipe has a code page, which cannot hold every name.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

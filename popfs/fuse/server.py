@@ -28,7 +28,6 @@ def _tune_the_interpreter() -> None:
     sys.setswitchinterval(0.0005)
     # A listing makes thousands of objects that last, and next to no cycles.
     gc.freeze()
-    gc.set_threshold(20_000, 5, 5)
     gc.enable()
 
 

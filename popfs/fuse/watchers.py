@@ -87,7 +87,7 @@ class InotifyTrigger:
         while True:
             await self._names.changed.wait()
             self._names.changed = trio.Event()
-            mount = mount_at(self._mountpoint)
+            began, mount = trio.current_time(), mount_at(self._mountpoint)
             if mount and mount.writable:
                 watched = await trio.to_thread.run_sync(_watched_inodes, mount.device)
                 await self._compare_names(watched)
@@ -98,7 +98,8 @@ class InotifyTrigger:
                 ]:
                     with suppress(OSError):
                         await self._run_helper(b"\0".join(map(os.fsencode, lines)))
-            await trio.sleep(_PAUSE_SECONDS)
+            # Looking through all processes must not slow down a long copy.
+            await trio.sleep(min(_PAUSE_SECONDS + 4 * (trio.current_time() - began), 1))
 
     async def _run_helper(self, lines: bytes) -> None:
         process = await start([sys.executable, "-I", "-S", "-c", _HELPER], subprocess.PIPE)

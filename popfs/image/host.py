@@ -35,9 +35,9 @@ def read_host_file(path: Path, limit: int = limits.IMAGE_BYTES) -> bytes:
             return file.read(status.st_size + 1)
 
 
-def _stamp(path: Path) -> Stamp | None:
+def _stamp(path: Path | str) -> Stamp | None:
     try:
-        status = path.stat()
+        status = os.stat(path)
     except OSError:
         return None
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
@@ -99,12 +99,12 @@ class _Reading:
         except PopfsError as error:
             return cls(error, stamp, now)
 
-    def renewed(self, path: Path) -> _Reading:
+    def renewed(self, path: str) -> _Reading:
         """The file as it is now. That is this very reading, if it still holds."""
         stamp = _stamp(path)
         if stamp and stamp == self.stamp and self.time_ns - stamp[3] > _STAMP_DOUBT_NS:
             return self
-        again = _Reading.of(path)
+        again = _Reading.of(Path(path))
         both_fail = isinstance(self.content, PopfsError) and isinstance(again.content, PopfsError)
         if not both_fail and again.content != self.content:
             return again
@@ -194,7 +194,7 @@ class HostFolder(Layer):
     def changed(self) -> HostFolder | None:
         """The folder as it is now, or None if all that was read from it still holds."""
         readings, listings = dict(self._readings), dict(self._listings)
-        now = {name: reading.renewed(self.root / name) for name, reading in readings.items()}
+        now = {name: reading.renewed(f"{self.root}/{name}") for name, reading in readings.items()}
         if all(now[name] is readings[name] for name in now) and all(
             _list(self.root / folder, self.avoid) == listing for folder, listing in listings.items()
         ):

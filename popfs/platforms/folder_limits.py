@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from popfs import limits
 from popfs.platforms.base import Game
-from popfs.tree import Content, Folder, Node, View
+from popfs.tree import Content, Folder, LazyEntries, Node, View
 
 
 class _Limit(NamedTuple):
@@ -58,7 +58,10 @@ class _Totals:
         """The same node, which adds to the totals as it is used."""
         if isinstance(node, Folder):
             return replace(node, entries=lambda: self._entries(path, node))
-        if not isinstance(node, View) or isinstance(node.size, int):
+        if not isinstance(node, View):
+            return node
+        if isinstance(node.size, int):
+            self._add(self._stated, path, node.size)
             return node
         measure = node.size
         return replace(
@@ -67,13 +70,13 @@ class _Totals:
             decode=lambda: self._content(path, node),
         )
 
-    def _entries(self, path: str, folder: Folder) -> dict[str, Node]:
+    def _entries(self, path: str, folder: Folder) -> LazyEntries:
         self._enforce()
         entries = folder.entries()
-        sizes = (node.size for node in entries.values() if isinstance(node, View))
         self._add(self._files, path, len(entries))
-        self._add(self._stated, path, sum(size for size in sizes if isinstance(size, int)))
-        return {name: self.counting(f"{path}/{name}", node) for name, node in entries.items()}
+        return LazyEntries(
+            entries.keys(), lambda name: self.counting(f"{path}/{name}", entries[name])
+        )
 
     def _size(self, path: str, measure: Callable[[], int]) -> int:
         self._enforce()

@@ -7,7 +7,7 @@ once, and raises nothing but `PopfsError`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Protocol, TypeAlias
@@ -161,6 +161,29 @@ class Folder:
 
 
 Node: TypeAlias = View | Folder | Link
+
+
+class LazyEntries(Mapping[str, Node]):
+    """A large folder's entries, each made when it is first asked for. A save needs only one."""
+
+    def __init__(self, names: Collection[str], make: Callable[[str], Node]) -> None:
+        self._names = names
+        self._make = make
+        self._made: dict[str, Node] = {}
+
+    def __getitem__(self, name: str) -> Node:
+        if name not in self._made and name in self._names:
+            return self._made.setdefault(name, self._make(name))
+        return self._made[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def folder_of(entries: Mapping[str, Node]) -> Folder:

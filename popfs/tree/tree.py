@@ -38,6 +38,7 @@ class Tree:
     def __init__(self, root: Folder, cache: Cache) -> None:
         self._root = root
         self._cache = cache
+        self._folders: dict[str, Mapping[str, Node]] = {}
         self._listings: dict[str, Mapping[str, Node]] = {}
         self._broken_folders: dict[str, PopfsError] = {}
 
@@ -46,7 +47,7 @@ class Tree:
             return self._root
         folder, name = split(path)
         try:
-            node = self.laid_out(folder).get(name)
+            node = self._child(folder, name)
         except NotFound:
             node = None
         if node is None:
@@ -92,19 +93,36 @@ class Tree:
         """A folder's entries, with those that are known not to decode."""
         if (listing := self._listings.get(path)) is not None:
             return listing
-        folder = self.node(path)
-        if not isinstance(folder, Folder):
-            raise NotFound("is not a folder", path)
+        entries = self._unlisted(path)
+        # Platforms escape names from an image. A name that one of them missed is left out.
+        listing = self._opening(path, lambda: {n: entries[n] for n in entries if _is_safe_name(n)})
+        return self._listings.setdefault(path, listing)
+
+    def _unlisted(self, path: str) -> Mapping[str, Node]:
+        """A folder's entries as it gives them, which may be one at a time."""
+        if path not in self._folders:
+            folder = self.node(path)
+            if not isinstance(folder, Folder):
+                raise NotFound("is not a folder", path)
+            self._folders.setdefault(path, self._opening(path, folder.entries))
+        return self._folders[path]
+
+    def _child(self, folder: str, name: str) -> Node | None:
+        if (listing := self._listings.get(folder)) is not None:
+            return listing.get(name)
+        entries = self._unlisted(folder)
+        return self._opening(folder, lambda: entries.get(name)) if _is_safe_name(name) else None
+
+    def _opening(self, path: str, work: Callable[[], T]) -> T:
+        if failure := self._broken_folders.get(path):
+            raise failure.with_traceback(None)
         try:
             with at(path):
-                entries = folder.entries()
+                return work()
         except PopfsError as error:
             self._broken_folders[path] = error
             self._cache.on_failure(error)
             raise
-        # Platforms escape names from an image. A name that one of them missed is left out.
-        listing = {name: node for name, node in entries.items() if _is_safe_name(name)}
-        return self._listings.setdefault(path, listing)
 
     def entries(self, path: str) -> dict[str, Node]:
         return {

@@ -17,7 +17,7 @@ TEXT = "text/PRINCE/txt4/res1000.txt"
 @pytest.mark.parametrize(
     ("data", "remedy"),
     [
-        (gzip.compress(b"game"), "gunzip"),
+        (gzip.compress(b"game", mtime=0), "gunzip"),
         (lzma.compress(b"game"), "unxz"),
         (b"7z\xbc\xaf\x27\x1c\0\4" + bytes(99), "7-Zip"),
         (b"\1" * 162 + b"\xeb\x0aGAME DISK".ljust(8192), "DCP format; convert"),

@@ -23,7 +23,7 @@ from popfs.platforms.dos.reuse import ReusedLayouts, facts_of
 from popfs.platforms.dos.views.level_file import is_resource_name, open_bare_level
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, base_name, stem_of
 from popfs.text import counted
-from popfs.tree import Folder, Node, folder_of
+from popfs.tree import Folder, LazyEntries, Node, folder_of
 
 with lazy_imports():
     from popfs.platforms.dos.pop2 import tree as pop2_tree
@@ -73,12 +73,13 @@ def _merged(folders: Sequence[Folder]) -> Folder:
         for folder in folders:
             for name, node in folder.entries().items():
                 by_name.setdefault(name, []).append(node)
-        return {
-            name: _merged([node for node in nodes if isinstance(node, Folder)])
-            if isinstance(nodes[0], Folder)
-            else nodes[0]
-            for name, nodes in sorted(by_name.items())
-        }
+
+        def merged(name: str) -> Node:
+            if not isinstance(first := by_name[name][0], Folder):
+                return first
+            return _merged([node for node in by_name[name] if isinstance(node, Folder)])
+
+        return LazyEntries(dict.fromkeys(sorted(by_name)), merged)
 
     return folders[0] if len(folders) == 1 else replace(folders[0], entries=entries, names=None)
 

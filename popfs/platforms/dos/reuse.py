@@ -70,15 +70,14 @@ class _Layout:
     """It is kept for as long as some state of the folder uses it."""
 
     def __init__(self, game: Game) -> None:
-        self._game = game
+        self.game = game
 
     @cached_property
     def _entries(self) -> Mapping[str, Node]:
-        return self._game.root.entries()
+        return self.game.root.entries()
 
-    @cached_property
-    def game(self) -> Game:
-        return replace(self._game, root=Folder(lambda: self._entries))
+    def entries(self) -> Mapping[str, Node]:
+        return self._entries
 
 
 _LAYOUTS: WeakValueDictionary[Hashable, _Layout] = WeakValueDictionary()
@@ -108,4 +107,4 @@ class ReusedLayouts:
         if (layout := _LAYOUTS.get(key)) is None:
             game = open_dat(replace(location, siblings=SiblingFiles(shared)), archive)
             layout = _LAYOUTS[key] = _Layout(game)
-        return layout.game
+        return replace(layout.game, root=Folder(layout.entries))

@@ -21,7 +21,7 @@ from popfs.platforms.dos.pop1.views.loose_files import LOOSE, LooseFiles, loose_
 from popfs.platforms.dos.views.dat import DatFile, present
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
 from popfs.platforms.dos.views.sounds import Sounds
-from popfs.tree import Edit, Folder, Node, StoredResource, View
+from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
 
 with lazy_imports():
     from popfs.platforms.dos.pop1.views import loose_pictures, saves
@@ -141,15 +141,16 @@ class _Pop1Dat(DatFile):
         return palettes.BANKS.view(self.stored(resource), names=ColorNames(rows))
 
     def _pngs(self) -> Mapping[str, Node]:
-        return self._png_views
+        packed = {f"{r.stem}.png": r for r in self.by_kind[Kind.PICTURE]}
+        loose = {f"res{id_}.png": id_ for id_ in self.loose.pictures}
 
-    @cached_property
-    def _png_views(self) -> dict[str, Node]:
-        found: dict[str, Node] = {f"{r.stem}.png": self._png(r) for r in self.by_kind[Kind.PICTURE]}
-        for id_, resource in self.loose.pictures.items():
-            usual = self.coloring.usual_palette(id_)
-            found[f"res{id_}.png"] = loose_pictures.loose_view(resource, self.stem, usual)
-        return found
+        def view(name: str) -> View:
+            if name not in loose:
+                return self._png(packed[name])
+            usual = self.coloring.usual_palette(loose[name])
+            return loose_pictures.loose_view(self.loose.pictures[loose[name]], self.stem, usual)
+
+        return LazyEntries((packed | loose).keys(), view)
 
     def _png(self, resource: DatResource) -> View:
         header = _header(resource)

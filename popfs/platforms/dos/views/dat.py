@@ -14,7 +14,7 @@ from popfs.platforms.dos.formats import picture
 from popfs.platforms.dos.formats.archive import LARGEST, Archive, DatResource
 from popfs.platforms.dos.formats.misplaced_levels import level_warnings
 from popfs.platforms.dos.views.location import TreeLocation, escaped_name
-from popfs.tree import Edit, Folder, Node, StoredResource, View
+from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
 
 with lazy_imports():
     from popfs.media import frame_grid, frame_sheet
@@ -147,12 +147,11 @@ class DatFile(ABC):
 
     def _tag_folder(self, tag: str) -> Folder:
         names = _RawNames(self, tag)
-        return Folder(
-            lambda: {
-                name: self.stored(resource).raw_view() for name, resource in names.files.items()
-            },
-            names,
-        )
+
+        def view(name: str) -> View:
+            return self.stored(names.files[name]).raw_view()
+
+        return Folder(lambda: LazyEntries(names.files, view), names)
 
     def problems(self) -> list[Problem]:
         archive, file = self.archive, escaped_name(self.location.file.rpartition("/")[2])

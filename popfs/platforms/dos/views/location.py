@@ -167,6 +167,7 @@ class SiblingFiles:
         return self._contents[stem]
 
 
+@lru_cache(maxsize=1024)
 def base_name(name: str) -> str:
     return name.rpartition("/")[2].upper()
 

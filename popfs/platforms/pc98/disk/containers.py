@@ -130,17 +130,18 @@ def _nfd_r1(data: bytes, offset: int) -> Iterator[_Record]:
             offset += (spares + 1) * length
 
 
-def _nfd(data: bytes) -> Iterator[_Record]:
+def _nfd(data: bytes) -> dict[int, _Record]:
     reader = {b"0": _nfd_r0, b"1": _nfd_r1}.get(data[13:14])
     if reader is None:
         raise Invalid("an NFD image of a revision other than 0 and 1")
-    for record in reader(data, _fields("<I", data, 0x110)[0]):
+    records = list(reader(data, _fields("<I", data, 0x110)[0]))
+    for record in records:
         if record.address[3] == _SIZE_CODE and record.offset + record.copies * SECTOR > len(data):
             raise Invalid("the disk image is cut off inside its sectors")
-        yield record
+    return _by_sector(records)
 
 
-_READERS = {"headerless": _headerless, "FDI": _fdi, "NFD": lambda data: _by_sector(_nfd(data))}
+_READERS = {"headerless": _headerless, "FDI": _fdi, "NFD": _nfd}
 
 
 def _by_sector(found: Iterable[_Record]) -> dict[int, _Record]:
