@@ -9,6 +9,7 @@ import io
 import os
 import zlib
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from popfs import limits
@@ -32,6 +33,12 @@ def _packed(name: str, data: bytes) -> bytes:
     return buffer.getvalue()
 
 
+@lru_cache(maxsize=2)
+def _unpacked(packed: bytes) -> bytes:
+    """One save after another is compared with the same whole version."""
+    return zlib.decompressobj(_GZIP).decompress(packed, 2 * limits.IMAGE_BYTES)
+
+
 class Versions:
     """The folder of kept versions."""
 
@@ -39,8 +46,7 @@ class Versions:
         self._folder = folder
 
     def _unpacked(self, digest: str, index: HistoryIndex) -> bytes:
-        packed = (self._folder / file_name(digest, index)).read_bytes()
-        return zlib.decompressobj(_GZIP).decompress(packed, 2 * limits.IMAGE_BYTES)
+        return _unpacked((self._folder / file_name(digest, index)).read_bytes())
 
     def read(self, digest: str, index: HistoryIndex) -> bytes:
         with suppress(OSError, zlib.error, PopfsError):

@@ -6,9 +6,9 @@ needs from another file must be added there. Files with levels are laid out each
 maps and lint read much of the game.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
@@ -17,7 +17,7 @@ from popfs.platforms.dos.formats.archive import Archive
 from popfs.platforms.dos.pop1.formats.kinds import FM_BANK, GUARD_COLORS
 from popfs.platforms.dos.pop1.views.levels import LEVELS as POP1_LEVELS
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation
-from popfs.tree import Folder, Node, split
+from popfs.tree import Folder, split
 
 _POP2_FM_BANK = "PRESETS.DEF"
 
@@ -66,21 +66,8 @@ class _SharedFiles:
         return dict(self.contents)[name]
 
 
-class _Layout:
-    """It is kept for as long as some state of the folder uses it."""
-
-    def __init__(self, game: Game) -> None:
-        self.game = game
-
-    @cached_property
-    def _entries(self) -> Mapping[str, Node]:
-        return self.game.root.entries()
-
-    def entries(self) -> Mapping[str, Node]:
-        return self._entries
-
-
-_LAYOUTS: WeakValueDictionary[Hashable, _Layout] = WeakValueDictionary()
+_LAYOUTS: WeakValueDictionary[Hashable, Game] = WeakValueDictionary()
+"""Each is kept for as long as some state of the folder uses it."""
 
 
 class ReusedLayouts:
@@ -100,11 +87,10 @@ class ReusedLayouts:
     ) -> Game:
         if facts_of(archive).has_levels:
             return open_dat(location, archive)
-        shared = _SharedFiles(
-            self._shared, location.siblings.host_files.is_from_base(location.file)
-        )
-        key = location.file, id(archive), shared
-        if (layout := _LAYOUTS.get(key)) is None:
-            game = open_dat(replace(location, siblings=SiblingFiles(shared)), archive)
-            layout = _LAYOUTS[key] = _Layout(game)
-        return replace(layout.game, root=Folder(layout.entries))
+        is_from_base = location.siblings.host_files.is_from_base(location.file)
+        key = location.file, id(archive), self._shared, is_from_base
+        if (game := _LAYOUTS.get(key)) is None:
+            siblings = SiblingFiles(_SharedFiles(self._shared, is_from_base))
+            game = open_dat(replace(location, siblings=siblings), archive)
+            game = _LAYOUTS[key] = replace(game, root=Folder(cache(game.root.entries)))
+        return game

@@ -141,8 +141,8 @@ def _verify(old: Rom, new: Rom, saved: RomResource, data: bytes, code: Mapping[i
     verify(new.window(saved).startswith(data), saved.path)
     for resource, address in old.addresses.items():
         if resource != saved:
-            may_move = resource.kind is saved.kind is Kind.LEVEL
-            verify(may_move or new.addresses[resource] == address, resource.path)
+            if new.addresses[resource] != address:
+                verify(resource.kind is saved.kind is Kind.LEVEL, resource.path)
             window = new.window(resource)
             # A stray pointer into a table or the header sees those change, and owns none of it.
             if window != old.window(resource) and not space.is_stray(old, address):

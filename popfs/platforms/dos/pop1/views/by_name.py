@@ -189,7 +189,8 @@ def _sound_names(
     }
     for folder, names in (("sounds", _EFFECTS), ("music", _MUSIC)):
         for number, name in names.items():
-            kind = kinds.get(FIRST_SOUND + number, Kind.UNKNOWN)
+            if (kind := kinds.get(FIRST_SOUND + number)) is None:
+                continue
             device = "speaker/" if kind is Kind.TUNE else "mt32/" if "MT32" in stem else ""
             for view in views.get(kind, ()):
                 yield f"{folder}/{device}{name}", FIRST_SOUND + number, view
