@@ -56,7 +56,7 @@ class Space:
     free_files: int = 0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, weakref_slot=True)
 class Game:
     """One state of an opened image. Making it reads indexes at most; the rest is lazy."""
 
