@@ -45,7 +45,7 @@ FILE_BYTES = 64 * MIB
 SCRATCH_BYTES = 256 * MIB
 SCRATCH_FILES = 4096
 """The scratch files and unfinished saves of one mount, together."""
-CACHE_BYTES = 64 * MIB
+CACHE_BYTES = 40 * MIB
 HISTORY_BYTES = 64 * MIB
 """The undo history of one image, apart from the original."""
 HISTORY_STATES = 4000
