@@ -51,6 +51,13 @@ def test_the_level_example_saves(dat):
     assert json.loads(image.read("levels/01.json"))["rooms"]["1"] == json.loads(text)["rooms"]["1"]
 
 
+def test_every_lint_code_is_listed():
+    source = "".join(file.read_text() for file in ROOT.glob("popfs/**/*.py"))
+    codes = set(re.findall(r'Finding\(\s*"([a-z-]+)"', source))
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/lint.md").read_text(), re.MULTILINE)
+    assert codes == set(re.findall(r"`([a-z-]+)`", " ".join(rows)))
+
+
 def test_make_demo_mounts_and_can_run_again(fuse, tmp_path):
     try:
         for _ in range(2):
@@ -67,4 +74,5 @@ def test_links(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            plain = (re.sub(r"[^\w -]", "", heading.lower()) for heading in headings)
+            assert anchor in [heading.replace(" ", "-") for heading in plain]
