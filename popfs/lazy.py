@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 _lock = threading.Lock()
@@ -20,9 +20,11 @@ _lock = threading.Lock()
 class _LazyModule:
     def __init__(self, name: str) -> None:
         self.__name__ = name
+        self.__module: ModuleType | None = None
 
     def __getattr__(self, attribute: str) -> Any:
-        return getattr(import_module(self.__name__), attribute)
+        self.__module = self.__module or import_module(self.__name__)
+        return getattr(self.__module, attribute)
 
 
 @contextmanager

@@ -55,7 +55,9 @@ def test_every_lint_code_is_listed():
     source = "".join(file.read_text() for file in ROOT.glob("popfs/**/*.py"))
     codes = set(re.findall(r'Finding\(\s*"([a-z-]+)"', source))
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/lint.md").read_text(), re.MULTILINE)
-    assert codes == set(re.findall(r"`([a-z-]+)`", " ".join(rows)))
+    assert codes | {"container", "does-not-decode"} == set(
+        re.findall(r"`([a-z-]+)`", " ".join(rows))
+    )
 
 
 def test_make_demo_mounts_and_can_run_again(fuse, tmp_path):

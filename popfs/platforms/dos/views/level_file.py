@@ -53,7 +53,7 @@ def open_bare_level(location: TreeLocation, data: bytes, format_: GameLevels) ->
 
     def folders() -> dict[str, Folder]:
         raw = folder_of({name: resource.raw_view()})
-        return {"raw": raw, **format_.folders(location, [(number, "", resource)])}
+        return {"raw": raw, **format_.folders(location, lambda: [(number, "", resource)])}
 
     return Game(
         f"pop{format_.game}-level",

@@ -57,25 +57,25 @@ class GameLevels:
         )
 
     def folders(
-        self, location: TreeLocation, levels: Sequence[tuple[int, str, StoredResource]]
+        self, location: TreeLocation, levels: Callable[[], list[tuple[int, str, StoredResource]]]
     ) -> dict[str, Folder]:
         """Each level comes with its number, and with a suffix such as ".2" if that is a repeat."""
 
         def numbered() -> Iterator[tuple[int, StoredLevel]]:
-            for number, suffix, resource in levels:
+            for number, suffix, resource in levels():
                 painter = partial(self.painter, number, location.siblings)
                 rules = partial(self.rules, number, location.siblings)
                 name = f"{number:02}{suffix}"
                 yield number, StoredLevel(name, self.codec, resource, painter, rules)
 
-        if not levels:
-            return {}
         shared = level_folders(lambda: (level for _, level in numbered()))
         return shared | exchange_folders(self, numbered)
 
     def dat_folders(self, dat: DatFile, resources: Sequence[DatResource]) -> dict[str, Folder]:
-        levels = [(self.number_of(r.id), r.suffix, dat.stored(r)) for r in resources]
-        return self.folders(dat.location, levels)
+        def levels() -> list[tuple[int, str, StoredResource]]:
+            return [(self.number_of(r.id), r.suffix, dat.stored(r)) for r in resources]
+
+        return self.folders(dat.location, levels) if resources else {}
 
     def is_plausible(self, data: bytes) -> bool:
         """A level has no signature, but its start and most of its links name rooms."""
