@@ -111,7 +111,7 @@ class _PlvFile:
 
     def _level_folders(self, levels: list[tuple[int, str, StoredResource]]) -> dict[str, Folder]:
         """The image is a PLV file already, so it needs no plv/."""
-        folders = self.format.folders(self.location, levels)
+        folders = self.format.folders(self.location, lambda: levels)
         return {name: folder for name, folder in folders.items() if name != "plv"}
 
     def entries(self) -> Mapping[str, Node]:
