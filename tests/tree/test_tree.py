@@ -1,7 +1,7 @@
 import pytest
 
 from popfs.errors import Invalid, NotFound, PopfsError
-from popfs.tree import Cache, Edit, Folder, Link, Tree, View, folder_of
+from popfs.tree import Cache, Edit, Folder, LazyEntries, Link, Tree, View, folder_of
 from tests.support import MemoryImage
 
 
@@ -15,6 +15,15 @@ def counting(calls, content, source=None, size=None):
 
 def broken():
     raise Invalid("no good")
+
+
+def test_finding_one_of_many_lazy_entries_makes_only_that_one():
+    made = []
+    names = ["a", "b", "c", "../d"]
+    entries = LazyEntries(names, lambda name: made.append(name) or counting([], name.encode()))
+    tree = Tree(folder_of({"many": folder_of(entries)}), Cache())
+    assert (tree.read("many/b"), tree.find("many/e"), made) == (b"b", None, ["b"])
+    assert (list(tree.entries("many")), made) == (["a", "b", "c"], ["b", "a", "c"])
 
 
 def test_a_view_decodes_once_and_again_only_when_its_sources_change():

@@ -82,6 +82,11 @@ def test_lzg_is_as_short_as_an_exhaustive_search_finds(data):
     assert len(lzg.pack(data)) == -(-bits(30) // 8)
 
 
+@given(repetitive | st.binary())
+def test_no_rle_stream_is_below_its_least_size(data):
+    assert rle.least_size(data) <= len(rle.pack(data))
+
+
 def test_packed_sound_by_hand():
     # Width 3 with the steps 3 and -1 and its end mark, a half turn, then width 2 with a step of 1.
     bits = "001 011 111 100 111 000 01".replace(" ", "").ljust(24, "0")
