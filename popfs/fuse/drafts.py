@@ -190,6 +190,7 @@ class Drafts:
         elif draft.refused_at != revision and draft.data:
             self._journal.keep(inode.path, bytes(draft.data))
         draft.note_verdict(revision, error)
+        inode.writing.note_refusal()
         self._names.invalidate(inode)
 
     async def release(self, inode: Inode) -> None:

@@ -181,6 +181,10 @@ class Saver:
         hidden = self._names.hidden.get(path)
         slot = hidden.inode if hidden else self._names.by_path.get(path)
         shown = slot.written if slot else None
+        # After a refusal, editors put their backup back, and GIMP adds its metadata to the old
+        # picture. That mends nothing.
+        is_backup = inode.path != path and is_editors_own(split(inode.path)[1])
+        is_aftermath = is_backup or inode.writing.follows_refusal()
 
         def work() -> tuple[Saved, Node | None, bool, bool]:
             nonlocal series
@@ -199,8 +203,7 @@ class Saver:
         saved, node, same, outdated = await self._encode(work)
         if series:
             self.copies.extend(pid, series)
-        # After a refusal, editors rename their backup onto the file. That mends nothing.
-        if inode.path == path or not is_editors_own(split(inode.path)[1]):
+        if not is_aftermath:
             self._journal.mended(path)
         self.report([path], saved.about(path), path)
         inode.writing.start_from(self._names.version)

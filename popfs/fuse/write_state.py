@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass
 
 from popfs.errors import PopfsError
+from popfs.fuse.copies import PAUSE_SECONDS
 from popfs.image.live import Version
 from popfs.image.series import Step
 from popfs.image.snapshot import Snapshot
@@ -83,12 +84,24 @@ class WriteState:
     """Until then, appending to a slot that was emptied, and so reverted, starts from nothing."""
     writers: int = 0
     """The open handles that have written or truncated."""
+    last_refusal: tuple[int, float] | None = None
+    """The process that was refused, and when."""
 
     def start_from(self, version: Version) -> None:
         self.base = version
 
     def note_opener(self, pid: int) -> None:
         self.pid = pid
+
+    def note_refusal(self) -> None:
+        self.last_refusal = self.pid, time.monotonic()
+
+    def follows_refusal(self) -> bool:
+        """Whether the process that is writing was refused a moment ago."""
+        if self.last_refusal is None:
+            return False
+        pid, when = self.last_refusal
+        return pid == self.pid and time.monotonic() - when < PAUSE_SECONDS
 
     def count_writers(self, change: int) -> None:
         self.writers += change

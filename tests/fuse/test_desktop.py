@@ -68,7 +68,7 @@ def test_resources_that_another_program_adds_and_removes_are_seen(mount, dat):
     assert "res7.bin" not in os.listdir(game / "raw")
 
 
-def test_problems_txt_is_there_until_the_save_is_mended(mount, dat):
+def test_problems_txt_is_there_until_the_save_is_mended(mount, dat, tmp_path):
     game = mount(dat)
     level, problems = game / "levels/01.json", game / "PROBLEMS.txt"
     text = level.read_bytes()
@@ -81,7 +81,21 @@ def test_problems_txt_is_there_until_the_save_is_mended(mount, dat):
             assert wait_for("PROBLEMS.txt")
         assert "PROBLEMS.txt" in os.listdir(game.folder)
         assert all(w in problems.read_text() for w in ("spkes", "rejected/levels/01.json"))
-        level.write_bytes(mended)
+        (tmp_path / "mended").write_bytes(mended)
+        run("cp", tmp_path / "mended", level)
+    assert "PROBLEMS.txt" not in os.listdir(game.folder)
+
+
+def test_problems_txt_stays_when_the_refused_program_rewrites_the_old_file(mount, games):
+    """GIMP ignores the refusal, reads the file back, and saves that with its metadata."""
+    game = mount(games / "dos")
+    picture = game / "png/KID/res401.png"
+    old = picture.read_bytes()
+    with pytest.raises(OSError, match="Invalid"):
+        picture.write_bytes(old[:50])
+    picture.write_bytes(old)
+    assert "png/KID/res401.png" in (game / "PROBLEMS.txt").read_text()
+    Image.open(picture).transpose(Image.Transpose.FLIP_TOP_BOTTOM).save(picture)
     assert "PROBLEMS.txt" not in os.listdir(game.folder)
 
 
