@@ -41,7 +41,10 @@ class SaveSeries:
             return Step(Outcome(snapshot), is_stale=True)
         if view.encode_from:
             colors = colors or colors_of(self._before.tree.read(path))
-        outcome = snapshot.write(path, data, colors)
+        if view.also_shows:
+            outcome = snapshot.write_changes(self._before, path, data, colors)
+        else:
+            outcome = snapshot.write(path, data, colors)
         replaces = (
             earlier
             for earlier, (other, its_data, its_colors) in self._saved.items()

@@ -11,6 +11,7 @@ from popfs import limits, platforms
 from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, ReadOnly, at, verify
 from popfs.image.progress import ShowProgress, untracked
 from popfs.lazy import lazy_imports
+from popfs.media.png import colors_of
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
 from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, View, join, split
@@ -140,12 +141,27 @@ class Snapshot:
             findings = self._review(path, view, outcome.snapshot)
             return replace(outcome, warnings=(*outcome.warnings, *findings))
 
+    def write_changes(
+        self, origin: Snapshot, path: str, data: bytes, colors: bytes | None = None
+    ) -> Outcome:
+        """Save a sheet that was read from `origin`. Frames that it leaves alone stay as here."""
+        outcome = origin.write(path, data, colors)
+        old, new = origin.tree, outcome.snapshot.tree
+        frames = {
+            frame: new.read(frame)
+            for resource in sorted(old.view(path).also_shows)
+            if old.read(resource) != new.read(resource)
+            for frame, view in origin._views_of(resource)
+            if view.encode_from and old.read(frame) != new.read(frame)
+        }
+        return Outcome(self._write_all(frames, ()).snapshot, outcome.warnings)
+
     def _write_all(self, files: Mapping[str, bytes], warnings: tuple[str, ...]) -> Outcome:
         snapshot = self
 
         def write(path: str) -> None:
             nonlocal snapshot, warnings
-            outcome = snapshot.write(path, files[path])
+            outcome = snapshot.write(path, files[path], colors_of(files[path]))
             snapshot = outcome.snapshot
             warnings += tuple(f"{path}: {warning}" for warning in outcome.warnings)
 

@@ -43,7 +43,7 @@ class Edit:
     others: Mapping[str, bytes] = field(default_factory=dict)
     """Further files of a game folder that change in the same save."""
     then: Mapping[str, bytes] = field(default_factory=dict)
-    """Files of the tree, by path, that are saved next as part of the same save."""
+    """Pictures of the tree, by path, that are saved next as part of the same save."""
 
 
 NO_CHANGE = Edit("", b"")

@@ -7,10 +7,9 @@ from typing import Literal
 from popfs.errors import PopfsError
 from popfs.image.live import LiveImage
 from popfs.image.snapshot import Snapshot
-from popfs.image.source import no_base
 from popfs.image.transfer.describing import details
+from popfs.image.transfer.earlier import files_at
 from popfs.layers.layer import GameFiles
-from popfs.layers.opening import open_layers
 from popfs.layers.overlay import Overlay
 from popfs.layers.replaced import ReplacedFiles
 from popfs.tree import Cache, Folder, Tree, View, folder_of
@@ -30,11 +29,7 @@ def original_of(image: LiveImage) -> GameFiles:
     source, index = image.version.source, image.history.load()
     if source.base or not index.states:
         return (source.base or source).files
-    digests = index.files_at(index.states[0].number)
-    files = {source.host_name or name: image.history.version(d) for name, d in digests.items()}
-    return open_layers(
-        GameFiles(ReplacedFiles(source.host, files), source.host_name), None, no_base
-    )
+    return files_at(image, index.states[0].number)
 
 
 def _tree(game: GameFiles | None) -> Tree:

@@ -17,8 +17,9 @@ from popfs.image.history.index import digest_of
 from popfs.image.host import read_host_file
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.series import SaveSeries
+from popfs.image.series import SaveSeries, Step
 from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
+from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import Manifest, Record, load_manifest, next_turn, save_manifest
 from popfs.media.png import colors_of
 from popfs.text import counted, listed
@@ -51,6 +52,8 @@ class _File:
     """Its record's turn, or this import's if it has been edited since.
     Of two views of one resource the newer wins, and equally new ones must agree."""
     is_taken: bool = False
+    origin: Snapshot | None = None
+    """For a sheet whose frames have changed in the image: the state that it was extracted from."""
 
 
 def _files_in(root: Path, snapshot: Snapshot, folder: str = "") -> Iterator[str]:
@@ -77,9 +80,10 @@ def _why_unsavable(snapshot: Snapshot, path: str) -> str | None:
 
 
 class _Import:
-    def __init__(self, root: Path, before: Snapshot, manifest: Manifest, take_all: bool) -> None:
+    def __init__(self, root: Path, image: LiveImage, manifest: Manifest, take_all: bool) -> None:
         self.result = Imported()
-        self._before = before
+        self._before = before = image.version.snapshot
+        self._earlier = EarlierStates(image)
         self._take_all = take_all
         self._manifest = manifest
         self._turn = next_turn(manifest)
@@ -109,26 +113,56 @@ class _Import:
         return _File(path, target, data, record, shown, bool(known), newness)
 
     def _is_wanted(self, file: _File) -> bool:
-        record, shown = file.record, file.shown_before
-        if file.newness == self._turn:
-            if shown not in (
-                record.shown,
-                record.outdated_to,
-                digest_of(file.data),
-                *record.earlier,
-            ):
-                self.result.warnings.append(
-                    f"{file.path} replaces changes made in the image since it was extracted"
-                )
+        record, shown, digest = file.record, file.shown_before, digest_of(file.data)
+        is_edited = file.newness == self._turn
+        is_unexplained = shown not in (record.outdated_to, *record.earlier)
+        may_be_old = not file.is_known if is_edited else is_unexplained and shown != record.shown
+        if may_be_old and (newer := self._newer_view(file)):
+            why = f"it is what the image showed before {newer} was saved"
+            self.result.warnings.append(f"{file.path} is left out: {why}")
+            file.record = Record(digest, digest, record.colors, outdated_to=shown)
+            return False
+        if is_edited:
+            if shown not in (record.shown, digest, *record.earlier):
+                self._review_overwriting(file)
             return True
         if shown == record.shown:
             return False
         if shown == record.outdated_to:
             if self._take_all:
-                why = "it would take back what this folder's other files have saved"
-                self.result.warnings.append(f"{file.path} is left out: {why}; extract it again")
+                self.result.warnings.append(
+                    f"{file.path} is left out: it would take back what this folder's other files "
+                    "have saved; 'popfs put' stores it all the same"
+                )
             return False
         return self._take_all or shown in record.earlier
+
+    def _newer_view(self, file: _File) -> str | None:
+        """Where the manifest does not tell: the file whose save has made this one old."""
+        tree = self._before.tree
+        view = tree.find(file.target)
+        if not isinstance(view, View) or not self._earlier.showed(file.target, file.data):
+            return None
+        if self._before.holds(file.target, file.data, file.record.colors):
+            return None
+        for other in self.files:
+            its_view = tree.find(other.target)
+            is_rival = isinstance(its_view, View) and view.overlaps(its_view)
+            if is_rival and self._before.holds(other.target, other.data, other.record.colors):
+                return other.path
+        return None
+
+    def _review_overwriting(self, file: _File) -> None:
+        """An edited file has changed in the image too. Of a sheet, both changes can be kept."""
+        record, view = replace(file.record), self._before.tree.find(file.target)
+        if isinstance(view, View) and view.also_shows:
+            states = self._earlier.differing_at(file.target)
+            fitting = (s for s in states if record.look(s.tree, file.target) == record.shown)
+            file.origin = next(fitting, None)
+        if file.origin is None:
+            self.result.warnings.append(
+                f"{file.path} replaces changes made in the image since it was extracted"
+            )
 
     def _rank(self, file: _File) -> tuple[int, bool, SaveOrder]:
         """Raw files come first, so that a view which agrees with one changes nothing."""
@@ -149,20 +183,26 @@ class _Import:
 
     def _write(self, snapshot: Snapshot, series: SaveSeries, file: _File) -> Snapshot:
         record = file.record
-        outcome, is_stale, replaces = series.write(snapshot, file.target, file.data, record.colors)
+        saved = file.target, file.data, record.colors
+        outcome, is_stale, replaces = (
+            Step(snapshot.write_changes(file.origin, *saved))
+            if file.origin
+            else series.write(snapshot, *saved)
+        )
         for other in self.files if replaces else ():
             if other.is_taken and other.target in replaces and other.newness == file.newness:
                 resource = max(snapshot.tree.view(each.target).resource for each in (file, other))
                 both = f"{other.path} and {file.path} are both edited views of {resource}"
                 raise Invalid(f"{both}; keep one")
         if outcome.snapshot is not snapshot:
-            series.note(file.target, file.data, record.colors)
+            series.note(*saved)
             self.result.paths.append(file.path)
         self.result.warnings += [f"{file.path}: {warning}" for warning in outcome.warnings]
         shown = file.shown_before if is_stale else record.look(outcome.snapshot.tree, file.target)
         file.record = replace(record, file=digest_of(file.data), shown=shown, is_edit=True)
         file.record.turn = record.turn if is_stale else file.newness
         file.record.follows(*record.earlier, record.shown, file.shown_before)
+        file.is_taken = not is_stale
         return outcome.snapshot
 
     def review(self, after: Snapshot) -> None:
@@ -205,8 +245,8 @@ def import_folder(
         if not take_all:
             raise
         manifest = {}
-    with image.saving() as before:
-        work = _Import(root, before, manifest, take_all)
+    with image.saving():
+        work = _Import(root, image, manifest, take_all)
         after, result = work.apply(track), work.result
         work.review(after)
         what = result.paths[0] if len(result.paths) == 1 else counted(len(result.paths), "file")

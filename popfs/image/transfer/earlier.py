@@ -1,0 +1,57 @@
+"""An image's kept states, opened as games. They tell a file that is merely old from an edit."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+
+from popfs.errors import PopfsError
+from popfs.image.live import LiveImage
+from popfs.image.snapshot import Snapshot
+from popfs.image.source import no_base
+from popfs.layers.layer import GameFiles
+from popfs.layers.opening import open_layers
+from popfs.layers.replaced import ReplacedFiles
+from popfs.media.png import compressed
+from popfs.tree import Cache
+
+_NEWEST = 20
+
+
+def files_at(image: LiveImage, number: int) -> GameFiles:
+    """The game as it was in a kept state."""
+    source, digests = image.version.source, image.history.load().files_at(number)
+    files = {source.host_name or name: image.history.version(d) for name, d in digests.items()}
+    stored = GameFiles(ReplacedFiles(source.host, files), source.host_name)
+    return open_layers(stored, source.base.files if source.base else None, no_base)
+
+
+class EarlierStates:
+    """The oldest state and the newest few, which are opened only when they are first needed."""
+
+    def __init__(self, image: LiveImage) -> None:
+        self._image = image
+
+    @cached_property
+    def _snapshots(self) -> list[Snapshot]:
+        found = []
+        with suppress(PopfsError):
+            states = self._image.history.load().states
+            for state in states[:1] + states[1:][-_NEWEST:]:
+                with suppress(PopfsError):
+                    found.append(Snapshot(*files_at(self._image, state.number), Cache()))
+        return found
+
+    def differing_at(self, path: str) -> Iterator[Snapshot]:
+        """A state for each of the earlier contents of `path`."""
+        seen = []
+        for snapshot in self._snapshots:
+            with suppress(PopfsError):
+                if (sources := snapshot.tree.view(path).sources) not in seen:
+                    seen.append(sources)
+                    snapshot.tree.content(path)
+                    yield snapshot
+
+    def showed(self, path: str, data: bytes) -> bool:
+        """Whether `data` is what `extract` or a mount gave for `path` in one of them."""
+        contents = (snapshot.tree.read(path) for snapshot in self.differing_at(path))
+        return any(data == shown or data == compressed(shown) for shown in contents)
