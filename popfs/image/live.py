@@ -10,11 +10,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from popfs.errors import Busy, PopfsError, ReadOnly, at
+from popfs.errors import Busy, PopfsError, at
 from popfs.image import atomic
 from popfs.image.about import added_to_root
 from popfs.image.external_changes import ExternalChangeBackup
-from popfs.image.host import is_within
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.image.source import Source
 from popfs.image.storage import Files, Storage
@@ -192,17 +191,11 @@ class LiveImage:
             return before, {}, {}
         source = before.source.after(edits)
         new = self.storage.by_history_name(source.host.edits)
-        for name in new:
-            self._ensure_not_in_base(self.storage.real_path(name))
+        if source.base:
+            source.base.ensure_untouched(self.path, map(self.storage.real_path, new))
         old = {name: before.source.host.existing(name) for name in source.host.edits}
         after = self._lay_out(source, 0, before.foreign_changes)
         return after, self.storage.by_history_name(old), new
-
-    def _ensure_not_in_base(self, target: Path) -> None:
-        for base in list(self.version.source.with_bases())[1:]:
-            is_own = is_within(target, self.path) and not is_within(base.path, self.path)
-            if is_within(target, base.path) and not is_own:
-                raise ReadOnly(f"this would change {target}, which belongs to the base")
 
     @contextmanager
     def saving(self) -> Iterator[Snapshot]:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import NoReturn
 
 from popfs import platforms
-from popfs.errors import Invalid, NotFound, PopfsError, at, on_host
-from popfs.image.host import HostFolder
+from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, on_host
+from popfs.image.host import HostFolder, is_within
 from popfs.layers.layer import GameFiles
 from popfs.layers.opening import open_layers
 from popfs.lazy import lazy_imports
@@ -46,13 +47,10 @@ class Source:
             real.stat()
         name = None if real.is_dir() else real.name
         host = HostFolder(real.parent if name else real, avoid)
-        if base is None:
-            return cls.of(real, host, name, _game_around(Path(os.path.abspath(path)), real, avoid))
-        with at(f"the base {base}"):
-            if Path(os.path.realpath(base)) == real:
-                raise Invalid("an image cannot be its own base")
-            (given := cls.open(base, avoid=avoid)).game()
-        return cls.of(real, host, name, given)
+        found = base_of(path, base, avoid)
+        if found and base is None and _is_other_game(real, host, name, found):
+            found = None
+        return cls.of(real, host, name, found)
 
     @classmethod
     def of(cls, path: Path, host: HostFolder, name: str | None, base: Source | None) -> Source:
@@ -74,6 +72,14 @@ class Source:
         yield self
         yield from self.base.with_bases() if self.base else ()
 
+    def ensure_untouched(self, mod: Path, targets: Iterable[Path]) -> None:
+        """As the base of the image at `mod`, refuse a change to any of these real paths."""
+        for target, base in product(targets, self.with_bases()):
+            is_own = is_within(target, mod) and not is_within(base.path, mod)
+            is_read = target in (base.host.root / name for name in base.own_contents())
+            if is_read or (is_within(target, base.path) and not is_own):
+                raise ReadOnly(f"this would change {target}, which belongs to the base")
+
     def own_contents(self) -> dict[str, bytes]:
         """The host files that a save might replace."""
         # Opening a game folder reads each of its game files, to tell what they are.
@@ -93,6 +99,27 @@ class Source:
         if not (host or base):
             return None
         return self.of(self.path, host or self.host, self.host_name, base or self.base)
+
+
+def base_of(
+    path: str | os.PathLike[str], base: str | os.PathLike[str] | None, avoid: Path | None = None
+) -> Source | None:
+    """The base that was named, or else the game in whose `mods/` the image lies."""
+    real = Path(os.path.realpath(path))
+    if base is None:
+        return _game_around(Path(os.path.abspath(path)), real, avoid)
+    with at(f"the base {base}"):
+        if Path(os.path.realpath(base)) == real:
+            raise Invalid("an image cannot be its own base")
+        (given := Source.open(base, avoid=avoid)).game()
+    return given
+
+
+def _is_other_game(path: Path, host: HostFolder, name: str | None, around: Source) -> bool:
+    with suppress(PopfsError):
+        alone = Source.of(path, host, name, None)
+        return not alone.files.name and alone.game().kind != around.game().kind
+    return False
 
 
 def _game_around(given: Path, real: Path, avoid: Path | None) -> Source | None:

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
 from popfs import platforms
 from popfs.errors import Invalid, PopfsError, verify
@@ -74,19 +75,24 @@ def _apply_bps(patch: bps.Patch, source: bytes, base: GameFiles) -> tuple[bytes,
     return patch.apply(source), ()
 
 
-def _apply_ips(patch: bytes, source: bytes, base: GameFiles) -> bytes:
+def _apply_ips(patch: bytes, source: bytes, base: GameFiles) -> tuple[bytes, tuple[str, ...]]:
     """Nothing in the patch says whether it counts a header. The sounder result tells."""
 
+    @cache
     def faults(image: bytes) -> float:
         assert base.name
         with suppress(PopfsError):
-            return platforms.open_file(base.name, image, base.layer).count_faults()
+            game = platforms.open_file(base.name, image, base.layer)
+            return game.count_faults() + sum(p.severity == "error" for p in game.problems())
         return float("inf")
 
     results = [ips.apply(patch, source)]
     for other in _other_forms(source, base) if faults(results[0]) else ():
         results.append(_in_form_of(source, other, ips.apply(patch, other)))
-    return min(results, key=faults) if len(results) > 1 else results[0]
+    best = min(results, key=faults)
+    doubt = "the patch damages its base, so it may be for another one; 'popfs check' says where"
+    # One fault is usual: most editors leave the checksum stale.
+    return best, (doubt,) if faults(best) > 1 and faults(best) > faults(source) + 1 else ()
 
 
 @dataclass(frozen=True)
@@ -113,7 +119,8 @@ class Patched(Layer):
             image, warnings = _apply_bps(parsed, source, base)
             return cls(patch, base, image, ".bps", parsed.notes, warnings)
         if data.startswith(ips.MAGIC):
-            return cls(patch, base, _apply_ips(data, source, base), ".ips")
+            image, warnings = _apply_ips(data, source, base)
+            return cls(patch, base, image, ".ips", warnings=warnings)
         raise Invalid("not a BPS or IPS patch; an empty file starts a new one")
 
     def files(self, folder: str = "") -> list[str]:

@@ -4,6 +4,8 @@
 """
 
 import io
+import os
+import re
 import struct
 import time
 import zipfile
@@ -15,6 +17,8 @@ from itertools import pairwise
 from popfs import limits
 from popfs.errors import Invalid, TooLarge
 
+_AFTER_DIRECTORY = (b"PK\5\6", b"PK\6\6", b"PK\5\5")
+_UTF_8 = 0x800
 _ENCRYPTED = 1
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 """The others cannot be stopped once they unpack to more than they said."""
@@ -29,6 +33,13 @@ def _reading() -> Iterator[None]:
         yield
     except (*_DAMAGE, NotImplementedError) as error:
         raise Invalid(f"the ZIP archive is damaged or cut off ({error})") from error
+
+
+class _UnflaggedName(zipfile.ZipInfo):
+    """Gets back the bytes that its name was read from, whatever their encoding was."""
+
+    def _encodeFilenameFlags(self) -> tuple[bytes, int]:
+        return self.filename.encode("cp437"), self.flag_bits
 
 
 class ZipArchive:
@@ -50,6 +61,9 @@ class ZipArchive:
         if starts[0] < 0 or any(one >= other for one, other in pairwise(starts)):
             raise Invalid("the ZIP archive is damaged: its members overlap")
         self._ends = dict(pairwise(starts))
+        end = self._zip.start_dir + sum(len(entry) for _, _, entry in self._stored())
+        if not self.data.startswith(_AFTER_DIRECTORY, end):
+            raise Invalid("the ZIP archive is damaged: its directory has the wrong length")
 
     def read(self, name: str) -> bytes:
         info = self.members[name]
@@ -67,12 +81,22 @@ class ZipArchive:
             yield info, data[info.header_offset : self._ends[info.header_offset]], data[at:end]
             at = end
 
+    def _is_unflagged(self, name: str) -> bool:
+        """Whether the archive spells this member, or a folder of it, without the flag for UTF-8."""
+        start = re.match(r".*[^\0-\x7f][^/]*", name, re.DOTALL)
+        return start is not None and any(
+            f"{other}/".startswith(f"{start[0]}/") and not info.flag_bits & _UTF_8
+            for other, info in self.members.items()
+            if info.filename == info.orig_filename.replace(os.sep, "/")
+        )
+
     def with_members(self, files: Mapping[str, bytes]) -> bytes:
         """The archive with these files added, or in place of those of the same name."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as fresh:
             for name, data in files.items():
-                info = zipfile.ZipInfo(name, max(time.localtime()[:6], (1980, 1, 1, 0, 0, 0)))
+                kind = _UnflaggedName if self._is_unflagged(name) else zipfile.ZipInfo
+                info = kind(name, max(time.localtime()[:6], (1980, 1, 1, 0, 0, 0)))
                 info.external_attr = 0o100644 << 16
                 if old := self.members.get(name):
                     info.external_attr, info.create_system = old.external_attr, old.create_system

@@ -182,3 +182,61 @@ def test_diff_as_gits_difftool(dat, need):
     run(*git, "add", "GUARD.DAT")
     said = run(*git, "difftool", "-y", "-x", "popfs diff", "HEAD", env=with_popfs_on_path()).stdout
     assert DIFF[0] in said and "png/res751.png: added" in said
+
+
+@pytest.mark.parametrize("spelling", ["Príncipe".encode(), "Príncipe".encode("cp437")])
+def test_a_save_keeps_the_bytes_of_a_name_in_a_zip(games, spelling):
+    stand_in = "X" * len(spelling)
+    with zipfile.ZipFile(file := games / "game.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(games / "dos/LEVELS.DAT", f"{stand_in}/LEVELS.DAT")
+        archive.write(games / "dos/KID.DAT", f"{stand_in}/KID.DAT")
+    file.write_bytes(file.read_bytes().replace(stand_in.encode(), spelling))
+    popfs.Image(file).write(LEVEL, edited(popfs.Image(file).read(LEVEL)))
+    assert file.read_bytes().count(spelling + b"/LEVELS.DAT") == 2
+    assert [info.flag_bits & 0x800 for info in zipfile.ZipFile(file).infolist()] == [0, 0]
+
+
+def test_a_zip_whose_directory_runs_past_its_end_is_refused(games):
+    with zipfile.ZipFile(file := games / "game.zip", "w") as archive:
+        archive.write(games / "dos/LEVELS.DAT", "LEVELS.DAT")
+    data = bytearray(file.read_bytes())
+    data[data.rindex(b"PK\1\2") + 32] = 200
+    file.write_bytes(data)
+    with pytest.raises(popfs.PopfsError, match="damaged"):
+        popfs.Image(file)
+
+
+def test_undo_does_not_follow_a_link_into_the_base(cli, mod):
+    edit(popfs.Image(mod))
+    (mod / "LEVELS.DAT").unlink()
+    (mod / "LEVELS.DAT").symlink_to("../../LEVELS.DAT")
+    assert "belongs to the base" in cli("undo", mod, "--to", 1, status=1).err
+
+
+def test_a_file_of_the_base_is_no_mod_of_it(games, mod):
+    image = popfs.Image(games / "dos/LEVELS.DAT", base=games / "dos")
+    with pytest.raises(popfs.PopfsError, match="belongs to the base"):
+        image.write(LEVEL, edited(image.read(LEVEL)))
+
+
+def test_the_sequel_in_the_first_games_mods_is_no_mod_of_it(games, mod):
+    assert popfs.Image(shutil.copytree(games / "pop2", mod.parent / "two")).kind == "pop2-folder"
+
+
+def test_pack_converts_nothing(cli, games, mod):
+    assert "writes a .zip" in cli("pack", mod, games / "mod.7z", status=1).err
+    assert "format of a .fdi file" in cli("pack", games / "game.fdi", games / "out.d88").err
+
+
+def test_a_byte_order_mark_in_mod_ini_is_warned_of(cli, mod):
+    (mod / "mod.ini").write_text("[CustomGameplay]\nstart_hitp = 5\n", "utf-8-sig")
+    assert "byte-order mark" in cli("check", mod).out
+
+
+def test_an_ips_patch_that_damages_its_base_is_warned_of(cli, games):
+    def warnings(offset):
+        (games / "x.ips").write_bytes(b"PATCH" + offset.to_bytes(3) + b"\0\0\2\x90\1EOF")
+        return cli("info", games / "x.ips", "--base", games / "game.sfc").err
+
+    assert "may be for another" in warnings(0x20000 + 3 * 41)
+    assert "may be for another" not in warnings(0x1000)

@@ -12,6 +12,7 @@ from popfs.image.external_changes import LOST
 from popfs.image.history.index import HistoryIndex, State, digest_of
 from popfs.image.history.state_folder import state_home
 from popfs.image.host import is_within
+from popfs.image.source import base_of
 from popfs.image.storage import Storage
 
 
@@ -51,7 +52,7 @@ def _newer_saves(image: Path, since: float) -> Iterator[str]:
                     yield f"'{state.before}' to {other} is newer; run 'popfs undo' on that"
 
 
-def undo(path: Path, to: int | None = None) -> Undone:
+def undo(path: Path, to: int | None = None, base: str | None = None) -> Undone:
     """Take the last save back in the files that it changed, or restore state `to` in all."""
     storage = Storage(Path(os.path.realpath(path)))
     image, warnings = storage.path, storage.recover()
@@ -70,6 +71,8 @@ def undo(path: Path, to: int | None = None) -> Undone:
             return Undone(state, None, warnings)
         if not image.exists() and state.before != LOST:
             warnings.append(_missing(wanted, state, is_plain=to is None))
+        if under := base_of(path, base):
+            under.ensure_untouched(image, map(storage.real_path, wanted))
         old = {name: storage.current(name) for name in wanted}
         new = {name: storage.history.version(digest) for name, digest in wanted.items()}
         # A jump counts as a save, so that a plain undo takes it back.

@@ -19,6 +19,7 @@ from popfs.platforms.base import find_name
 from popfs.tree import join
 
 _DEEPEST = 16
+_OTHER_ARCHIVES = (".7z", ".rar", ".tar", ".gz", ".tgz", ".xz", ".bz2", ".ups", ".xdelta")
 
 
 def _names(layer: Layer, folder: str = "") -> Iterator[str]:
@@ -88,10 +89,17 @@ def pack(source: Source, target: Path, force: bool) -> tuple[list[str], list[str
             raise Invalid("this would overwrite the image or its base", str(target))
     if out.exists() and not force:
         raise Busy("it is already there; --force replaces it", str(target))
+    if suffix in _OTHER_ARCHIVES:
+        raise Invalid("popfs writes a .zip, a .bps, an .ips or a whole image", str(target))
     is_change = suffix in (".zip", *patch.SUFFIXES)
     data = _patch(source, target) if suffix in patch.SUFFIXES else None
     files = _files(source, out, only_changed=is_change)
     warnings = [] if files else ["nothing differs from the base"]
+    own_suffix = Path(source.files.name or "").suffix.lower()
+    if own_suffix and suffix and not is_change and suffix != own_suffix:
+        warnings.append(
+            f"nothing is converted: {target.name} has the format of a {own_suffix} file"
+        )
     with on_host(target):
         if suffix == ".zip":
             data = ZipArchive(b"").with_members(files)

@@ -19,6 +19,7 @@ with lazy_imports():
     from popfs.platforms.dos.pop1.formats import settings as settings_format
 
 _INI, _EXE = "mod.ini", "PRINCE.EXE"
+_BYTE_ORDER_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")
 _MOST_EXES = 16
 SCHEMAS: dict[str, Callable[[], bytes]] = {
     "pop1-settings.json": lambda: settings_json.DOCUMENT.schema()
@@ -103,6 +104,9 @@ def _lint(settings: settings_format.Settings) -> list[str]:
             found.append(
                 Finding("setting-range", f"{settings_json.label(name)} is {value}; {span}")
             )
+    if settings.ini.startswith(_BYTE_ORDER_MARKS):
+        text = "mod.ini starts with a byte-order mark, which hides its first line or more from "
+        found.append(Finding("setting-ignored", f"{text}SDLPoP; save it as ASCII"))
     if not settings["use_custom_options"]:
         text = "use_custom_options is false, so SDLPoP ignores the other settings"
         found.append(Finding("setting-ignored", text))
