@@ -125,8 +125,11 @@ def beside_mounts_of(image: str) -> Iterator[None]:
         settles()
 
 
-def _detach(mount: Mount, folder: str) -> None:
+def _detach(mount: Mount, folder: str, is_dead: bool = False) -> None:
     command = ["fusermount3", "-u"] if shutil.which("fusermount3") else ["umount"]
+    if is_dead:
+        # It has nothing left to lose, and a shell or mount(8) itself may be holding it.
+        command.append("--lazy" if command == ["umount"] else "-z")
     # A thumbnailer or an indexer often lets go within a moment.
     for pause in (0, 0.05, 0.15, 0.3):
         time.sleep(pause)
@@ -144,7 +147,7 @@ def clear_if_dead(folder: str) -> None:
     except OSError as error:
         if error.errno in _DEAD:
             with suppress(NotFound):
-                _detach(_find(folder), folder)
+                _detach(_find(folder), folder, is_dead=True)
 
 
 def _is_running(pid: int) -> bool:
@@ -162,7 +165,7 @@ def unmount(folder: str) -> Unmounted:
     try:
         answer = ask(folder, RESCUE)
     except DeadMount:
-        _detach(mount, folder)
+        _detach(mount, folder, is_dead=True)
         return Unmounted()
     except HostError:
         # The mount of an earlier popfs has no such request.

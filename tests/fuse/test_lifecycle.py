@@ -154,9 +154,11 @@ def test_a_busy_mount_stays(mount, dat):
 
 
 @pytest.mark.parametrize("remedy", ["mount", "unmount"])
-def test_a_dead_mount_is_cleared(mount, dat, remedy):
+def test_a_dead_mount_is_cleared_even_while_it_is_held(mount, dat, remedy, request):
     careless = "from popfs.fuse import options; options._ALWAYS.remove('auto_unmount')"
     game = mount(dat, command=patched(careless))
+    held = os.open(game.folder, os.O_PATH)
+    request.addfinalizer(lambda: os.close(held))
     os.kill(game.pid, signal.SIGKILL)
     wait_until(game.has_ended)
     assert "its process has gone" in one_sentence("status", game.folder)
