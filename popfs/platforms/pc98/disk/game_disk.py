@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 from popfs.errors import Invalid, PopfsError
 from popfs.media.picture import Palette
@@ -13,6 +13,9 @@ from popfs.platforms.pc98.disk.filesystem import DATA_SECTORS, SLOTS, DiskFileSy
 from popfs.platforms.pc98.formats import catalog, packing, palette
 from popfs.platforms.pc98.formats.catalog import Kind
 from popfs.tree import NO_CHANGE, Edit, StoredResource
+
+_file_system = lru_cache(maxsize=2)(DiskFileSystem)
+"""A save opens its result twice: to review it, and once it is stored."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +35,7 @@ class GameDisk:
     def __init__(self, host_name: str, container: Container) -> None:
         self.host_name = host_name
         self.container = container
-        self.system = DiskFileSystem(container.disk, container.lacking, container.flagged)
+        self.system = _file_system(container.disk, container.lacking, container.flagged)
 
     @cached_property
     def files(self) -> dict[str, DiskFile]:

@@ -75,26 +75,35 @@ def _longest_copies(part: bytes, reach: int) -> list[tuple[int, int]]:
 def _pack_part(part: bytes) -> bytes:
     """The shortest encoding, by finding that of every tail from the last to the first."""
     size = len(part)
-    runs = [(code, run_lengths(part, step, _LONGEST_RUN, 0xFF)) for code, step in _STEPS.items()]
-    copies = [
-        (code, width, _longest_copies(part, 256**width)) for code, width in _POSITION_BYTES.items()
-    ]
+    # For each position: a command's code, its longest count, its operand, and that one's width.
+    offers: list[list[tuple[int, int, int, int]]] = [[] for _ in part]
+    for code, step in _STEPS.items():
+        for start, longest in enumerate(run_lengths(part, step, _LONGEST_RUN, 0xFF)[:size]):
+            if longest > 1:
+                offers[start].append((code, longest, part[start], 1))
+    for code, width in _POSITION_BYTES.items():
+        if width == 1 or size > 256:
+            for start, (longest, source) in enumerate(_longest_copies(part, 256**width)):
+                if longest > 1:
+                    offers[start].append((code, longest, source, width))
     cost = [0] * (size + 1)
     cost_plus_position = [size] * (size + 1)
     commands = [(0, b"")] * size
+    literal_end = size
     for start in range(size - 1, -1, -1):
-        ends = cost_plus_position[start + 1 : start + 1 + _LONGEST_LITERAL]
-        count = ends.index(min(ends)) + 1
-        best = 1 + count + cost[start + count]
-        command = bytes([_LITERAL + count]) + part[start : start + count]
-        offers = [(code, lengths[start], part[start], 1) for code, lengths in runs]
-        offers += [(code, *found[start], width) for code, width, found in copies]
-        for code, longest, operand, width in offers:
-            if longest > 1:
-                ends = cost[start + 1 : start + 1 + longest]
-                if (total := 2 + width + min(ends)) < best:
-                    best, count = total, ends.index(total - 2 - width) + 1
-                    command = bytes([code, count & 0xFF]) + operand.to_bytes(width, "little")
+        if cost_plus_position[start + 1] <= cost_plus_position[literal_end]:
+            literal_end = start + 1
+        elif literal_end > start + _LONGEST_LITERAL:
+            least = min(cost_plus_position[start + 1 : literal_end])
+            literal_end = cost_plus_position.index(least, start + 1)
+        count = literal_end - start
+        best = 1 + count + cost[literal_end]
+        command = bytes([_LITERAL + count]) + part[start:literal_end]
+        for code, longest, operand, width in offers[start]:
+            ends = cost[start + 1 : start + 1 + longest]
+            if (total := 2 + width + min(ends)) < best:
+                best, count = total, ends.index(total - 2 - width) + 1
+                command = bytes([code, count & 0xFF]) + operand.to_bytes(width, "little")
         cost[start], cost_plus_position[start] = best, best + start
         commands[start] = count, command
     packed = bytearray()
