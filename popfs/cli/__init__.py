@@ -1,5 +1,7 @@
 """The `popfs` command. Each command imports what it needs only when it runs."""
 
+import codecs
+import errno
 import gc
 import io
 import os
@@ -19,13 +21,22 @@ with lazy_imports():
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 """What shells report for a program that these signals end."""
+_IN_ASCII = {"→": "->", "×": "x"}
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to one an invalid argument."""
+    is_bare_einval = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_bare_einval)
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
+        except OSError as error:
+            if not _is_closed_pipe(error):
+                raise
             # Python flushes the stream once more as it exits, and would complain.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(_PIPE_CLOSED)
@@ -61,6 +72,12 @@ def _is_from_fstab(arguments: list[str]) -> bool:
     return len(arguments) == 4 and arguments[2] == "-o" and arguments[0] not in popfs.commands
 
 
+def _explained(error: PopfsError) -> str:
+    """Windows gives the same error for a file that is forbidden and one that is held open."""
+    may_be_held = sys.platform == "win32" and error.errno == errno.EACCES
+    return str(error) + "; if another program has it open, close that and try again" * may_be_held
+
+
 def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit status. This is where errors become messages."""
     if _is_from_fstab(arguments):
@@ -77,14 +94,21 @@ def run(arguments: list[str]) -> int:
     except click.Abort:
         return _INTERRUPTED
     except PopfsError as error:
-        complain("error", error)
+        complain("error", _explained(error))
     except OSError as error:
-        complain("error", HostError(error, str(error.filename or "")))
+        complain("error", _explained(HostError(error, str(error.filename or ""))))
     except Exception as error:
         if os.environ.get("POPFS_TRACEBACK"):
             raise
         complain("error", f"an internal error: {error!r}; POPFS_TRACEBACK=1 shows where")
     return 1
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    """What a stream's encoding lacks: popfs's own signs in ASCII, and anything else escaped."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    return _IN_ASCII.get(sign, ascii(sign)[1:-1]), error.start + 1
 
 
 def main() -> NoReturn:
@@ -93,9 +117,10 @@ def main() -> NoReturn:
     # Each save lays out many short-lived views, which Python's usual setting would keep scanning.
     gc.set_threshold(20_000, 5, 5)
     # On Windows a pipe has a code page, which cannot hold every name.
+    codecs.register_error("popfs", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="popfs")
     status = run(sys.argv[1:])
     # Spares Python a last search for garbage, which takes longer than some commands.
     gc.freeze()

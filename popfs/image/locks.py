@@ -37,9 +37,8 @@ def _try_lock(descriptor: int) -> bool:
         else:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        return not isinstance(
-            error, PermissionError if sys.platform == "win32" else BlockingIOError
-        )
+        # On Windows the file is our own, so it can be locked, and Wine sets no errno if it is.
+        return sys.platform != "win32" and not isinstance(error, BlockingIOError)
     return True
 
 

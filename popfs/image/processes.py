@@ -1,4 +1,4 @@
-"""What /proc tells about other programs and mounts. Where there is no /proc, nothing is found."""
+"""What /proc tells about other programs and mounts. Outside Linux, nothing is found."""
 
 import os
 import re
@@ -53,6 +53,9 @@ def _file_system_type(path: Path) -> str:
 
 def writer_of(path: Path) -> str | None:
     """The program that has the real path `path` open for writing, if there is one."""
+    # Wine shows the host's /proc, which is slow to search and knows files by other paths.
+    if sys.platform != "linux":
+        return None
     unwritten = _has_no_writer(path)
     if unwritten:
         return None
@@ -72,6 +75,8 @@ def writer_of(path: Path) -> str | None:
 
 def is_mount_point(path: Path) -> bool:
     """Also for a file that is bound from the same file system, unlike `os.path.ismount`."""
+    if sys.platform != "linux":
+        return False
     escaped = re.sub(rb"[ \t\n\\]", lambda match: b"\\%03o" % match[0][0], os.fsencode(path))
     with suppress(OSError):
         lines = Path("/proc/self/mountinfo").read_bytes().splitlines()
