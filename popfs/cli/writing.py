@@ -156,7 +156,7 @@ def undo(image: str, base: str | None, to: int | None) -> None:
     for failure in sync():
         warn(failure)
     with at(image):
-        result = undoing.undo(Path(image), to)
+        result = undoing.undo(Path(image), to, base)
     for warning in result.warnings + sync():
         warn(warning)
     state = f"state {result.restored.number}, from before {result.restored.before}"

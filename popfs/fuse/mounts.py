@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,8 @@ def _path(field: bytes) -> Path:
 
 
 def mounts() -> list[Mount]:
+    if sys.platform != "linux":  # Wine shows the host's /proc.
+        return []
     try:
         lines = Path("/proc/self/mountinfo").read_bytes().split(b"\n")[:-1]
     except OSError:

@@ -10,6 +10,7 @@ import pytest
 
 import popfs.cli
 from popfs.errors import Busy
+from popfs.fuse import mounts
 from popfs.image import live, locks, processes
 from tests.mounting import POPFS, edited
 
@@ -65,3 +66,11 @@ def test_a_closed_pipe_is_an_invalid_argument(dat, tmp_path, monkeypatch, platfo
         monkeypatch.setattr(popfs.cli.reading, "say", fail)
         monkeypatch.setattr(popfs.cli, "sys", SimpleNamespace(platform=platform, stdout=out))
         assert popfs.cli.run(["ls", str(dat)]) == status
+
+
+def test_the_mounts_of_a_host_under_wine_are_not_ours(mount, dat, monkeypatch):
+    mount(dat)
+    assert mounts.mounts()
+    with monkeypatch.context() as windows:
+        windows.setattr(mounts, "sys", SimpleNamespace(platform="win32"))
+        assert mounts.mounts() == []

@@ -14,8 +14,6 @@ from popfs.layers.replaced import ReplacedFiles
 from popfs.media.png import compressed
 from popfs.tree import Cache
 
-_NEWEST = 20
-
 
 def files_at(image: LiveImage, number: int) -> GameFiles:
     """The game as it was in a kept state."""
@@ -28,15 +26,16 @@ def files_at(image: LiveImage, number: int) -> GameFiles:
 class EarlierStates:
     """The oldest state and the newest few, which are opened only when they are first needed."""
 
-    def __init__(self, image: LiveImage) -> None:
+    def __init__(self, image: LiveImage, newest: int = 20) -> None:
         self._image = image
+        self._newest = newest
 
     @cached_property
     def _snapshots(self) -> list[Snapshot]:
         found = []
         with suppress(PopfsError):
             states = self._image.history.load().states
-            for state in states[:1] + states[1:][-_NEWEST:]:
+            for state in states[:1] + states[:0:-1][: self._newest]:
                 with suppress(PopfsError):
                     found.append(Snapshot(*files_at(self._image, state.number), Cache()))
         return found

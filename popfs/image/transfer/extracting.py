@@ -13,6 +13,7 @@ from popfs.image.about import ABOUT, README
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
+from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import (
     Manifest,
     Record,
@@ -68,8 +69,11 @@ def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | N
         view = tree.find(target)
         if not (record.is_edit and isinstance(view, View) and view.encode):
             return True
-        return record.look(tree, target) == record.shown or image.version.snapshot.holds(
-            target, data, record.colors
+        return (
+            record.look(tree, target) == record.shown
+            or image.version.snapshot.holds(target, data, record.colors)
+            # The first release did not record which files were edits.
+            or EarlierStates(image, newest=0).showed(target, data)
         )
     with suppress(PopfsError):
         return data == (shown := tree.read(target)) or data == compressed(shown)
