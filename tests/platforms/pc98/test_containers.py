@@ -99,6 +99,13 @@ def test_odd_d88_headers_open_and_save(offset, field):
     assert image.stored() == patched(d88(EDITED), offset, field)
 
 
+def test_a_track_that_is_listed_twice_is_never_written_as_the_other():
+    clean = d88(DISK)
+    image = MemoryImage.of(patched(clean, 0x20 + 4 * 2, clean[0x20:0x24]))
+    image.write("raw/A.BIN", NEW)
+    assert (image.read("raw/A.BIN"), image.read("raw/B.BIN")) == (NEW, b"b" * 10)
+
+
 def test_the_game_disk_is_found_after_another_and_info_lists_both():
     other = patched(d88(bytes(len(DISK))), 0, b"BLANK" + bytes(21) + b"\x10")
     image = MemoryImage.of(other + d88(DISK))

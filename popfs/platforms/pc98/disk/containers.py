@@ -159,7 +159,9 @@ def _by_sector(found: Iterable[_Record]) -> dict[int, _Record]:
         ):
             number = track * TRACK_SECTORS + sector_id - 1
             (records if track == named else strays).setdefault(number, record)
-    return strays | records
+    # A damaged table can list one track twice.
+    taken = {record.offset for record in records.values()}
+    return {n: stray for n, stray in strays.items() if stray.offset not in taken} | records
 
 
 @dataclass(frozen=True)
@@ -229,7 +231,13 @@ class Container:
             size = record.copies * SECTOR
             host[record.offset : record.offset + size] = disk[span] * record.copies
         after = Container.read(self.kind, bytes(host), self.position)
-        verify(after.disk == disk and after.records == self.records, "the disk")
+        is_same = after.disk == disk and after.records == self.records
+        if not is_same and self.kind in ("D88", "NFD"):
+            raise Invalid(
+                f"the {self.kind} image is damaged: a sector that would change shares its bytes "
+                "with another, or with the image's tables"
+            )
+        verify(is_same, "the disk")
         return after.host
 
 
