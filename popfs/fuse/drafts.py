@@ -200,7 +200,8 @@ class Drafts:
         refused = draft.refusal is not None and draft.refused_at == draft.revision
         if draft.refusal and refused and draft.redirected and not draft.write_failed:
             self._saver.unreported[inode.path] = Failure(draft.refusal, close_failed=True)
-        if draft.data and not refused and await self._rule_for(inode) is not SaveRule.NEVER:
+        if draft.data and not refused:
+            # Nothing may be awaited before this: the writer's next request is already on its way.
             self.committing += 1
             try:
                 await self._validate(inode, commit=True)

@@ -40,6 +40,28 @@ def test_add_rename_and_delete(mount, dat):
     assert not (game / "raw/res2005.bin").exists()
 
 
+SLOW_LOOKUPS = """
+import trio
+from popfs.fuse.saving import Saver
+rule_for = Saver.rule_for
+async def slow(self, path):
+    await trio.sleep(0.1)
+    return await rule_for(self, path)
+Saver.rule_for = slow
+"""
+
+
+def test_what_follows_the_close_of_a_new_file_comes_after_its_save(mount, dat):
+    game, before = mount(dat, command=mounting.patched(SLOW_LOOKUPS)), stored(dat)
+    (game / "raw/res2004.bin").write_bytes(before["res2001.bin"])
+    assert "04.json" in os.listdir(game / "levels")
+    (game / "raw/the later one").write_bytes(before["res2002.bin"])
+    (game / "raw/res2005.bin").write_bytes(before["res2001.bin"])
+    (game / "raw/the later one").rename(game / "raw/res2005.bin")
+    assert game.sync() == []
+    assert stored(dat)["res2005.bin"] == before["res2002.bin"]
+
+
 def test_an_unlinked_view_comes_back(mount, dat):
     game = mount(dat)
     level = game / "levels/01.json"
