@@ -70,22 +70,25 @@ def is_within(path: Path, other: Path) -> bool:
 
 def _list(folder: Path, avoid: Path | None) -> Listing:
     files, folders = [], []
+    avoided_name = avoid and avoid.name
     try:
         with os.scandir(folder) as entries:
             for entry in entries:
-                may_lead_in = avoid and (entry.is_symlink() or entry.name == avoid.name)
-                if avoid and may_lead_in and leads_into(folder / entry.name, avoid):
+                name = entry.name
+                may_lead_in = name == avoided_name or entry.is_symlink()
+                if may_lead_in and avoid and leads_into(folder / name, avoid):
                     continue
-                if entry.is_dir():
-                    folders.append(entry.name)
-                elif entry.is_file() and not is_temporary(entry.name):
-                    files.append(entry.name)
+                if entry.is_file():
+                    if not is_temporary(name):
+                        files.append(name)
+                elif entry.is_dir():
+                    folders.append(name)
     except OSError:
         pass
     return sorted(files), sorted(folders)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Reading:
     content: bytes | PopfsError
     stamp: Stamp | None = None
@@ -194,8 +197,9 @@ class HostFolder(Layer):
     def changed(self) -> HostFolder | None:
         """The folder as it is now, or None if all that was read from it still holds."""
         readings, listings = dict(self._readings), dict(self._listings)
-        now = {name: reading.renewed(f"{self.root}/{name}") for name, reading in readings.items()}
-        if all(now[name] is readings[name] for name in now) and all(
+        root = str(self.root)
+        now = {name: reading.renewed(f"{root}/{name}") for name, reading in readings.items()}
+        if now == readings and all(
             _list(self.root / folder, self.avoid) == listing for folder, listing in listings.items()
         ):
             return None

@@ -37,8 +37,9 @@ class _EditedFiles:
         return name not in self.edits and self.stored.is_from_base(name)
 
     def files(self, folder: str = "") -> list[str]:
-        edited = (name for parent, name in map(split, self.edits) if parent == folder)
-        return sorted({*self.stored.files(folder), *edited})
+        stored = self.stored.files(folder)
+        edited = {name for parent, name in map(split, self.edits) if parent == folder}
+        return sorted([*stored, *edited.difference(stored)])
 
     def folders(self, folder: str = "") -> list[str]:
         prefix = join(folder, "")

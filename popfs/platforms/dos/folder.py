@@ -19,7 +19,7 @@ from popfs.platforms.dos.pop1 import tree as pop1_tree
 from popfs.platforms.dos.pop1.views import settings
 from popfs.platforms.dos.pop1.views.levels import LEVELS as POP1_LEVELS
 from popfs.platforms.dos.pop1.views.saves import open_save
-from popfs.platforms.dos.reuse import ReusedLayouts, facts_of
+from popfs.platforms.dos.reuse import ReusedLayouts, has_levels
 from popfs.platforms.dos.views.level_file import is_resource_name, open_bare_level
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, base_name, stem_of
 from popfs.text import counted
@@ -113,7 +113,7 @@ class _Members:
                 if archive := siblings.open(name):
                     archives[name] = archive
                     count, stored = count + len(archive.resources), stored + len(archive.data)
-                    claimed += facts_of(archive).claimed
+                    claimed += archive.claimed
                 elif base_name(name) not in _SETTINGS:
                     raise Invalid(why_no_index(siblings.host_files.read(name)))
             except PopfsError as error:
@@ -129,20 +129,19 @@ class _Members:
         """
         names = self.siblings.by_base_name
         levels, prince = names.get(_PACKED_LEVELS), names.get("PRINCE.DAT", "")
-        has_levels = archives[prince].version == 2 if prince in archives else is_pop2
-        stock = filter(None, (levels, prince if has_levels else None))
-        others = (name for name, archive in archives.items() if facts_of(archive).has_levels)
+        is_in_prince = archives[prince].version == 2 if prince in archives else is_pop2
+        stock = filter(None, (levels, prince if is_in_prince else None))
+        others = (name for name, archive in archives.items() if has_levels(archive))
         main = levels if has_unpacked else next(stock, None) or next(others, None)
         reused = ReusedLayouts(self.siblings)
         for name, archive in archives.items():
-            stem = stem_of(name)
-            location = TreeLocation(name, self.siblings, stem, has_main_levels=name == main)
+            stem, is_main = stem_of(name), name == main
             if archive.version == 2:
-                self.games.append(reused.game(location, archive, pop2_tree.open_dat))
+                self.games.append(reused.game(name, archive, is_main, pop2_tree.open_dat))
             elif stem != _LEVELS and stem in self.siblings.loose_folders:
-                self._add_with_loose(location, archive)
+                self._add_with_loose(TreeLocation(name, self.siblings, stem, is_main), archive)
             else:
-                self.games.append(reused.game(location, archive, pop1_tree.open_dat))
+                self.games.append(reused.game(name, archive, is_main, pop1_tree.open_dat))
             self.files.append(name)
 
     def _add_with_loose(self, location: TreeLocation, archive: Archive) -> None:

@@ -2,46 +2,36 @@
 
 So a save to one file costs little for the others. A kept layout cannot go out of date: it sees only
 its own file and `_SharedFiles`, and is used only while those stay the same. Whatever else a view
-needs from another file must be added there. Files with levels are laid out each time, because their
-maps and lint read much of the game.
+needs from another file must be added there. Maps and lint read much of the game, so a file with
+levels keeps only the names of its top folders, and is laid out again when one of them is used.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from popfs.platforms.base import Game
 from popfs.platforms.dos.formats.archive import Archive
 from popfs.platforms.dos.pop1.formats.kinds import FM_BANK, GUARD_COLORS
 from popfs.platforms.dos.pop1.views.levels import LEVELS as POP1_LEVELS
-from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation
-from popfs.tree import Folder, split
+from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
+from popfs.tree import Folder, Node, split
 
 _POP2_FM_BANK = "PRESETS.DEF"
 
 
-class ArchiveFacts(NamedTuple):
-    """What opening a folder asks of each DAT file."""
-
-    claimed: int
-    """The sum of its resources' sizes."""
-    has_levels: bool
+_HAS_LEVELS: WeakKeyDictionary[Archive, bool] = WeakKeyDictionary()
 
 
-_FACTS: WeakKeyDictionary[Archive, ArchiveFacts] = WeakKeyDictionary()
-
-
-def facts_of(archive: Archive) -> ArchiveFacts:
-    if (facts := _FACTS.get(archive)) is None:
+def has_levels(archive: Archive) -> bool:
+    if (found := _HAS_LEVELS.get(archive)) is None:
         if archive.version == 2:
-            has_levels = any(table.tag == bytes(4) for table in archive.index.tables)
+            found = any(table.tag == bytes(4) for table in archive.index.tables)
         else:
-            has_levels = any(map(POP1_LEVELS.holds, archive.resources))
-        claimed = sum(len(resource.data) for resource in archive.resources)
-        facts = _FACTS[archive] = ArchiveFacts(claimed, has_levels)
-    return facts
+            found = any(map(POP1_LEVELS.holds, archive.resources))
+        _HAS_LEVELS[archive] = found
+    return found
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,10 +60,30 @@ _LAYOUTS: WeakValueDictionary[Hashable, Game] = WeakValueDictionary()
 """Each is kept for as long as some state of the folder uses it."""
 
 
+def _listed_like(kept: Game, game: Game) -> Game:
+    """`game`, which is not laid out just to learn that it has the top folders of `kept`."""
+    laid_out = cache(game.root.entries)
+
+    def deferred(name: str, like: Node) -> Node:
+        def entries() -> Mapping[str, Node]:
+            folder = laid_out()[name]
+            assert isinstance(folder, Folder)
+            return folder.entries()
+
+        assert isinstance(like, Folder)
+        return replace(like, entries=entries)
+
+    def top_folders() -> dict[str, Node]:
+        return {name: deferred(name, like) for name, like in kept.root.entries().items()}
+
+    return replace(game, root=Folder(top_folders))
+
+
 class ReusedLayouts:
     """Lays out the DAT files of one state of a folder."""
 
     def __init__(self, siblings: SiblingFiles) -> None:
+        self._siblings = siblings
         self._shared = (
             *((f"PRINCE/res{n}.bin", siblings.find("PRINCE", n)) for n in (FM_BANK, GUARD_COLORS)),
             (_POP2_FM_BANK, siblings.read(_POP2_FM_BANK)),
@@ -81,16 +91,18 @@ class ReusedLayouts:
 
     def game(
         self,
-        location: TreeLocation,
+        name: str,
         archive: Archive,
+        has_main_levels: bool,
         open_dat: Callable[[TreeLocation, Archive], Game],
     ) -> Game:
-        if facts_of(archive).has_levels:
-            return open_dat(location, archive)
-        is_from_base = location.siblings.host_files.is_from_base(location.file)
-        key = location.file, id(archive), self._shared, is_from_base
+        is_from_base = self._siblings.host_files.is_from_base(name)
+        key = name, id(archive), has_main_levels, self._shared, is_from_base
         if (game := _LAYOUTS.get(key)) is None:
-            siblings = SiblingFiles(_SharedFiles(self._shared, is_from_base))
-            game = open_dat(replace(location, siblings=siblings), archive)
+            shared = SiblingFiles(_SharedFiles(self._shared, is_from_base))
+            game = open_dat(TreeLocation(name, shared, stem_of(name), has_main_levels), archive)
             game = _LAYOUTS[key] = replace(game, root=Folder(cache(game.root.entries)))
-        return game
+        if not has_levels(archive):
+            return game
+        location = TreeLocation(name, self._siblings, stem_of(name), has_main_levels)
+        return _listed_like(game, open_dat(location, archive))

@@ -69,6 +69,8 @@ class Archive:
         self.damage: list[str] = []
         """What is wrong with the index. Nothing moves in a file that has any."""
         self.resources = self._read_resources()
+        self.claimed = sum(len(resource.data) for resource in self.resources)
+        """The sum of the resources' sizes, which exceeds the file's if they overlap."""
 
     @classmethod
     def open(cls, data: bytes) -> Archive | None:
