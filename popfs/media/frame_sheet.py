@@ -122,6 +122,7 @@ def _view(views: Mapping[str, View], sheet: FrameSheet, store: Store | None) -> 
         encode_from=encode,
         order=SaveOrder.SHEET,
         also_shows=frozenset(view.resource for view in views.values()),
+        meaning=sheet,
     )
 
 

@@ -1,5 +1,6 @@
 """A file of an extracted folder that is merely old does not take back a newer edit."""
 
+import io
 import json
 
 import pytest
@@ -91,7 +92,73 @@ def test_an_old_sheet_stores_only_the_frames_that_were_painted_on_it(cli, game, 
     assert popfs.Image(game).read(OTHER_FRAME) != second
 
 
-def test_so_does_one_that_is_copied_after_a_frame(mount, game, work):
+def paint_elsewhere(game, tmp_path, path=FRAME):
+    """As another copy of the folder, or a mount, would. Returns what the image then shows."""
+    (file := tmp_path / "elsewhere.png").write_bytes(popfs.Image(game).read(path))
+    paint(file, 0, 0)
+    popfs.Image(game).write(path, file.read_bytes())
+    return popfs.Image(game).read(path)
+
+
+@pytest.mark.parametrize("between", ["nothing", "import", "undo"])
+def test_a_sheet_keeps_off_a_newer_frame_in_every_later_import(cli, game, work, tmp_path, between):
+    newer = paint_elsewhere(game, tmp_path)
+    if between == "import":
+        assert "was saved" not in cli("import", game, work).err
+    for y in (30, 31, 32):
+        second = popfs.Image(game).read(OTHER_FRAME)
+        paint(work / SHEET, 45, y)
+        assert "replaces" not in cli("import", game, work).err
+        if between == "undo":
+            cli("undo", game)
+            cli("import", game, work)
+        assert popfs.Image(game).read(FRAME) == newer
+        assert popfs.Image(game).read(OTHER_FRAME) != second
+
+
+@pytest.mark.parametrize("name", ["dos", "pop2", "game.fdi", "game.sfc"])
+def test_importing_a_sheet_stores_what_saving_it_does(cli, games, tmp_path, name):
+    run("cp", "-r", games / name, twin := tmp_path / name)
+    cli("extract", games / name, work := tmp_path / "work", "sheets")
+    for file in sorted(work.glob("sheets/**/*.png"))[:4]:
+        path = file.relative_to(work).as_posix()
+        for x in (4, 5):
+            sheet = Image.open(file)
+            sheet.putpixel((x, 12), 1 + (sheet.getpixel((x, 12)) == 1))
+            sheet.save(file)
+            popfs.Image(twin).write(path, file.read_bytes())
+            assert "replaces" not in cli("import", games / name, work).err
+            assert popfs.Image(games / name).read(path) == popfs.Image(twin).read(path)
+    assert json.loads(cli("history", games / name, "--json").out)
+
+
+def test_a_frame_that_changed_on_both_sides_is_named(cli, game, work, tmp_path):
+    newer = paint_elsewhere(game, tmp_path, OTHER_FRAME)
+    paint_second_frame(work)
+    assert f"replaces changes made to {OTHER_FRAME}" in cli("import", game, work).err
+    assert popfs.Image(game).read(OTHER_FRAME) != newer
+
+
+def test_paint_that_is_taken_off_a_sheet_again_leaves_the_frame(cli, game, work):
+    unpainted, second = (work / SHEET).read_bytes(), Image.open(work / OTHER_FRAME)
+    paint_second_frame(work)
+    cli("import", game, work)
+    (work / SHEET).write_bytes(unpainted)
+    assert "replaces" not in cli("import", game, work).err
+    now = Image.open(io.BytesIO(popfs.Image(game).read(OTHER_FRAME)))
+    assert now.histogram()[1:] == second.histogram()[1:]
+
+
+def test_all_takes_the_whole_of_an_old_sheet(cli, game, tmp_path):
+    first, work = popfs.Image(game).read(FRAME), tmp_path / "work"
+    cli("extract", game, work, SHEET, OTHER_FRAME)
+    paint_elsewhere(game, tmp_path)
+    assert "--all" in cli("import", game, work).err
+    cli("import", game, work, "--all")
+    assert popfs.Image(game).read(FRAME) == first
+
+
+def test_a_sheet_that_is_copied_after_a_frame_leaves_it_alone(mount, game, work):
     paint(work / FRAME, 0, 0)
     paint_second_frame(work)
     second, mounted = popfs.Image(game).read(OTHER_FRAME), mount(game)

@@ -1,6 +1,5 @@
 """An image's kept states, opened as games. They tell a file that is merely old from an edit."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -40,17 +39,13 @@ class EarlierStates:
                     found.append(Snapshot(*files_at(self._image, state.number), Cache()))
         return found
 
-    def differing_at(self, path: str) -> Iterator[Snapshot]:
-        """A state for each of the earlier contents of `path`."""
+    def that_showed(self, path: str, data: bytes) -> Snapshot | None:
+        """A state in which `data` is what `extract` or a mount gave for `path`."""
         seen = []
         for snapshot in self._snapshots:
             with suppress(PopfsError):
                 if (sources := snapshot.tree.view(path).sources) not in seen:
                     seen.append(sources)
-                    snapshot.tree.content(path)
-                    yield snapshot
-
-    def showed(self, path: str, data: bytes) -> bool:
-        """Whether `data` is what `extract` or a mount gave for `path` in one of them."""
-        contents = (snapshot.tree.read(path) for snapshot in self.differing_at(path))
-        return any(data == shown or data == compressed(shown) for shown in contents)
+                    if data == (shown := snapshot.tree.read(path)) or data == compressed(shown):
+                        return snapshot
+        return None

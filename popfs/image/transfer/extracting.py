@@ -13,6 +13,7 @@ from popfs.image.about import ABOUT, README
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
+from popfs.image.transfer import sheets
 from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import (
     Manifest,
@@ -73,7 +74,7 @@ def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | N
             record.look(tree, target) == record.shown
             or image.version.snapshot.holds(target, data, record.colors)
             # The first release did not record which files were edits.
-            or EarlierStates(image, newest=0).showed(target, data)
+            or EarlierStates(image, newest=0).that_showed(target, data) is not None
         )
     with suppress(PopfsError):
         return data == (shown := tree.read(target)) or data == compressed(shown)
@@ -136,7 +137,8 @@ def extract(
             return Record(digest := digest_of(file), digest)
         colors = colors_of(data) if view.encode_from else None
         shown = digest_of(data)
-        return Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
+        seen = fingerprint(view), shown
+        return Record(digest_of(file), shown, colors, last_seen=seen, cells=sheets.cells_of(view))
 
     count, turn = 0, next_turn(manifest)
     try:
@@ -146,6 +148,7 @@ def extract(
             if record and not path.startswith(f"{ABOUT}/"):
                 if old := manifest.get(path):
                     record.follows(*old.earlier, old.shown)
+                    record.cells = sheets.following(old.cells, record.cells)
                     record.is_edit = old.is_edit and old.shown == record.shown
                 manifest[path], record.turn = record, turn
                 count += 1

@@ -10,20 +10,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from popfs import limits
-from popfs.errors import Invalid, NotFound, PopfsError, on_host
+from popfs.errors import Invalid, NotFound, PopfsError, at, on_host
 from popfs.image.about import README
 from popfs.image.editors import is_editors_own
 from popfs.image.history.index import digest_of
 from popfs.image.host import read_host_file
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.series import SaveSeries, Step
+from popfs.image.series import SaveSeries
 from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
+from popfs.image.transfer import sheets
 from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import Manifest, Record, load_manifest, next_turn, save_manifest
 from popfs.media.png import colors_of
 from popfs.text import counted, listed
 from popfs.tree import Folder, SaveOrder, View, join, split
+
+_PUT_STORES_IT = "'popfs put' stores it all the same"
 
 
 @dataclass
@@ -52,8 +55,9 @@ class _File:
     """Its record's turn, or this import's if it has been edited since.
     Of two views of one resource the newer wins, and equally new ones must agree."""
     is_taken: bool = False
-    origin: Snapshot | None = None
-    """For a sheet whose frames have changed in the image: the state that it was extracted from."""
+
+    def is_held_by(self, snapshot: Snapshot) -> bool:
+        return snapshot.holds(self.target, self.data, self.record.colors)
 
 
 def _files_in(root: Path, snapshot: Snapshot, folder: str = "") -> Iterator[str]:
@@ -117,14 +121,13 @@ class _Import:
         is_edited = file.newness == self._turn
         is_unexplained = shown not in (record.outdated_to, *record.earlier)
         may_be_old = not file.is_known if is_edited else is_unexplained and shown != record.shown
-        if may_be_old and (newer := self._newer_view(file)):
-            why = f"it is what the image showed before {newer} was saved"
-            self.result.warnings.append(f"{file.path} is left out: {why}")
-            file.record = Record(digest, digest, record.colors, outdated_to=shown)
+        if may_be_old and self._is_old(file):
             return False
         if is_edited:
-            if shown not in (record.shown, digest, *record.earlier):
-                self._review_overwriting(file)
+            if shown not in (record.shown, digest, *record.earlier) and not record.cells:
+                self.result.warnings.append(
+                    f"{file.path} replaces changes made in the image since it was extracted"
+                )
             return True
         if shown == record.shown:
             return False
@@ -132,37 +135,31 @@ class _Import:
             if self._take_all:
                 self.result.warnings.append(
                     f"{file.path} is left out: it would take back what this folder's other files "
-                    "have saved; 'popfs put' stores it all the same"
+                    f"have saved; {_PUT_STORES_IT}"
                 )
             return False
         return self._take_all or shown in record.earlier
 
-    def _newer_view(self, file: _File) -> str | None:
-        """Where the manifest does not tell: the file whose save has made this one old."""
-        tree = self._before.tree
-        view = tree.find(file.target)
-        if not isinstance(view, View) or not self._earlier.showed(file.target, file.data):
-            return None
-        if self._before.holds(file.target, file.data, file.record.colors):
-            return None
+    def _is_old(self, file: _File) -> bool:
+        """Where the manifest does not tell: whether another file's save has made this one old."""
+        before, record = self._before, file.record
+        view = before.tree.find(file.target)
+        then = self._earlier.that_showed(file.target, file.data)
+        if not (then and isinstance(view, View)) or file.is_held_by(before):
+            return False
         for other in self.files:
-            its_view = tree.find(other.target)
+            its_view = before.tree.find(other.target)
             is_rival = isinstance(its_view, View) and view.overlaps(its_view)
-            if is_rival and self._before.holds(other.target, other.data, other.record.colors):
-                return other.path
-        return None
-
-    def _review_overwriting(self, file: _File) -> None:
-        """An edited file has changed in the image too. Of a sheet, both changes can be kept."""
-        record, view = replace(file.record), self._before.tree.find(file.target)
-        if isinstance(view, View) and view.also_shows:
-            states = self._earlier.differing_at(file.target)
-            fitting = (s for s in states if record.look(s.tree, file.target) == record.shown)
-            file.origin = next(fitting, None)
-        if file.origin is None:
-            self.result.warnings.append(
-                f"{file.path} replaces changes made in the image since it was extracted"
-            )
+            if is_rival and other.is_held_by(before) and not other.is_held_by(then):
+                why = f"it is what the image showed before {other.path} was saved"
+                self.result.warnings.append(f"{file.path} is left out: {why}; {_PUT_STORES_IT}")
+                if not file.is_known:
+                    record.file = digest_of(file.data)
+                    record.shown = record.look(then.tree, file.target)
+                    record.cells = sheets.cells_of(then.tree.view(file.target))
+                record.outdated_to = file.shown_before
+                return True
+        return False
 
     def _rank(self, file: _File) -> tuple[int, bool, SaveOrder]:
         """Raw files come first, so that a view which agrees with one changes nothing."""
@@ -182,13 +179,17 @@ class _Import:
         return snapshot
 
     def _write(self, snapshot: Snapshot, series: SaveSeries, file: _File) -> Snapshot:
-        record = file.record
-        saved = file.target, file.data, record.colors
-        outcome, is_stale, replaces = (
-            Step(snapshot.write_changes(file.origin, *saved))
-            if file.origin
-            else series.write(snapshot, *saved)
-        )
+        record, view = file.record, self._before.tree.find(file.target)
+        data, colors, cells = file.data, record.colors, record.cells
+        warnings: list[str] = []
+        if isinstance(view, View) and view.also_shows:
+            # Taking a sheet that was not edited is what `--all` is for, and then all of it counts.
+            is_whole = self._take_all and file.newness != self._turn
+            known = sheets.following(cells, sheets.cells_of(view)) if is_whole else cells
+            with at(file.target):
+                data, colors, cells, warnings = sheets.merged(view, data, colors, known)
+        saved = file.target, data, colors
+        outcome, is_stale, replaces = series.write(snapshot, *saved)
         for other in self.files if replaces else ():
             if other.is_taken and other.target in replaces and other.newness == file.newness:
                 resource = max(snapshot.tree.view(each.target).resource for each in (file, other))
@@ -197,9 +198,10 @@ class _Import:
         if outcome.snapshot is not snapshot:
             series.note(*saved)
             self.result.paths.append(file.path)
-        self.result.warnings += [f"{file.path}: {warning}" for warning in outcome.warnings]
+        self.result.warnings += [f"{file.path}: {each}" for each in (*warnings, *outcome.warnings)]
         shown = file.shown_before if is_stale else record.look(outcome.snapshot.tree, file.target)
         file.record = replace(record, file=digest_of(file.data), shown=shown, is_edit=True)
+        file.record.cells = cells
         file.record.turn = record.turn if is_stale else file.newness
         file.record.follows(*record.earlier, record.shown, file.shown_before)
         file.is_taken = not is_stale
@@ -219,9 +221,7 @@ class _Import:
                 if shown != record.outdated_to and may_be_work and not file.is_taken:
                     outdated.append(file.path)
                 record.outdated_to = shown
-            elif shown != record.outdated_to and not after.holds(
-                file.target, file.data, record.colors
-            ):
+            elif shown != record.outdated_to and not file.is_held_by(after):
                 self.result.differing.append(file.path)
                 self.result.warnings.append(
                     f"{file.path} is left out: it differs from the image, which may be the newer; "

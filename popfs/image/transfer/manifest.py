@@ -25,6 +25,9 @@ FORMAT = "popfs-manifest/1"
 PATH = f"{ABOUT}/manifest.json"
 _GIT_IGNORE = b"# The manifest describes this copy of the folder only.\nmanifest.json\n"
 
+Cells = dict[str, list[str]]
+"""By a frame's path, a digest of each content of its cell in a sheet's file, the newest last."""
+
 
 @lru_cache(maxsize=512)
 def _fingerprint(value: object) -> str:
@@ -66,6 +69,8 @@ class Record:
     """Counts the extracts and imports of the folder, up to the one that last took this file."""
     last_seen: tuple[str, str] = ("", "")
     """A view's `fingerprint` and what it showed, which saves decoding it again."""
+    cells: Cells = field(default_factory=dict)
+    """Empty unless it is a sheet."""
 
     def look(self, tree: Tree, path: str) -> str:
         """What `tree` shows at `path`, or "" if nothing."""
@@ -108,6 +113,11 @@ def save_manifest(folder: Path, manifest: Manifest) -> None:
         "edits": [path for path, r in records if r.is_edit],
         "turns": {path: r.turn for path, r in records},
         "seen": {path: " ".join(r.last_seen) for path, r in records if r.last_seen[0]},
+        "cells": {
+            path: {frame: " ".join(digests) for frame, digests in r.cells.items()}
+            for path, r in records
+            if r.cells
+        },
     }
     files = {folder / PATH: json_text(document).encode()}
     with on_host(folder / PATH):
@@ -140,6 +150,10 @@ def load_manifest(folder: Path) -> Manifest:
                     path in edits,
                     int(document.get("turns", {}).get(path, 0)),
                     document.get("seen", {}).get(path, "").partition(" ")[::2],
+                    {
+                        frame: digests.split(" ")
+                        for frame, digests in document.get("cells", {}).get(path, {}).items()
+                    },
                 )
                 for path, digest in document["files"].items()
             }
