@@ -32,7 +32,7 @@ from popfs.platforms.snes.rom.contents import Rom
 from popfs.platforms.snes.rom.store import store
 from popfs.platforms.snes.views.by_name import SHEETS
 from popfs.platforms.snes.views.coloring import TWO_COLORS, known_rows, palette_for
-from popfs.tree import Edit, Folder, Node, View, folder_of
+from popfs.tree import Edit, Folder, LazyEntries, Node, View, folder_of
 from popfs.tree.findings import Finding
 
 with lazy_imports():
@@ -81,11 +81,13 @@ def _plain_tiles(rom: Rom, resource: RomResource) -> View:
     )
 
 
-def _sprite(rom: Rom, resource: RomResource) -> View | None:
-    """None for a sprite without tiles, which no PNG can show."""
-    window = rom.window(resource)
+def _sprite_size(window: bytes) -> tuple[int, int]:
     has_header = len(window) >= sprites.HEADER_SIZE
-    size = sprites.tile_area(window) if has_header else (sprites.UNIT, sprites.UNIT)
+    return sprites.tile_area(window) if has_header else (sprites.UNIT, sprites.UNIT)
+
+
+def _sprite(rom: Rom, resource: RomResource) -> View:
+    window = rom.window(resource)
 
     def save(picture: Picture) -> Edit:
         old = sprites.read_sprite(window)
@@ -94,8 +96,7 @@ def _sprite(rom: Rom, resource: RomResource) -> View | None:
         warnings = [] if was == now else [f"its size in the game changed from {was} to {now}"]
         return store(rom, resource, sprites.write_sprite(new), warnings)
 
-    if not all(size):
-        return None
+    size = _sprite_size(window)
     return _view(rom, resource, size, lambda: sprites.read_sprite(window).picture, save)
 
 
@@ -194,14 +195,18 @@ def _environment(rom: Rom, environment: int) -> dict[str, Node]:
     return entries
 
 
-def _sprites(rom: Rom) -> dict[str, Node]:
-    views = {
-        f"{resource.stem}.png": (_sprite if resource.kind is Kind.SPRITE else _column_sprite)(
-            rom, resource
-        )
-        for resource in rom.resources(SPRITES)
+def _sprites(rom: Rom) -> LazyEntries:
+    """Without those that have no tiles, which no PNG can show."""
+    shown = {
+        f"{one.stem}.png": one
+        for one in rom.resources(SPRITES)
+        if one.kind is not Kind.SPRITE or all(_sprite_size(rom.window(one)))
     }
-    return {name: view for name, view in views.items() if view}
+
+    def view(name: str) -> View:
+        return (_sprite if shown[name].kind is Kind.SPRITE else _column_sprite)(rom, shown[name])
+
+    return LazyEntries(shown.keys(), view)
 
 
 def _of_kind(rom: Rom, kind: Kind, view: Callable[[Rom, RomResource], View]) -> Folder:
