@@ -127,6 +127,7 @@ class Operations(pyfuse3.Operations):
             self._kernel.send_back(inode, ctx.pid)
         if fields.update_size:
             self._ensure_writable(inode)
+            await self.fs.drafts.committed()
             await self.fs.drafts.truncate(inode, attr.st_size, self._handles.get(fh or 0))
         elif fields.update_mtime:
             inode.mtime_ns = attr.st_mtime_ns

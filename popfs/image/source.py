@@ -118,7 +118,10 @@ def base_of(
 def _is_other_game(path: Path, host: HostFolder, name: str | None, around: Source) -> bool:
     with suppress(PopfsError):
         alone = Source.of(path, host, name, None)
-        return not alone.files.name and alone.game().kind != around.game().kind
+        if not alone.files.name:
+            # A mod of the sequel may hold only those of its files that have the older format.
+            own, base = alone.game(), around.game()
+            return own.kind != base.kind and not own.files <= base.files
     return False
 
 

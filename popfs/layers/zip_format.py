@@ -24,6 +24,8 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 """The others cannot be stopped once they unpack to more than they said."""
 _ENTRY_BYTES, _LENGTHS_AT, _OFFSET_AT = 46, 28, 42
 _END = struct.Struct("<4s4xHHIIH")
+_LONGEST_NAME = 4096
+_UNICODE_PATH = struct.Struct("<HHBI")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, OverflowError)
 
 
@@ -40,6 +42,24 @@ class _UnflaggedName(zipfile.ZipInfo):
 
     def _encodeFilenameFlags(self) -> tuple[bytes, int]:
         return self.filename.encode("cp437"), self.flag_bits
+
+
+def _unicode_path(name: str, like: zipfile.ZipInfo, shared: int) -> bytes:
+    """Info-ZIP's field that repeats a name in UTF-8, if `like` has one.
+
+    The first `shared` parts of the two names are the same, and the rest of `name` is ASCII.
+    """
+    extra = like.extra
+    while len(extra) >= _UNICODE_PATH.size:
+        kind, size, version, _ = _UNICODE_PATH.unpack_from(extra)
+        if (kind, version) == (0x7075, 1):
+            theirs = re.split(rb"[/\\]", extra[_UNICODE_PATH.size : 4 + size])
+            path = b"/".join([*theirs[:shared], *name.encode().split(b"/")[shared:]])
+            limits.enforce(len(path), _LONGEST_NAME, "bytes in a member's name")
+            checksum = zlib.crc32(name.encode("cp437"))
+            return _UNICODE_PATH.pack(kind, 5 + len(path), version, checksum) + path
+        extra = extra[4 + size :]
+    return b""
 
 
 class ZipArchive:
@@ -81,22 +101,25 @@ class ZipArchive:
             yield info, data[info.header_offset : self._ends[info.header_offset]], data[at:end]
             at = end
 
-    def _is_unflagged(self, name: str) -> bool:
-        """Whether the archive spells this member, or a folder of it, without the flag for UTF-8."""
+    def _new_entry(self, name: str) -> zipfile.ZipInfo:
+        """Spelled as the archive spells this member or its folder, if that is not as UTF-8."""
+        now = max(time.localtime()[:6], (1980, 1, 1, 0, 0, 0))
         start = re.match(r".*[^\0-\x7f][^/]*", name, re.DOTALL)
-        return start is not None and any(
-            f"{other}/".startswith(f"{start[0]}/") and not info.flag_bits & _UTF_8
-            for other, info in self.members.items()
-            if info.filename == info.orig_filename.replace(os.sep, "/")
-        )
+        for other, like in self.members.items():
+            is_as_stored = like.filename == like.orig_filename.replace(os.sep, "/")
+            is_unflagged = is_as_stored and not like.flag_bits & _UTF_8
+            if start and is_unflagged and f"{other}/".startswith(f"{start[0]}/"):
+                info = _UnflaggedName(name, now)
+                info.extra = _unicode_path(name, like, shared=start[0].count("/") + 1)
+                return info
+        return zipfile.ZipInfo(name, now)
 
     def with_members(self, files: Mapping[str, bytes]) -> bytes:
         """The archive with these files added, or in place of those of the same name."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as fresh:
             for name, data in files.items():
-                kind = _UnflaggedName if self._is_unflagged(name) else zipfile.ZipInfo
-                info = kind(name, max(time.localtime()[:6], (1980, 1, 1, 0, 0, 0)))
+                info = self._new_entry(name)
                 info.external_attr = 0o100644 << 16
                 if old := self.members.get(name):
                     info.external_attr, info.create_system = old.external_attr, old.create_system

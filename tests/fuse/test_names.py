@@ -35,8 +35,8 @@ def test_add_rename_and_delete(mount, dat):
     assert not (game / "levels/04.json").exists()
     assert stored(dat) == before | {"res2005.bin": before["res2001.bin"]}
     (game / "raw/res2005.bin").unlink()
-    wait_until(lambda: stored(dat) == before)
     wait_until(lambda: not (game / "levels/05.json").exists())
+    assert stored(dat) == before
     assert not (game / "raw/res2005.bin").exists()
 
 
@@ -60,6 +60,10 @@ def test_what_follows_the_close_of_a_new_file_comes_after_its_save(mount, dat):
     (game / "raw/the later one").rename(game / "raw/res2005.bin")
     assert game.sync() == []
     assert stored(dat)["res2005.bin"] == before["res2002.bin"]
+    (game / "raw/res2006.bin").write_bytes(before["res2001.bin"])
+    os.truncate(game / "raw/res2006.bin", 0)
+    assert game.sync() == []
+    assert stored(dat)["res2006.bin"] == before["res2001.bin"]
 
 
 def test_an_unlinked_view_comes_back(mount, dat):

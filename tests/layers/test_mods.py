@@ -3,7 +3,9 @@
 import io
 import json
 import shutil
+import struct
 import zipfile
+import zlib
 
 import pytest
 from PIL import Image
@@ -196,6 +198,25 @@ def test_a_save_keeps_the_bytes_of_a_name_in_a_zip(games, spelling):
     assert [info.flag_bits & 0x800 for info in zipfile.ZipFile(file).infolist()] == [0, 0]
 
 
+def test_a_save_keeps_the_unicode_path_of_a_name_in_a_zip(games):
+    def unicode_path(file):
+        stored, text = f"Мод/{file}".encode("cp866"), f"Мод/{file}".encode()
+        return struct.pack("<HHBI", 0x7075, 5 + len(text), 1, zlib.crc32(stored)) + text
+
+    with zipfile.ZipFile(file := games / "game.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in ("LEVELS.DAT", "PRINCE.DAT"):
+            (info := zipfile.ZipInfo(f"QQQ/{name}")).extra = unicode_path(name)
+            archive.writestr(info, (games / "dos" / name).read_bytes())
+    file.write_bytes(file.read_bytes().replace(b"QQQ/", "Мод/".encode("cp866")))
+    edit(image := popfs.Image(file, base=games / "dos"))
+    settings = json.loads(image.read("settings.json")) | {"start_hitp": 5}
+    image.write("settings.json", json.dumps(settings).encode())
+    # From 3.12 on Python reads the field, and the name is then written in UTF-8.
+    names = zipfile.ZipFile(file).namelist()
+    for name in ("LEVELS.DAT", "mod.ini"):
+        assert unicode_path(name) in file.read_bytes() or f"Мод/{name}" in names
+
+
 def test_a_zip_whose_directory_runs_past_its_end_is_refused(games):
     with zipfile.ZipFile(file := games / "game.zip", "w") as archive:
         archive.write(games / "dos/LEVELS.DAT", "LEVELS.DAT")
@@ -221,6 +242,13 @@ def test_a_file_of_the_base_is_no_mod_of_it(games, mod):
 
 def test_the_sequel_in_the_first_games_mods_is_no_mod_of_it(games, mod):
     assert popfs.Image(shutil.copytree(games / "pop2", mod.parent / "two")).kind == "pop2-folder"
+
+
+def test_a_mod_of_the_sequel_may_hold_only_a_file_of_the_older_format(games):
+    (mod := games / "pop2/mods/mine").mkdir(parents=True)
+    for folder in (games / "pop2", mod):
+        shutil.copyfile(games / "dos/GUARD.DAT", folder / "OLD.DAT")
+    assert popfs.Image(mod).kind == "pop2-folder"
 
 
 def test_pack_converts_nothing(cli, games, mod):
