@@ -18,8 +18,8 @@ import atheris
 
 import popfs
 
-_SECONDS_AN_INPUT = 30
-"""Tracing makes code several times slower."""
+_SECONDS_AN_INPUT = 120
+"""Tracing makes code several times slower, and a recoloured sheet is hundreds of saves."""
 _MEGABYTES = 1024
 _FUZZED = ("platforms", "media", "levels", "layers", "jsontext", "image.history", "image.transfer")
 
