@@ -28,14 +28,22 @@ class SaveSeries:
 
     def __init__(self, before: Snapshot) -> None:
         self._before = before
-        self._saved: dict[str, tuple[View, bytes, bytes | None]] = {}
+        self._saved: dict[str, tuple[View, tuple[str, bytes, bytes | None]]] = {}
 
     def write(
-        self, snapshot: Snapshot, path: str, data: bytes, colors: bytes | None = None
+        self,
+        snapshot: Snapshot,
+        path: str,
+        data: bytes,
+        colors: bytes | None = None,
+        name: str = "",
     ) -> Step:
-        """As `Snapshot.write`. Call `note` once the outcome is taken."""
-        view = self._before.tree.find(path)
-        if not isinstance(view, View) or path in self._saved or self._is_as_before(snapshot, path):
+        """As `Snapshot.write`. Call `note` once the outcome is taken.
+
+        A file goes by `path`, or by `name` where several stand for one path.
+        """
+        view, is_repeat = self._before.tree.find(path), (name or path) in self._saved
+        if not isinstance(view, View) or is_repeat or self._is_as_before(snapshot, path):
             return Step(snapshot.write(path, data, colors))
         if self._before.holds(path, data, colors):
             return Step(Outcome(snapshot), is_stale=True)
@@ -47,15 +55,15 @@ class SaveSeries:
             outcome = snapshot.write(path, data, colors)
         replaces = (
             earlier
-            for earlier, (other, its_data, its_colors) in self._saved.items()
-            if view.overlaps(other) and not outcome.snapshot.holds(earlier, its_data, its_colors)
+            for earlier, (other, saved) in self._saved.items()
+            if view.overlaps(other) and not outcome.snapshot.holds(*saved)
         )
         return Step(outcome, replaces=() if outcome.snapshot is snapshot else tuple(replaces))
 
-    def note(self, path: str, data: bytes, colors: bytes | None = None) -> None:
+    def note(self, path: str, data: bytes, colors: bytes | None = None, name: str = "") -> None:
         """A file has changed the image."""
         if isinstance(view := self._before.tree.find(path), View):
-            self._saved[path] = view, data, colors
+            self._saved[name or path] = view, (path, data, colors)
 
     def _is_as_before(self, snapshot: Snapshot, path: str) -> bool:
         then, now = self._before.tree, snapshot.tree

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -27,14 +28,48 @@ def _rows(picture: Picture) -> Bytes:
     return np.frombuffer(picture.pixels, np.uint8).reshape(picture.height, picture.width)
 
 
+def _size(sheet: FrameSheet) -> str:
+    return f"{sheet.grid.width}×{sheet.grid.height}"
+
+
+def _read(sheet: FrameSheet, data: bytes) -> tuple[Png, FrameGrid]:
+    png = read_png(data, limits.SHEET_PIXELS)
+    if (grid := sheet.grid.with_size(png.width, png.height)) is None:
+        raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {_size(sheet)}")
+    return png, grid
+
+
+def cell_digests(sheet: FrameSheet, data: bytes) -> dict[str, str]:
+    """By frame, digests of the file's palette and of the cell's indices and colours."""
+
+    def digest(content: bytes) -> str:
+        return hashlib.sha256(content).hexdigest()[:16]
+
+    png, grid = _read(sheet, data)
+    rgba = np.frombuffer(png.rgba, "<u4").reshape(png.height, png.width)
+    colors = np.where(rgba >> 24, rgba, 0).astype("<u4")
+    indices = _rows(Picture(png.width, png.height, png.indices)) if png.indices else colors
+    palette, found = digest(repr(png.palette and png.palette.colors).encode()), {}
+    for number, path in enumerate(sheet.frames):
+        x, y = grid.corner(number)
+        cell = np.s_[y : y + grid.cell_height, x : x + grid.cell_width]
+        found[path] = (
+            f"{palette} {digest(indices[cell].tobytes())} {digest(colors[cell].tobytes())}"
+        )
+    return found
+
+
+def is_same_cell(old: str, new: str) -> bool:
+    """Of two `cell_digests`. Indices count only if an editor has left the palette as it was."""
+    has_same_palette = old.partition(" ")[0] == new.partition(" ")[0]
+    return old == new if has_same_palette else old.rpartition(" ")[2] == new.rpartition(" ")[2]
+
+
 def changed_frames(
     sheet: FrameSheet, data: bytes, colors: bytes
 ) -> tuple[dict[str, Picture], list[str]]:
     """The new pictures by path, and warnings."""
-    png = read_png(data, limits.SHEET_PIXELS)
-    size = f"{sheet.grid.width}×{sheet.grid.height}"
-    if (grid := sheet.grid.with_size(png.width, png.height)) is None:
-        raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {size}")
+    png, grid = _read(sheet, data)
     drawn = sheet.draw(grid)
     fitted, found = fit_saved(_on_backdrop(png, sheet), sheet.palette, drawn, colors)
     old, new, paths = _rows(drawn), _rows(fitted), list(sheet.frames)
@@ -45,7 +80,7 @@ def changed_frames(
         if outside[area := np.s_[y : y + height, x : x + width]].any():
             areas[path], outside[area] = area, False
     if grid != sheet.grid and outside[:, 0].any():
-        raise Invalid(f"this is no sheet of these {grid.count} frames; theirs is {size}")
+        raise Invalid(f"this is no sheet of these {grid.count} frames; theirs is {_size(sheet)}")
     if outside.any():
         ys, xs = np.nonzero(outside)
         near = sorted({*map(grid.nearest, xs[:4096].tolist(), ys[:4096].tolist())})

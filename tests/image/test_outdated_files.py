@@ -4,7 +4,7 @@ import io
 import json
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 import popfs
 from tests.mounting import edited, run
@@ -135,7 +135,7 @@ def test_importing_a_sheet_stores_what_saving_it_does(cli, games, tmp_path, name
 def test_a_frame_that_changed_on_both_sides_is_named(cli, game, work, tmp_path):
     newer = paint_elsewhere(game, tmp_path, OTHER_FRAME)
     paint_second_frame(work)
-    assert f"replaces changes made to {OTHER_FRAME}" in cli("import", game, work).err
+    assert f"{OTHER_FRAME} on {SHEET} replaces changes" in cli("import", game, work).err
     assert popfs.Image(game).read(OTHER_FRAME) != newer
 
 
@@ -156,6 +156,76 @@ def test_all_takes_the_whole_of_an_old_sheet(cli, game, tmp_path):
     assert "--all" in cli("import", game, work).err
     cli("import", game, work, "--all")
     assert popfs.Image(game).read(FRAME) == first
+
+
+def paint_first_frame(work):
+    paint(work / SHEET, 3, 30)
+
+
+def test_a_painted_cell_that_is_left_out_is_named_and_kept(cli, game, work, tmp_path):
+    run("cp", "-r", game, twin := tmp_path / "twin")
+    paint_elsewhere(twin, tmp_path)
+    paint_first_frame(work)
+    cli("import", game, work)
+    paint_second_frame(work)
+    assert f"{FRAME} on {SHEET} is left out" in cli("import", twin, work).err
+    assert "changes that are not in the image" in cli("extract", twin, work, SHEET, status=1).err
+    cli("import", twin, work, "--all")
+    assert popfs.Image(twin).read(FRAME) == popfs.Image(game).read(FRAME)
+
+
+def test_saving_a_sheet_as_rgb_paints_no_cell(cli, game, tmp_path):
+    image, path, work = popfs.Image(game), "palettes/KID/res400.json", tmp_path / "work"
+    palette = json.loads(image.read(path))
+    palette["colors"][1:8] = palette["colors"][9:16]
+    image.write(path, json.dumps(palette).encode())
+    cli("extract", game, work, SHEET)
+    ImageOps.flip(Image.open(io.BytesIO(image.read(FRAME)))).save(flipped := tmp_path / "f.png")
+    cli("put", game, FRAME, flipped)
+    newer, second = image.read(FRAME), image.read(OTHER_FRAME)
+    paint_second_frame(work)
+    Image.open(work / SHEET).convert("RGB").save(work / SHEET)
+    assert "replaces" not in cli("import", game, work).err
+    assert image.read(FRAME) == newer and image.read(OTHER_FRAME) != second
+
+
+@pytest.mark.parametrize("undoes", [False, True])
+def test_a_frames_file_wins_over_an_older_cell(cli, game, work, tmp_path, undoes):
+    run("cp", "-r", game, twin := tmp_path / "twin")
+    paint_first_frame(work)
+    cli("import", game, work)
+    if undoes:
+        cli("undo", game)
+    paint(work / FRAME, 0, 0)
+    cli("import", game, work)
+    paint_second_frame(work)
+    for image in (game, twin):
+        cli("import", image, work)
+        assert Image.open(io.BytesIO(popfs.Image(image).read(FRAME))).getpixel((0, 0)) == 14
+
+
+def test_a_cell_that_is_stored_again_is_named(cli, game, work):
+    paint_first_frame(work)
+    cli("import", game, work)
+    cli("undo", game)
+    paint_second_frame(work)
+    assert f"{FRAME} on {SHEET} is stored too" in cli("import", game, work).err
+
+
+def test_two_edits_of_one_frame_are_refused(cli, game, work):
+    paint_first_frame(work)
+    paint(work / FRAME, 0, 0)
+    assert "both edited views" in cli("import", game, work, status=1).err
+
+
+def test_a_painted_sheet_is_merged_without_a_manifest_too(cli, game, work):
+    for edit in (lambda: paint(work / FRAME, 0, 0), lambda: paint_second_frame(work)):
+        edit()
+        cli("import", game, work)
+    stored = (game / "KID.DAT").read_bytes()
+    (work / ".popfs/manifest.json").unlink()
+    cli("import", game, work)
+    assert (game / "KID.DAT").read_bytes() == stored
 
 
 def test_a_sheet_that_is_copied_after_a_frame_leaves_it_alone(mount, game, work):

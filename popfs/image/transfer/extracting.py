@@ -13,7 +13,6 @@ from popfs.image.about import ABOUT, README
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.transfer import sheets
 from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import (
     Manifest,
@@ -23,6 +22,7 @@ from popfs.image.transfer.manifest import (
     next_turn,
     save_manifest,
 )
+from popfs.image.transfer.sheets import SheetFile
 from popfs.media.png import colors_of, compressed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
 
@@ -68,6 +68,9 @@ def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | N
     target = tree.resolve(path)
     if record and digest_of(data) == record.file:
         view = tree.find(target)
+        cells = record.cells.items()
+        if any(cell.is_edit and cell.look(tree, frame) != cell.shown for frame, cell in cells):
+            return image.version.snapshot.holds(target, data, record.colors)
         if not (record.is_edit and isinstance(view, View) and view.encode):
             return True
         return (
@@ -137,8 +140,11 @@ def extract(
             return Record(digest := digest_of(file), digest)
         colors = colors_of(data) if view.encode_from else None
         shown = digest_of(data)
-        seen = fingerprint(view), shown
-        return Record(digest_of(file), shown, colors, last_seen=seen, cells=sheets.cells_of(view))
+        record = Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
+        if view.also_shows:
+            sheet = SheetFile(tree, target, data, colors)
+            record.cells = {each[0]: sheet.new_record(*each) for each in sheet.digests().items()}
+        return record
 
     count, turn = 0, next_turn(manifest)
     try:
@@ -146,11 +152,8 @@ def extract(
             if isinstance(record, PopfsError):
                 raise record
             if record and not path.startswith(f"{ABOUT}/"):
-                if old := manifest.get(path):
-                    record.follows(*old.earlier, old.shown)
-                    record.cells = sheets.following(old.cells, record.cells)
-                    record.is_edit = old.is_edit and old.shown == record.shown
-                manifest[path], record.turn = record, turn
+                record.succeeds(manifest.get(path), turn)
+                manifest[path] = record
                 count += 1
     finally:
         save_manifest(root, manifest)

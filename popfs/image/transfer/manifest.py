@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from popfs.errors import Invalid, PopfsError, on_host
 from popfs.image.about import ABOUT, json_text
@@ -24,9 +25,6 @@ from popfs.tree import Tree, View
 FORMAT = "popfs-manifest/1"
 PATH = f"{ABOUT}/manifest.json"
 _GIT_IGNORE = b"# The manifest describes this copy of the folder only.\nmanifest.json\n"
-
-Cells = dict[str, list[str]]
-"""By a frame's path, a digest of each content of its cell in a sheet's file, the newest last."""
 
 
 @lru_cache(maxsize=512)
@@ -69,8 +67,8 @@ class Record:
     """Counts the extracts and imports of the folder, up to the one that last took this file."""
     last_seen: tuple[str, str] = ("", "")
     """A view's `fingerprint` and what it showed, which saves decoding it again."""
-    cells: Cells = field(default_factory=dict)
-    """Empty unless it is a sheet."""
+    cells: dict[str, "Record"] = field(default_factory=dict)
+    """For a sheet, a record of each cell, by the path of its frame."""
 
     def look(self, tree: Tree, path: str) -> str:
         """What `tree` shows at `path`, or "" if nothing."""
@@ -88,23 +86,31 @@ class Record:
     def follows(self, *earlier: str) -> None:
         self.earlier = [each for each in dict.fromkeys(earlier) if each != self.shown]
 
+    def succeeds(self, old: "Record | None", turn: int) -> None:
+        """The file has been extracted, perhaps over an older one."""
+        self.turn = turn
+        if old:
+            self.follows(*old.earlier, old.shown)
+            self.is_edit = old.is_edit and old.shown == self.shown
+        for frame, cell in self.cells.items():
+            cell.succeeds(old and old.cells.get(frame), turn)
+
 
 Manifest = dict[str, Record]
 
 
 def next_turn(manifest: Manifest) -> int:
-    return max((record.turn for record in manifest.values()), default=0) + 1
+    return max((max(r.turn + 1, next_turn(r.cells)) for r in manifest.values()), default=1)
 
 
-def save_manifest(folder: Path, manifest: Manifest) -> None:
+def _to_json(manifest: Manifest) -> dict[str, object]:
     """The keys after "colors" came later than the first release, which ignores them."""
     palettes: dict[str, list[str]] = {}
     for path, record in manifest.items():
         if record.colors:
             palettes.setdefault(record.colors.hex(), []).append(path)
     records = manifest.items()
-    document = {
-        "format": FORMAT,
+    return {
         "files": {path: r.file for path, r in records},
         "views": {path: r.shown for path, r in records if r.shown != r.file},
         "colors": palettes,
@@ -113,13 +119,33 @@ def save_manifest(folder: Path, manifest: Manifest) -> None:
         "edits": [path for path, r in records if r.is_edit],
         "turns": {path: r.turn for path, r in records},
         "seen": {path: " ".join(r.last_seen) for path, r in records if r.last_seen[0]},
-        "cells": {
-            path: {frame: " ".join(digests) for frame, digests in r.cells.items()}
-            for path, r in records
-            if r.cells
-        },
+        "cells": {path: _to_json(r.cells) for path, r in records if r.cells},
     }
-    files = {folder / PATH: json_text(document).encode()}
+
+
+def _from_json(document: Any) -> Manifest:
+    palettes, cells = document.get("colors", {}), document.get("cells", {})
+    colors = {path: bytes.fromhex(key) for key in palettes for path in palettes[key]}
+    # Without a list of edits, any file may be one.
+    edits = set(document.get("edits", document["files"]))
+    return {
+        path: Record(
+            str(digest),
+            str(document["views"].get(path, digest)),
+            colors.get(path),
+            [*map(str, document.get("earlier", {}).get(path, ()))],
+            document.get("outdated", {}).get(path),
+            path in edits,
+            int(document.get("turns", {}).get(path, 0)),
+            document.get("seen", {}).get(path, "").partition(" ")[::2],
+            _from_json(cells[path]) if path in cells else {},
+        )
+        for path, digest in document["files"].items()
+    }
+
+
+def save_manifest(folder: Path, manifest: Manifest) -> None:
+    files = {folder / PATH: json_text({"format": FORMAT, **_to_json(manifest)}).encode()}
     with on_host(folder / PATH):
         if (folder / ABOUT).is_symlink():
             raise Invalid("a symbolic link, which popfs will not follow", str(folder / ABOUT))
@@ -136,26 +162,6 @@ def load_manifest(folder: Path) -> Manifest:
     with suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         document = json.loads(read_host_file(folder / PATH))
         if document["format"] == FORMAT:
-            palettes = document.get("colors", {})
-            colors = {path: bytes.fromhex(key) for key in palettes for path in palettes[key]}
-            # Without a list of edits, any file may be one.
-            edits = set(document.get("edits", document["files"]))
-            return {
-                path: Record(
-                    str(digest),
-                    str(document["views"].get(path, digest)),
-                    colors.get(path),
-                    [*map(str, document.get("earlier", {}).get(path, ()))],
-                    document.get("outdated", {}).get(path),
-                    path in edits,
-                    int(document.get("turns", {}).get(path, 0)),
-                    document.get("seen", {}).get(path, "").partition(" ")[::2],
-                    {
-                        frame: digests.split(" ")
-                        for frame, digests in document.get("cells", {}).get(path, {}).items()
-                    },
-                )
-                for path, digest in document["files"].items()
-            }
+            return _from_json(document)
     cause = "damaged, or from a newer popfs; without it, 'import' takes every file that differs"
     raise Invalid(cause, str(folder / PATH))
