@@ -228,6 +228,36 @@ def test_a_painted_sheet_is_merged_without_a_manifest_too(cli, game, work):
     assert (game / "KID.DAT").read_bytes() == stored
 
 
+@pytest.mark.parametrize("also", ["a wider frame", "another colour"])
+def test_without_a_manifest_an_old_cell_is_known_in_any_size_or_palette(cli, game, work, also):
+    paint(work / FRAME, 0, 0)
+    if also == "a wider frame":
+        frame = Image.open(work / FRAME)
+        frame.crop((0, 0, frame.width + 2, frame.height)).save(work / FRAME)
+    else:
+        cli("extract", game, work, path := "palettes/KID/res400.json")
+        palette = json.loads((work / path).read_bytes())
+        palette["colors"][1] = [63, 0, 63]
+        (work / path).write_text(json.dumps(palette))
+    cli("import", game, work)
+    (work / ".popfs/manifest.json").unlink()
+    assert f"{FRAME} on {SHEET} is left out" in cli("import", game, work).err
+    assert Image.open(io.BytesIO(popfs.Image(game).read(FRAME))).getpixel((0, 0)) == 14
+
+
+def test_painted_cells_are_remembered_while_the_sheet_has_other_frames(cli, game, work):
+    paint_second_frame(work)
+    cli("import", game, work)
+    painted = popfs.Image(game).read(OTHER_FRAME)
+    cli("undo", game)
+    popfs.Image(game).write("raw/KID/res403.bin", b"no picture")
+    cli("import", game, work)
+    cli("undo", game)
+    assert "changes that are not in the image" in cli("extract", game, work, SHEET, status=1).err
+    cli("import", game, work)
+    assert popfs.Image(game).read(OTHER_FRAME) == painted
+
+
 def test_a_sheet_that_is_copied_after_a_frame_leaves_it_alone(mount, game, work):
     paint(work / FRAME, 0, 0)
     paint_second_frame(work)

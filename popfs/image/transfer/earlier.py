@@ -1,5 +1,6 @@
 """An image's kept states, opened as games. They tell a file that is merely old from an edit."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from popfs.layers.layer import GameFiles
 from popfs.layers.opening import open_layers
 from popfs.layers.replaced import ReplacedFiles
 from popfs.media.png import compressed
-from popfs.tree import Cache
+from popfs.tree import Cache, View
 
 
 def files_at(image: LiveImage, number: int) -> GameFiles:
@@ -39,13 +40,19 @@ class EarlierStates:
                     found.append(Snapshot(*files_at(self._image, state.number), Cache()))
         return found
 
-    def that_showed(self, path: str, data: bytes) -> Snapshot | None:
-        """A state in which `data` is what `extract` or a mount gave for `path`."""
+    def differing_at(self, path: str) -> Iterator[Snapshot]:
+        """A state for each of the earlier contents of `path`."""
         seen = []
         for snapshot in self._snapshots:
+            view = snapshot.tree.find(path)
+            if isinstance(view, View) and view.sources not in seen:
+                seen.append(view.sources)
+                yield snapshot
+
+    def that_showed(self, path: str, data: bytes) -> Snapshot | None:
+        """A state in which `data` is what `extract` or a mount gave for `path`."""
+        for snapshot in self.differing_at(path):
             with suppress(PopfsError):
-                if (sources := snapshot.tree.view(path).sources) not in seen:
-                    seen.append(sources)
-                    if data == (shown := snapshot.tree.read(path)) or data == compressed(shown):
-                        return snapshot
+                if data == (shown := snapshot.tree.read(path)) or data == compressed(shown):
+                    return snapshot
         return None

@@ -13,6 +13,7 @@ from popfs.image.editors import is_editors_own
 from popfs.image.history.index import digest_of
 from popfs.image.host import read_host_file
 from popfs.image.snapshot import Snapshot
+from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import Manifest, Record
 from popfs.image.transfer.sheets import SheetFile
 from popfs.media.png import colors_of
@@ -46,6 +47,11 @@ class FolderFile:
         if isinstance(self.content, bytes):
             return self.target, self.content, self.record.colors
         return self.target, (data := self.content.png(self.target)), colors_of(data)
+
+    def state_that_showed(self, earlier: EarlierStates) -> Snapshot | None:
+        if isinstance(self.content, bytes):
+            return earlier.that_showed(self.target, self.content)
+        return self.content.state_that_showed(self.target, earlier)
 
     def is_held_by(self, snapshot: Snapshot) -> bool:
         with suppress(PopfsError):
@@ -117,7 +123,6 @@ class FolderReader:
             sheet = SheetFile(tree, target, data, record.colors)
             if not known or record.cells.keys() == sheet.frames.keys():
                 return list(self._cells(file, sheet))
-            record.cells = {}
         return [file]
 
     def _cells(self, whole: FolderFile, sheet: SheetFile) -> Iterator[FolderFile]:

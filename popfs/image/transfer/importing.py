@@ -4,7 +4,6 @@ A file is taken if it has been edited since the manifest was written, or if the 
 earlier content of it. Any other file that differs is named, because the image may be the newer.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -75,9 +74,7 @@ class _Import:
         """Where the manifest does not tell: whether another file's save has made this one old."""
         before, record = self._before, file.record
         view = before.tree.find(file.target)
-        then = None
-        with suppress(PopfsError):
-            then = self._earlier.that_showed(*file.as_saved()[:2])
+        then = file.state_that_showed(self._earlier)
         if not (then and isinstance(view, View)) or file.is_held_by(before):
             return False
         for other in self.files:
@@ -124,7 +121,8 @@ class _Import:
                 self._warn(file, "is stored too, though not painted since the last import")
         self.result.warnings += [f"{file.name}: {warning}" for warning in outcome.warnings]
         earlier = *record.earlier, record.shown, file.shown_before
-        record.file, record.is_edit = file.digest, True
+        # When a sheet is stored whole, its cells' records no longer hold.
+        record.file, record.is_edit, record.cells = file.digest, True, {}
         record.shown = (
             file.shown_before if is_stale else record.look(outcome.snapshot.tree, file.target)
         )

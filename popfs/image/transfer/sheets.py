@@ -3,9 +3,12 @@
 Otherwise painting one frame would store them all, and take back those that have changed elsewhere.
 """
 
+from contextlib import suppress
 from functools import cached_property
 
-from popfs.errors import at
+from popfs.errors import PopfsError, at
+from popfs.image.snapshot import Snapshot
+from popfs.image.transfer.earlier import EarlierStates
 from popfs.image.transfer.manifest import Record
 from popfs.lazy import lazy_imports
 from popfs.media.picture import Picture
@@ -26,6 +29,7 @@ class SheetFile:
         self.warnings: list[str] = []
         self._tree, self._path, self._sheet = tree, path, sheet
         self._data, self._colors = data, colors or b""
+        self._unchanged_in: dict[Snapshot, set[str]] = {}
 
     @cached_property
     def changed(self) -> dict[str, Picture]:
@@ -44,6 +48,18 @@ class SheetFile:
         if frame in self.changed:
             return write_png(self.changed[frame], self.frames[frame].palette)
         return self._tree.read(frame)
+
+    def state_that_showed(self, frame: str, earlier: EarlierStates) -> Snapshot | None:
+        """An earlier state whose frame is this cell, in the size and colours that it had then."""
+        for state in earlier.differing_at(self._path):
+            if state not in self._unchanged_in:
+                self._unchanged_in[state] = set()
+                with suppress(PopfsError):
+                    then = SheetFile(state.tree, self._path, self._data, None)
+                    self._unchanged_in[state] = then.frames.keys() - then.changed.keys()
+            if frame in self._unchanged_in[state]:
+                return state
+        return None
 
     def new_record(self, frame: str, digest: str) -> Record:
         """For a cell with this digest that holds what the tree shows."""
