@@ -86,6 +86,13 @@ class Source:
         name = self.host_name
         return {name: self.host.read(name)} if name else self.host.contents()
 
+    def real_paths(self) -> set[str]:
+        """Where the host files of the image and its bases really lie."""
+        files = (
+            each.host.root / name for each in self.with_bases() for name in each.own_contents()
+        )
+        return set(map(os.path.realpath, files))
+
     def after(self, edits: Mapping[str, bytes]) -> Source:
         """The state once these files of the game are stored. Its `host.edits` says how."""
         layer = self.files.layer.after(edits)

@@ -35,6 +35,11 @@ TRAPS = frozenset(
     | {"lava-left", "lava-right", "slicer-left", "slicer-right", "squash-wall"}
 )
 ITEMS = frozenset({"potion", "sword"})
+FLOORLESS = frozenset({
+    "empty", "big-pillar-top", "tapestry-top",
+    "lattice-support", "small-lattice", "lattice-left", "lattice-right",
+})  # fmt: skip
+"""The first game's tiles that nobody can stand in."""
 
 
 class Place(NamedTuple):

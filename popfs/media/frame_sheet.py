@@ -111,7 +111,7 @@ def _view(views: Mapping[str, View], sheet: FrameSheet, store: Store | None) -> 
                 path: write_png(new, sheet.frames[path].palette) for path, new in changed.items()
             }
             edit = replace(NO_CHANGE, then=files)
-        return replace(edit, warnings=(*warnings, *edit.warnings))
+        return edit.with_warnings(*warnings)
 
     grid = sheet.grid
     return View(

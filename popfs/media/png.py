@@ -20,17 +20,17 @@ _WORTH_COMPRESSING = 8192
 _PALETTE_AT = len(SIGNATURE) + _CHUNK_OVERHEAD + _HEADER_BYTES
 
 
-def _chunk(tag: bytes, body: bytes) -> bytes:
+def chunk(tag: bytes, body: bytes) -> bytes:
     checksum = zlib.crc32(body, zlib.crc32(tag))
     return b"".join((struct.pack(">I", len(body)), tag, body, struct.pack(">I", checksum)))
 
 
 @lru_cache(maxsize=256)
 def _palette_chunks(palette: Palette) -> bytes:
-    chunks = _chunk(b"PLTE", bytes(part for color in palette.colors for part in color))
+    chunks = chunk(b"PLTE", bytes(part for color in palette.colors for part in color))
     if palette.transparent:
         indices = range(max(palette.transparent) + 1)
-        chunks += _chunk(b"tRNS", bytes(0 if i in palette.transparent else 255 for i in indices))
+        chunks += chunk(b"tRNS", bytes(0 if i in palette.transparent else 255 for i in indices))
     return chunks
 
 
@@ -42,7 +42,7 @@ def colors_of(png: bytes) -> bytes:
 def with_colors(png: bytes, colors: bytes) -> bytes:
     """A file from `write_png` with another palette."""
     rest = png[_PALETTE_AT + _CHUNK_OVERHEAD + len(colors_of(png)) :]
-    return png[:_PALETTE_AT] + _chunk(b"PLTE", colors) + rest
+    return png[:_PALETTE_AT] + chunk(b"PLTE", colors) + rest
 
 
 def _depth(palette: Palette) -> int:
@@ -85,10 +85,10 @@ def write_png(picture: Picture, palette: Palette) -> bytes:
     return b"".join(
         (
             SIGNATURE,
-            _chunk(b"IHDR", header),
+            chunk(b"IHDR", header),
             _palette_chunks(palette),
-            _chunk(b"IDAT", b"".join(stream)),
-            _chunk(b"IEND", b""),
+            chunk(b"IDAT", b"".join(stream)),
+            chunk(b"IEND", b""),
         )
     )
 
@@ -101,7 +101,7 @@ def compressed(data: bytes) -> bytes:
     while at < len(data) and data[at + 4 : at + 8] != b"IDAT":
         at += _CHUNK_OVERHEAD + int.from_bytes(data[at : at + 4])
     end = at + _CHUNK_OVERHEAD + int.from_bytes(data[at : at + 4])
-    if data[end:] != _chunk(b"IEND", b"") or data[at + 8 : at + 11] not in _STORED_STARTS:
+    if data[end:] != chunk(b"IEND", b"") or data[at + 8 : at + 11] not in _STORED_STARTS:
         return data
     rows = zlib.decompress(memoryview(data)[at + 8 : end - 4])
-    return data[:at] + _chunk(b"IDAT", zlib.compress(rows, 3)) + data[end:]
+    return data[:at] + chunk(b"IDAT", zlib.compress(rows, 3)) + data[end:]

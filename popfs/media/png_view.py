@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 
 from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
@@ -53,7 +52,7 @@ def png_view(
             png, palette, old, colors, fit or png_recolor.fit_any_size
         )
         edit = NO_CHANGE if picture == old else store(picture)
-        return replace(edit, warnings=(*warnings, *edit.warnings))
+        return edit.with_warnings(*warnings)
 
     return View(
         (*sources, palette),

@@ -1,7 +1,7 @@
 """A stored score as files in `mid/`, `text/` and `wav/`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from popfs.errors import verify
 from popfs.lazy import lazy_imports
@@ -49,7 +49,7 @@ def _save(stored: StoredSong, song: Song, warnings: list[str]) -> Edit:
         verify(song_of(new).parts == song.parts, "the song")
         perform(new)  # This refuses a song that is too long to play.
         edit = stored.store(song)
-    return replace(edit, warnings=(*warnings, *edit.warnings))
+    return edit.with_warnings(*warnings)
 
 
 def _lint(song: StoredSong) -> list[str]:

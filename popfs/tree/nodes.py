@@ -45,6 +45,10 @@ class Edit:
     then: Mapping[str, bytes] = field(default_factory=dict)
     """Pictures of the tree, by path, that are saved next as part of the same save."""
 
+    def with_warnings(self, *first: str) -> Edit:
+        """The same edit, with these warnings before its own."""
+        return replace(self, warnings=(*first, *self.warnings))
+
 
 NO_CHANGE = Edit("", b"")
 
@@ -208,7 +212,7 @@ class StoredResource:
     def save(self, content: bytes, *warnings: str) -> Edit:
         assert self.store
         edit = self.store(content)
-        return replace(edit, warnings=(*warnings, *edit.warnings))
+        return edit.with_warnings(*warnings)
 
     def view(
         self,

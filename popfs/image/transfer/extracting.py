@@ -88,8 +88,7 @@ def _without_losses(
     image: LiveImage, root: Path, nodes: Mapping[str, Node], manifest: Manifest, force: bool
 ) -> list[str]:
     """The paths to write. A folder's own README.txt is simply kept."""
-    sources = list(image.version.source.with_bases())
-    own = {os.path.realpath(s.host.root / name) for s in sources for name in s.own_contents()}
+    own = image.version.source.real_paths()
     paths = list(nodes)
     for path in nodes:
         target = f"{root}/{path}"
@@ -143,7 +142,9 @@ def extract(
         record = Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
         if view.also_shows:
             sheet = SheetFile(tree, target, data, colors)
-            record.cells = {each[0]: sheet.new_record(*each) for each in sheet.digests().items()}
+            record.cells = {
+                frame: sheet.new_record(frame, d) for frame, d in sheet.digests().items()
+            }
         return record
 
     count, turn = 0, next_turn(manifest)

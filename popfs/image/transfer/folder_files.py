@@ -39,8 +39,12 @@ class FolderFile:
     is_taken: bool = False
 
     @property
+    def is_cell(self) -> bool:
+        return isinstance(self.content, SheetFile)
+
+    @property
     def name(self) -> str:
-        return self.path if isinstance(self.content, bytes) else f"{self.target} on {self.path}"
+        return f"{self.target} on {self.path}" if self.is_cell else self.path
 
     def as_saved(self) -> tuple[str, bytes, bytes | None]:
         """The arguments for `Snapshot.write`."""
@@ -63,7 +67,9 @@ def named(files: Iterable[FolderFile]) -> dict[str, str]:
     """By path, a name for each file. A sheet's cells share one."""
     frames: dict[str, list[str]] = {}
     for file in files:
-        frames.setdefault(file.path, []).extend([file.target] * (file.name != file.path))
+        cells = frames.setdefault(file.path, [])
+        if file.is_cell:
+            cells.append(file.target)
     return {path: f"{listed(on)} on {path}" if on else path for path, on in frames.items()}
 
 

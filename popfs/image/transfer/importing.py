@@ -116,8 +116,9 @@ class _Import:
                 raise Invalid(f"{both}; keep one")
         if outcome.snapshot is not snapshot:
             series.note(*saved, file.name)
-            self.result.paths += [file.path] * (file.path not in self.result.paths)
-            if file.name != file.path and file.newness != self._turn:
+            if file.path not in self.result.paths:
+                self.result.paths.append(file.path)
+            if file.is_cell and file.newness != self._turn:
                 self._warn(file, "is stored too, though not painted since the last import")
         self.result.warnings += [f"{file.name}: {warning}" for warning in outcome.warnings]
         earlier = *record.earlier, record.shown, file.shown_before

@@ -83,10 +83,8 @@ def _write_folder(out: Path, files: dict[str, bytes]) -> None:
 def pack(source: Source, target: Path, force: bool) -> tuple[list[str], list[str]]:
     """Returns the names of the files that were packed, and warnings."""
     out, suffix = Path(os.path.realpath(target)), target.suffix.lower()
-    for each in source.with_bases():
-        own = (os.path.realpath(each.host.root / name) for name in each.own_contents())
-        if out == each.path or str(out) in own:
-            raise Invalid("this would overwrite the image or its base", str(target))
+    if any(out == each.path for each in source.with_bases()) or str(out) in source.real_paths():
+        raise Invalid("this would overwrite the image or its base", str(target))
     if out.exists() and not force:
         raise Busy("it is already there; --force replaces it", str(target))
     if suffix in _OTHER_ARCHIVES:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from popfs.levels.convert.losses import Losses
-from popfs.levels.model import BUTTONS, CELLS, Cell, Level, Place
+from popfs.levels.model import BUTTONS, CELLS, FLOORLESS, Cell, Level, Place
 from popfs.levels.parts import Blocks, Tiles
 
 T = TypeVar("T")
@@ -20,8 +20,7 @@ class Piece(NamedTuple):
     """A button's event, a teleport's pair counting from 0, or 1 for an open gate."""
 
 
-_WITHOUT_FLOOR = {"empty", "loose", "big-pillar-top", "tapestry-top", "small-lattice"}
-_WITHOUT_FLOOR |= {"lattice-support", "lattice-left", "lattice-right"}
+_WITHOUT_FLOOR = FLOORLESS | {"loose"}
 _KINDS = {"exit-left": "exit", "tapestry": "tapestry-top"}
 """The tiles that go by another name among blocks."""
 _RIGHT_HALVES = {"exit-left": Cell("exit-right"), "balcony-left": Cell("balcony-right", 1)}

@@ -75,11 +75,6 @@ class Walk:
     def is_finished(self) -> bool:
         return self.leaves_by_exit or self.met_boss or any(e.ends for e in self.happened)
 
-    @property
-    def visited(self) -> set[int]:
-        """The cells that he stands in, or passes through with a chance of living."""
-        return self.stood | {key >> 2 for key in self._best if key & 3 < DEADLY}
-
     def run(self) -> "Walk":
         """Make every move that is left."""
         moves, best, footing, loose = self._moves, self._best, self._footing, self._loose

@@ -6,8 +6,7 @@ A tag is the button's event number, the same that follows "raise:" in the level'
 from dataclasses import dataclass
 
 from popfs.levels.model import DOORS, EXITS, OPENERS, Cell, Level, Place
-
-_MOST_NAMED = 8
+from popfs.text import listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,5 +64,4 @@ def _named(level: Level, place: Place, here: int) -> str:
 
 
 def _listing(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more or "nothing"
+    return listed(names) or "nothing"

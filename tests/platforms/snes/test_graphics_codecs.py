@@ -79,8 +79,8 @@ def test_tiles_survive_packing(planes):
     ],
 )
 def test_map_commands(shape, packed, entries):
-    assert read_entries(reader(packed), len(entries), shape.dialect) == entries
-    assert write_entries(entries, shape.dialect) == bytes.fromhex(packed)
+    assert read_entries(reader(packed), len(entries), shape.encoding) == entries
+    assert write_entries(entries, shape.encoding) == bytes.fromhex(packed)
 
 
 @pytest.mark.parametrize("shape", [BACKGROUND, BACK, SCREEN])
@@ -92,8 +92,8 @@ def test_maps_survive_packing(shape):
             first, step = rng.choice([0, 0x1FFE, 0xFFFD, rng.randrange(0x10000)]), rng.randrange(2)
             entries += [(first + step * n) & 0xFFFF for n in range(rng.choice([1, 1, 2, 5, 40]))]
         entries = tuple(entries[:size])
-        packed = write_entries(entries, shape.dialect)
-        assert read_entries(ByteReader(packed), size, shape.dialect) == entries
+        packed = write_entries(entries, shape.encoding)
+        assert read_entries(ByteReader(packed), size, shape.encoding) == entries
 
 
 def test_a_length_of_zero_in_a_mapping_is_the_longest():

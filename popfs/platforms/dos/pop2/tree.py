@@ -11,6 +11,7 @@ from popfs.platforms.dos.formats import picture, plv, sound
 from popfs.platforms.dos.formats.archive import LARGEST, Archive, DatResource
 from popfs.platforms.dos.formats.index import DatIndex
 from popfs.platforms.dos.formats.vga_palette import COLOR_BYTES, VGA
+from popfs.platforms.dos.pop2 import FM_BANK_FILE
 from popfs.platforms.dos.pop2.formats import palettes, row_runs
 from popfs.platforms.dos.pop2.views import texts
 from popfs.platforms.dos.pop2.views.coloring import Coloring
@@ -23,7 +24,6 @@ from popfs.tree import Edit, Folder, View, folder_of
 with lazy_imports():
     from popfs.platforms.dos.views import level_file
 
-_FM_BANK = "PRESETS.DEF"
 _PLACEHOLDER_BYTES = 3
 _UNKNOWN_SOUNDS = "FRAGSND"
 """No program is known that reads the sounds of this file."""
@@ -84,8 +84,8 @@ class _Pop2Dat(DatFile):
             tunes=[r for r in resources if sound.is_tune(r.data, version=2)],
             songs=songs,
             fm_songs=songs,
-            bank_file=_FM_BANK,
-            read_bank=partial(self.location.siblings.read, _FM_BANK),
+            bank_file=FM_BANK_FILE,
+            read_bank=partial(self.location.siblings.read, FM_BANK_FILE),
         )
 
     @cached_property

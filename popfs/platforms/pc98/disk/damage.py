@@ -60,7 +60,7 @@ def file_system_problems(system: DiskFileSystem) -> list[Problem]:
             found.append(Problem("error", place, message))
         if "~" in name:
             found.append(Problem("warning", place, "an earlier file has the same name"))
-    if lost := system.stray_sectors():
+    if lost := system.freeable_sectors():
         message = f"lost {sectors(lost)}: in use but in no file; `popfs check --repair` frees them"
         found.append(Problem("error", "", message))
     if tails := system.possible_tails():

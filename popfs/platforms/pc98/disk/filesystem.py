@@ -168,7 +168,7 @@ class DiskFileSystem:
                 sector = self.table[sector]
         return tails
 
-    def stray_sectors(self) -> list[int]:
+    def freeable_sectors(self) -> list[int]:
         """The lost sectors that can be freed."""
         return sorted(set(self.lost_sectors()) - self.possible_tails())
 
@@ -227,10 +227,10 @@ class DiskFileSystem:
         verify(kept == [(unknown, *self._state(entry)[2:])], "the renamed file")
         return after.disk
 
-    def without_stray_sectors(self) -> bytes:
+    def with_lost_sectors_freed(self) -> bytes:
         """Only the table changes, so their data stays until the room is needed."""
         disk = bytearray(self.disk)
-        for sector in self.stray_sectors():
+        for sector in self.freeable_sectors():
             _mark(disk, sector, 0)
         return self._verified(disk, []).disk
 

@@ -95,7 +95,7 @@ class GameDisk:
         return Space(total * SECTOR, free * SECTOR, SECTOR, SLOTS, slots)
 
     def repair(self) -> list[Edit]:
-        if not (lost := self.system.stray_sectors()):
+        if not (lost := self.system.freeable_sectors()):
             return []
-        disk = self.system.without_stray_sectors()
+        disk = self.system.with_lost_sectors_freed()
         return [self.edit(disk, f"freed lost {damage.sectors(lost)}")]

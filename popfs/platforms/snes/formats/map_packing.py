@@ -35,35 +35,35 @@ class MapEncoding:
     copies: bool
 
 
-def read_entries(reader: ByteReader, count: int, dialect: MapEncoding) -> tuple[int, ...]:
+def read_entries(reader: ByteReader, count: int, encoding: MapEncoding) -> tuple[int, ...]:
     entries: list[int] = []
     with relying_on(Guess.MAP_ENTRIES):
         while len(entries) < count:
-            if dialect.order == "little":
+            if encoding.order == "little":
                 low, high = reader.take(2)
             else:
                 high = reader.byte()
-                is_short = high & _COMMAND and (high & _COPY or dialect.count_bytes == 1)
+                is_short = high & _COMMAND and (high & _COPY or encoding.count_bytes == 1)
                 low = 0 if is_short else reader.byte()
             if not high & _COMMAND:
                 entries.append(high << 8 | low)
             elif high & _COPY:
                 position = (high & 0x40) >> 1 | high & 0x1F
-                if not dialect.copies or position >= len(entries):
+                if not encoding.copies or position >= len(entries):
                     raise reader.fault("the map copies an entry that is not there")
                 entries.append(entries[position])
             else:
-                length = high & 0x1F if dialect.count_bytes == 1 else (high & 0x1F) << 8 | low
+                length = high & 0x1F if encoding.count_bytes == 1 else (high & 0x1F) << 8 | low
                 if not 0 < length <= count - len(entries):
                     raise reader.fault("a run in the map is empty or too long")
-                first, step = int.from_bytes(reader.take(2), dialect.order), bool(high & _COUNTING)
+                first, step = int.from_bytes(reader.take(2), encoding.order), bool(high & _COUNTING)
                 entries += [(first + step * index) & 0xFFFF for index in range(length)]
     return tuple(entries)
 
 
-def write_entries(entries: Sequence[int], dialect: MapEncoding) -> bytes:
+def write_entries(entries: Sequence[int], encoding: MapEncoding) -> bytes:
     """The shortest encoding. No tail costs more than a longer one, so runs are taken whole."""
-    shift = 8 * (dialect.count_bytes - 1)
+    shift = 8 * (encoding.count_bytes - 1)
     runs = {
         flags: run_lengths(entries, step, (0x20 << shift) - 1)
         for step, flags in enumerate((_COMMAND, _COMMAND | _COUNTING))
@@ -71,13 +71,13 @@ def write_entries(entries: Sequence[int], dialect: MapEncoding) -> bytes:
     tails = [b""] * (len(entries) + 1)
     for start in range(len(entries) - 1, -1, -1):
         entry = entries[start]
-        stored = entry.to_bytes(2, dialect.order)
+        stored = entry.to_bytes(2, encoding.order)
         options = [] if entry & PRIORITY else [stored + tails[start + 1]]
-        if dialect.copies and (position := entries.index(entry)) < start:
+        if encoding.copies and (position := entries.index(entry)) < start:
             command = _COPY | _COMMAND | (position & 0x20) << 1 | position & 0x1F
             options.append(bytes([command]) + tails[start + 1])
         for flags, lengths in runs.items():
-            head = (flags << shift | lengths[start]).to_bytes(dialect.count_bytes, dialect.order)
+            head = (flags << shift | lengths[start]).to_bytes(encoding.count_bytes, encoding.order)
             options.append(head + stored + tails[start + lengths[start]])
         tails[start] = min(options, key=len)
     return tails[0]

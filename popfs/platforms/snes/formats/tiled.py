@@ -40,7 +40,7 @@ class TiledLayout:
     """The size of a block in tiles. A screen is one block."""
     planes: int
     tile_bits: int
-    dialect: MapEncoding
+    encoding: MapEncoding
     first_palette: int = 0
     """What the game adds to an entry's palette number."""
     is_layer: bool = True
@@ -64,7 +64,7 @@ LAYERS = {
     Kind.FRONT: TiledLayout(3, 8, 4, 8, MapEncoding("big", 1, copies=True), first_palette=2),
 }
 SCREEN = TiledLayout(32, 28, 4, 10, MapEncoding("little", 2, copies=False), is_layer=False)
-BIG_SCREEN = TiledLayout(64, 56, 4, 10, SCREEN.dialect, is_layer=False)
+BIG_SCREEN = TiledLayout(64, 56, 4, 10, SCREEN.encoding, is_layer=False)
 
 
 def shape_of(resource: RomResource) -> TiledLayout:
@@ -97,7 +97,7 @@ def _read_mask(reader: ByteReader) -> bytes:
 
 
 def _read_screen(reader: ByteReader, shape: TiledLayout) -> Tiled:
-    entries = read_entries(reader, shape.columns * shape.rows, shape.dialect)
+    entries = read_entries(reader, shape.columns * shape.rows, shape.encoding)
     with relying_on(Guess.MAP_ENTRIES):
         count = reader.word()
         if count > 1 << shape.tile_bits:
@@ -109,7 +109,9 @@ def read_tiled(reader: ByteReader, shape: TiledLayout) -> Tiled:
     if not shape.is_layer:
         return _read_screen(reader, shape)
     count, block_numbers = read_mapping(reader, _BLOCK_BITS)
-    blocks = [read_entries(reader, shape.columns * shape.rows, shape.dialect) for _ in range(count)]
+    blocks = [
+        read_entries(reader, shape.columns * shape.rows, shape.encoding) for _ in range(count)
+    ]
     count, tile_numbers = read_mapping(reader, shape.tile_bits)
     tiles = [
         Tile(planes, _read_mask(reader) if shape.has_masks else NO_MASK)
@@ -135,7 +137,7 @@ def write_tiled(tiled: Tiled) -> bytes:
     else:
         blocks, before_blocks = list(tiled.blocks), b""
         tiles, before_tiles = list(tiled.tiles), word(len(tiled.tiles))
-    parts = [before_blocks, *(write_entries(block, shape.dialect) for block in blocks)]
+    parts = [before_blocks, *(write_entries(block, shape.encoding) for block in blocks)]
     parts += before_tiles, write_tiles([tile.planes for tile in tiles], shape.planes)
     if shape.has_masks:
         parts += [b"\1" if tile.mask == NO_MASK else b"\0" + tile.mask for tile in tiles]

@@ -16,6 +16,7 @@ from popfs.platforms.snes.formats.catalog import (
 )
 from popfs.platforms.snes.formats.tiled import shape_of
 from popfs.platforms.snes.rom.contents import Rom
+from popfs.platforms.snes.views.by_name import FIGURES
 from popfs.tree import StoredResource, View
 
 PALETTE = PaletteFormat("snes-palette", "an SNES palette", size=2, bits=5, shifts=(0, 5, 10))
@@ -25,13 +26,12 @@ MAP_PALETTES = 8
 """How many palettes a map entry can choose from."""
 TWO_COLORS = Palette(((0, 0, 0), (255, 255, 255)))
 
-_GUARD_ROWS = {212: 9, 244: 11, 276: 10, 308: 4, 340: 17, 372: 20, 936: 8, 988: 19}
-"""Each guard's first sprite, and its row of the sprite palettes."""
-_SPRITE_ROWS = {
-    first + offset: row
-    for first, row in _GUARD_ROWS.items()
-    for offset in range(assumptions.GUARD_SPRITES)
-}
+_GUARD_ROWS = {
+    "fat-guard": 9, "guard": 11, "shadow": 10, "skeleton": 4, "knight": 17, "jaffar": 20,
+    "amazon": 8, "monster": 19,
+}  # fmt: skip
+"""Each guard's row of the sprite palettes."""
+_SPRITE_ROWS = {sprite: row for name, row in _GUARD_ROWS.items() for sprite in FIGURES[name]}
 SPRITE_ROW_NAMES = (
     "prince", "red prince", "floating prince", "princess", "skeleton", "brown skeleton",
     "gold skeleton", "level 10 skeleton", "amazon", "fat guard", "shadow", "yellow guard",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from operator import gt
 
 from popfs.errors import Invalid
@@ -107,12 +107,16 @@ def _columns_in(rom: Rom, resource: RomResource) -> columns.Columns:
 def _store_columns(rom: Rom, resource: RomResource, old: columns.Columns, picture: Picture) -> Edit:
     """Addresses follow the sprite's own rule if that fits it, or else that of most others."""
     address = rom.addresses[resource]
-    usual = columns.usual_addressing(
-        (_columns_in(rom, other), rom.addresses[other])
-        for other in rom.resources(SPRITES, *columns.ROW_BYTES)
-        if rom.length(other) is not None
-    )
-    base = old.addressing if old.bases and old.suits(address) else usual
+
+    @cache
+    def usual() -> Callable[[int], int] | None:
+        return columns.usual_addressing(
+            (_columns_in(rom, other), rom.addresses[other])
+            for other in rom.resources(SPRITES, *columns.ROW_BYTES)
+            if rom.length(other) is not None
+        )
+
+    base = old.addressing if old.bases and old.suits(address) else usual()
     if base is None or old.addressing is None:
         raise Invalid(_UNKNOWN_ADDRESSING)
     sprite = columns.repainted(old, picture)
@@ -124,7 +128,7 @@ def _store_columns(rom: Rom, resource: RomResource, old: columns.Columns, pictur
         )
     edit = store(rom, resource, lambda at: columns.write_columns(sprite, base(at)), warnings)
     # A rule that fits few sprites may do so by chance, and then holds only at this address.
-    if usual is None and Rom.of(rom.name, edit.data).addresses[resource] != address:
+    if Rom.of(rom.name, edit.data).addresses[resource] != address and usual() is None:
         raise Invalid(f"the sprite would have to move, but {_UNKNOWN_ADDRESSING}")
     return edit
 

@@ -5,7 +5,6 @@ change of colours has to be made in each file. Nothing here decodes pixels.
 """
 
 import struct
-import zlib
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from typing import NamedTuple
 from popfs import limits
 from popfs.errors import Invalid
 from popfs.media.picture import Color, Palette
-from popfs.media.png import SIGNATURE
+from popfs.media.png import SIGNATURE, chunk
 
 _CHUNK = struct.Struct(">I4s")
 _HEADER = struct.Struct(">IIBB3x")
@@ -71,5 +70,4 @@ def recolored(data: bytes, colors: Sequence[Color]) -> bytes:
     body = dict(_chunks(data))[b"PLTE"]
     old = data[body]
     new = bytes(part for color in colors for part in color)[: len(old)] + old[3 * len(colors) :]
-    checksum = zlib.crc32(b"PLTE" + new).to_bytes(4)
-    return data[: body.start] + new + checksum + data[body.stop + 4 :]
+    return data[: body.start - _CHUNK.size] + chunk(b"PLTE", new) + data[body.stop + 4 :]

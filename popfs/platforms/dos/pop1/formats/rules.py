@@ -5,13 +5,10 @@ from typing import Any
 
 from popfs.levels.lint.rules import AIR, FLOOR, WALL, Rules
 from popfs.levels.lint.special_events import DEMO_LEVEL, STOCK, special_events
+from popfs.levels.model import FLOORLESS
 from popfs.platforms.dos.pop1.formats.levels import HIGHEST_SKILL, TILES
 
-_FLOORLESS = {
-    "empty", "big-pillar-top", "tapestry-top",
-    "lattice-support", "small-lattice", "lattice-left", "lattice-right",
-}  # fmt: skip
-_FOOTING = [WALL if name == "wall" else AIR if name in _FLOORLESS else FLOOR for name, _ in TILES]
+_FOOTING = [WALL if name == "wall" else AIR if name in FLOORLESS else FLOOR for name, _ in TILES]
 
 
 def _footing(level: bytes) -> list[int]:

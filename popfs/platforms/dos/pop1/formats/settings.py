@@ -24,7 +24,6 @@ class Settings:
     def __init__(self, exe: bytes = b"", ini: bytes = b"") -> None:
         limits.enforce(len(ini), limits.JSON_BYTES, "bytes in mod.ini")
         self.exe, self.ini = exe, ini
-        self.sources = exe, ini
         self.set_by_ini = mod_ini.read(ini) if ini else {}
         self.values = dict(options.stock_values())
         self.values |= (exe_format.read(exe) if exe else {}) | self.set_by_ini

@@ -10,13 +10,13 @@ from popfs.errors import Invalid, PopfsError
 from popfs.levels.maps import inks
 from popfs.media.canvas import Sprite, mirrored, solid
 from popfs.media.picture import Color, Picture
+from popfs.platforms.dos.pop1.formats.kinds import GUARD_COLORS, LEVEL_TINTS
 from popfs.platforms.dos.pop1.formats.settings import Settings
 
 Pictures: TypeAlias = Callable[[str, int], Picture | None]
 Palettes: TypeAlias = Callable[[str, int], Sequence[Color] | None]
 
 _OPPONENTS = {1: "FAT", 2: "SKEL", 3: "VIZIER", 4: "SHADOW"}
-_GUARD_COLORS, _LEVEL_TINTS = 10, 20
 _GUARD_COLOR_COUNT = 7
 _REPLACEMENTS = 1000
 """Scenery picture 1200 + n stands in for 200 + n."""
@@ -79,7 +79,7 @@ class Art:
         self._sprites: dict[tuple[object, ...], Sprite | None] = {}
         stem, _, _, opponent = look.stems
         entries = (look.tint - 1, look.tint - 1 + look.is_palace) if look.tint else ()
-        tints = [self._bank("PRINCE", _LEVEL_TINTS, at) for at in entries]
+        tints = [self._bank("PRINCE", LEVEL_TINTS, at) for at in entries]
         scenery, walls = (
             self._set(stem, number, tint)
             for number, tint in zip((200, 360), tints or (None, None), strict=True)
@@ -92,7 +92,7 @@ class Art:
         self.prince = self._set("KID", 400)
         self._opponent = self._set(opponent, 750)
         self._guards = [
-            self._set(opponent, 750, self._bank("PRINCE", _GUARD_COLORS, entry))
+            self._set(opponent, 750, self._bank("PRINCE", GUARD_COLORS, entry))
             for entry in range(_GUARD_COLOR_COUNT if opponent == "GUARD" else 0)
         ]
 
