@@ -44,7 +44,7 @@ def _open(path: str, base: str | None) -> live.LiveImage:
 def info(image: str, base: str | None, as_json: bool) -> None:
     """Say what IMAGE is."""
     opened = _open(image, base)
-    source, snapshot = opened.version.source, opened.version.snapshot
+    source, snapshot = opened.loaded.source, opened.loaded.snapshot
     if as_json:
         say_json(about.describe(source, snapshot))
         return
@@ -72,7 +72,7 @@ def info(image: str, base: str | None, as_json: bool) -> None:
 @json_option
 def ls(image: str, base: str | None, path: str, long: bool, as_json: bool) -> None:
     """List a folder of IMAGE's tree."""
-    tree = _open(image, base).version.tree
+    tree = _open(image, base).loaded.tree
     path = tree.resolve(path)
     is_folder = isinstance(tree.node(path), trees.Folder)
     if not (long or as_json):
@@ -95,7 +95,7 @@ def ls(image: str, base: str | None, path: str, long: bool, as_json: bool) -> No
 @click.argument("path")
 def cat(image: str, base: str | None, path: str) -> None:
     """Write one file of IMAGE's tree to standard output."""
-    tree = live.LiveImage(image, base=base, warn=warn).version.tree
+    tree = live.LiveImage(image, base=base, warn=warn).loaded.tree
     with at(image):
         content = tree.content(tree.resolve(path))
         if sys.stdout.isatty() and not (isinstance(content, bytes) and _is_text(content)):

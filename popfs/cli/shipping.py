@@ -38,9 +38,9 @@ def diff(images: tuple[str, ...], base: str | None, as_json: bool) -> None:
         raise click.UsageError("give one image, or two")
     if len(images) == 1:
         image = _open(images[0], base)
-        changes = comparing.compare(comparing.original_of(image), image.version.source.files)
+        changes = comparing.compare(comparing.original_of(image), image.loaded.source.files)
     else:
-        games = (None if i == "/dev/null" else _open(i, base).version.source.files for i in images)
+        games = (None if i == "/dev/null" else _open(i, base).loaded.source.files for i in images)
         changes = comparing.compare(*games)
     if as_json:
         say_json([dataclasses.asdict(change) for change in changes])
@@ -64,7 +64,7 @@ def pack(image: str, base: str | None, out: str, force: bool) -> None:
     A .zip gets the files that differ from the base, and a .bps or .ips is a patch against it.
     Any other OUT is the whole patched image.
     """
-    names, warnings = packing.pack(_open(image, base).version.source, Path(out), force)
+    names, warnings = packing.pack(_open(image, base).loaded.source, Path(out), force)
     for warning in warnings:
         warn(warning)
     say(f"Packed {counted(len(names), 'file')} into {out}" + f": {listed(names)}" * bool(names))

@@ -50,7 +50,7 @@ def put(image: str, base: str | None, path: str, file: str) -> None:
         data = source.read(limits.FILE_BYTES + 1)
     with control.beside_mounts_of(image):
         opened.refresh()
-        warnings = api.save_file(opened, opened.version.tree.resolve(path), data)
+        warnings = api.save_file(opened, opened.loaded.tree.resolve(path), data)
     for warning in warnings:
         warn(f"{path}: {warning}")
 
@@ -89,7 +89,7 @@ def check(image: str, base: str | None, repair: bool, as_json: bool) -> None:
     if repair:
         with control.beside_mounts_of(image):
             mended = opened.save("check --repair", checking.repair).warnings
-    snapshot = opened.version.snapshot
+    snapshot = opened.loaded.snapshot
     problems = checking.check(snapshot, progress)
     severities = [problem.severity for problem in problems]
     errors, warnings = severities.count("error"), severities.count("warning")

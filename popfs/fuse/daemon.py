@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from popfs.errors import PopfsError, on_host
-from popfs.fuse.journal import Journal
 from popfs.fuse.options import MountOptions
-from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint, find_notifier
+from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint
+from popfs.image.journal import Journal
 from popfs.image.live import LiveImage
+from popfs.image.notifications import find_notifier
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
@@ -64,7 +65,7 @@ def mount(
         with suppress(OSError):
             if any(mountpoint.iterdir()):
                 say(f"{folder}: its own files are hidden until you unmount")
-        for problem in image.version.snapshot.game.problems():
+        for problem in image.loaded.snapshot.game.problems():
             if problem.severity == "note":
                 journal.once("note", problem)
             else:

@@ -18,13 +18,13 @@ import trio
 from popfs import limits
 from popfs.errors import NoRoom, PopfsError
 from popfs.fuse.inodes import Handle, Inode
-from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.reading import ContentReader
 from popfs.fuse.renaming import GRACE_SECONDS
 from popfs.fuse.saving import Failure, Saver, SaveRule
 from popfs.fuse.write_state import Draft
 from popfs.fuse.writers import is_being_killed, json_looks_finished
+from popfs.image.journal import Journal
 from popfs.image.processes import descriptors
 from popfs.tree import View
 
@@ -55,7 +55,7 @@ class Drafts:
         inode.writing.note_opener(handle.opener)
         self._saver.copies.of(handle.opener)
         if not inode.draft:
-            inode.writing.start_from(self._names.version)
+            inode.writing.start_from(self._names.loaded)
         if truncates or (handle.appends and time.monotonic() < inode.writing.emptied_until):
             self._count_writer(handle)
             self._empty(inode)
@@ -107,14 +107,14 @@ class Drafts:
             and json_looks_finished(draft.data)
         ):
             draft.note_write(failed=True)
-            await self._validate(inode, commit=False, early=True)
+            await self._store_or_check(inode, commit=False, early=True)
             draft.note_write(failed=False)
 
     async def truncate(self, inode: Inode, size: int, handle: Handle | None) -> None:
         if handle:
             self._count_writer(handle)
         elif not inode.draft:
-            inode.writing.start_from(self._names.version)
+            inode.writing.start_from(self._names.loaded)
         if size == 0:
             self._empty(inode)
             if not inode.writing.writers:
@@ -124,7 +124,7 @@ class Drafts:
             draft = await self._resize(inode, size)
             draft.resize(size)
             if not inode.writing.writers:
-                await self._validate(inode, commit=True)
+                await self._store_or_check(inode, commit=True)
         finally:
             if not inode.writing.writers:
                 await self._finish(inode)
@@ -148,7 +148,7 @@ class Drafts:
             return
         revision = draft.revision
         try:
-            await self._validate(inode, commit=False)
+            await self._store_or_check(inode, commit=False)
         except PopfsError:
             if not closing and inode.node and draft.revision == revision:
                 draft.withdraw()
@@ -157,7 +157,8 @@ class Drafts:
         if closing:
             draft.note_close(revision)
 
-    async def _validate(self, inode: Inode, commit: bool, early: bool = False) -> None:
+    async def _store_or_check(self, inode: Inode, commit: bool, early: bool = False) -> None:
+        """Store the draft if `commit` is set or it shows its own end, or else only try it."""
         try:
             await self._attempt(inode, commit, early, patient=bool(self._names.hidden))
         except _WorthWaiting:
@@ -204,7 +205,7 @@ class Drafts:
             # Nothing may be awaited before this: the writer's next request is already on its way.
             self.committing += 1
             try:
-                await self._validate(inode, commit=True)
+                await self._store_or_check(inode, commit=True)
             except PopfsError as error:
                 self._saver.unreported[inode.path] = Failure(error)
             finally:
@@ -219,7 +220,7 @@ class Drafts:
             return
         self._names.drop_draft(inode)
         if is_scratch:
-            inode.written = bytes(draft.data)
+            inode.saved_bytes = bytes(draft.data)
             if not inode.writing.mtime_is_set:
                 inode.mtime_ns = time.time_ns()
             return

@@ -8,13 +8,10 @@ import trio
 
 from popfs.errors import PopfsError
 from popfs.fuse import control
-from popfs.fuse.desktop import Notifier
 from popfs.fuse.drafts import Drafts
 from popfs.fuse.inodes import Inode
-from popfs.fuse.journal import Journal, placed
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.options import MountOptions
-from popfs.fuse.prerequisites import find_notifier
 from popfs.fuse.reading import ContentReader
 from popfs.fuse.refresh_before_read import RefreshBeforeRead
 from popfs.fuse.renaming import Renamer, is_savable
@@ -22,7 +19,9 @@ from popfs.fuse.saving import Saver
 from popfs.fuse.unsaved_files import UnsavedFiles
 from popfs.fuse.watchers import InotifyTrigger
 from popfs.image.about import PROBLEMS, describe, json_text, space_of
+from popfs.image.journal import Journal, placed
 from popfs.image.live import LiveImage
+from popfs.image.notifications import QUIET_SECONDS, Notifier, find_notifier
 
 _TICK_SECONDS = 0.25
 
@@ -53,7 +52,7 @@ class Filesystem:
         self.inotify = InotifyTrigger(self.names, mountpoint)
         self.refresh_before_read = RefreshBeforeRead(self.refresh)
         self.notifier = Notifier(find_notifier(mountpoint))
-        journal.notify = self.notifier.send
+        journal.notify = self.notifier.add
         journal.on_problems_changed = lambda: self.names.announce(PROBLEMS)
         image.warn = journal.warn
         self._trouble = ""
@@ -72,10 +71,10 @@ class Filesystem:
             if trouble and trouble != self._trouble:
                 self.journal.warn(trouble)
             self._trouble = trouble
-            if self.image.version.foreign_changes != self._foreign_changes:
-                self._foreign_changes = self.image.version.foreign_changes
+            if self.image.loaded.foreign_changes != self._foreign_changes:
+                self._foreign_changes = self.image.loaded.foreign_changes
                 self.journal.record("note", "another program changed the image")
-                game = self.image.version.snapshot.game
+                game = self.image.loaded.snapshot.game
                 for problem in await trio.to_thread.run_sync(game.problems):
                     self.journal.once("note" if problem.severity == "note" else "warning", problem)
 
@@ -96,6 +95,13 @@ class Filesystem:
                 await self.unsaved_files.warn()
                 if not self.saver.lock.locked():
                     self.saver.copies.forget_finished()
+
+    async def send_notifications(self) -> None:
+        while self.notifier.program:
+            await trio.sleep(QUIET_SECONDS / 2)
+            if self.notifier.is_due():
+                await trio.to_thread.run_sync(self.notifier.send, abandon_on_cancel=True)
+        await trio.sleep_forever()
 
     async def sync(self) -> None:
         await self.drafts.settle()
@@ -136,9 +142,9 @@ class Filesystem:
 
     async def _status(self) -> dict[str, object]:
         await self.drafts.settle()
-        image, version = self.image, self.names.version
-        snapshot = version.snapshot
-        about = await trio.to_thread.run_sync(describe, version.source, snapshot)
+        image, loaded = self.image, self.names.loaded
+        snapshot = loaded.snapshot
+        about = await trio.to_thread.run_sync(describe, loaded.source, snapshot)
         space = await trio.to_thread.run_sync(space_of, image.path, snapshot)
         history = ""
         if not self.options.read_only:

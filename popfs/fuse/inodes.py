@@ -28,7 +28,7 @@ class Inode:
     content: Content | None = None
     """The decoded view, held while the file is open."""
 
-    written: bytes | None = None
+    saved_bytes: bytes | None = None
     """A scratch file's bytes or link target, or a slot's bytes as they were saved. Editors and
     rsync complain if a file is reformatted behind their back."""
 
@@ -56,15 +56,15 @@ class Inode:
     def known_size(self) -> int | None:
         if draft := self.shown_draft:
             return len(draft.data)
-        if self.written is not None:
-            return len(self.written)
+        if self.saved_bytes is not None:
+            return len(self.saved_bytes)
         if self.size is None and self.tree and isinstance(self.node, View):
             self.size = self.tree.known_size(self.path, self.node)
         return self.size
 
     def own_bytes(self) -> bytes | None:
         """What it holds apart from its view."""
-        return bytes(self.draft.data) if self.draft else self.written
+        return bytes(self.draft.data) if self.draft else self.saved_bytes
 
 
 @dataclass(eq=False, slots=True)

@@ -55,7 +55,7 @@ class KernelCache:
         # A listing gives an unknown size as 0, which the kernel must not keep.
         is_exact = size is not None or stat.S_ISDIR(inode.mode)
         entry.attr_timeout = timeout if is_exact and not inode.superseded else 0
-        self._names.told.add(inode)
+        self._names.cached_by_kernel.add(inode)
         return entry
 
     def writable_attributes(self, inode: Inode) -> pyfuse3.EntryAttributes:

@@ -18,10 +18,10 @@ import trio
 from popfs import limits
 from popfs.errors import Busy, NoRoom, NotFound, PopfsError
 from popfs.fuse.inodes import Inode
-from popfs.fuse.journal import LOG, Journal
 from popfs.fuse.options import MountOptions
 from popfs.fuse.write_state import Draft
 from popfs.image.about import ABOUT, PROBLEMS
+from popfs.image.journal import LOG, Journal
 from popfs.image.live import LiveImage
 from popfs.tree import Folder, Link, Node, Tree, View, join, split
 
@@ -58,34 +58,34 @@ class Namespace:
         forget_attributes: Callable[[int], None],
     ) -> None:
         self.image = image
-        self.version = image.version
+        self.loaded = image.loaded
         """Follows the image's, but changes only on the event loop."""
         self.inodes: dict[int, Inode] = {}
         self.by_path: dict[str, Inode] = {}
         self.scratch: set[Inode] = set()
         self.drafting: set[Inode] = set()
         self.hidden: dict[str, HiddenName] = {}
-        self.told: set[Inode] = set()
+        self.cached_by_kernel: set[Inode] = set()
         """The inodes whose attributes the kernel has been given since the last change."""
         self.changed = trio.Event()
         self.unseen: set[str] = set()
         """Names that have come or gone without the kernel's knowledge or a change to the image."""
-        self._told_before: set[Inode] = set()
+        self._cached_before_change: set[Inode] = set()
         self._journal = journal
         self._options = options
         self._forget_attributes = forget_attributes
         self._numbers = itertools.count(ROOT)
-        self.add_slot("", self.version.tree, self.version.tree.node(""))
+        self.add_slot("", self.loaded.tree, self.loaded.tree.node(""))
 
     def tree_of(self, path: str) -> Tree:
-        return self._journal.tree(self.image) if is_about(path) else self.version.tree
+        return self._journal.tree(self.image) if is_about(path) else self.loaded.tree
 
     def adopt(self) -> None:
-        """Show the image's newest version."""
-        if self.version is not self.image.version:
-            self.version = self.image.version
-            self._told_before |= self.told
-            self._invalidate_all(self.told)
+        """Show the image's newest state."""
+        if self.loaded is not self.image.loaded:
+            self.loaded = self.image.loaded
+            self._cached_before_change |= self.cached_by_kernel
+            self._invalidate_all(self.cached_by_kernel)
             self.changed.set()
 
     def announce(self, path: str) -> None:
@@ -94,11 +94,11 @@ class Namespace:
         self.changed.set()
 
     def takes_saves(self, path: str) -> bool:
-        return not is_about(path) and self.version.tree.takes_saves(path)
+        return not is_about(path) and self.loaded.tree.takes_saves(path)
 
     def invalidate_again(self) -> None:
         """A reply that was in flight during `adopt` can have brought old attributes back."""
-        self._invalidate_all(self._told_before)
+        self._invalidate_all(self._cached_before_change)
 
     def _invalidate_all(self, inodes: set[Inode]) -> None:
         while inodes:
@@ -116,7 +116,7 @@ class Namespace:
         return inode
 
     def _time_of(self, path: str, node: Node) -> int:
-        return self._journal.time_ns if is_about(path) else self.version.time_of(node)
+        return self._journal.time_ns if is_about(path) else self.loaded.time_of(node)
 
     def add_slot(self, path: str, tree: Tree, node: Node) -> Inode:
         if isinstance(node, View):
@@ -126,7 +126,7 @@ class Namespace:
         mode &= ~(self._options.umask | (0o222 if self._options.read_only else 0))
         inode = self.new_inode(path, mode, self._time_of(path, node))
         if isinstance(node, Link):
-            inode.mode, inode.written = stat.S_IFLNK | 0o777, node.target.encode()
+            inode.mode, inode.saved_bytes = stat.S_IFLNK | 0o777, node.target.encode()
         inode.node, inode.tree = node, tree
         self.by_path[path] = inode
         return inode
@@ -135,8 +135,8 @@ class Namespace:
         if len(self.scratch) >= limits.SCRATCH_FILES:
             raise NoRoom(f"a mount holds at most {limits.SCRATCH_FILES:,} scratch files", path)
         inode = self.new_inode(path, mode, time.time_ns())
-        inode.written = data
-        inode.writing.start_from(self.version)
+        inode.saved_bytes = data
+        inode.writing.start_from(self.loaded)
         self.link(inode, path)
         return inode
 
@@ -197,9 +197,9 @@ class Namespace:
             return
         if inode.node is None:
             if node and not inode.handles:
-                if inode.written:
+                if inode.saved_bytes:
                     taken = Busy("the image now has its own file of this name")
-                    self._journal.refuse(inode.path, taken, inode.written)
+                    self._journal.refuse(inode.path, taken, inode.saved_bytes)
                 self.supersede(inode)
         elif _shows_the_same(inode.node, node):
             inode.node, inode.tree = node, tree
@@ -211,7 +211,7 @@ class Namespace:
                 self.supersede(inode)
                 return
             inode.node, inode.tree = node, tree
-            inode.size = inode.content = inode.written = None
+            inode.size = inode.content = inode.saved_bytes = None
             inode.mtime_ns = max(inode.mtime_ns + 1, self._time_of(inode.path, node))
             inode.generation += 1
             self.invalidate(inode)
@@ -259,7 +259,7 @@ class Namespace:
                     await trio.to_thread.run_sync(tree.laid_out, folder)
                 except PopfsError:
                     return []
-                if tree is not self.version.tree:
+                if tree is not self.loaded.tree:
                     continue
             entries = {join(folder, name): node for name, node in tree.entries(folder).items()}
             if not folder:

@@ -82,7 +82,7 @@ class Operations(pyfuse3.Operations):
             return self._kernel.entry(self._controls[path])
         if self._is_helper(ctx) and path in self.fs.inotify.removed:
             gone = self._names.new_inode(path, stat.S_IFREG | 0o666, 0)
-            gone.written, gone.linked, gone.superseded = b"", False, True
+            gone.saved_bytes, gone.linked, gone.superseded = b"", False, True
             return self._kernel.entry(gone)
         inode = await self._names.lookup(path)
         await self.fs.reader.measure(inode)
@@ -96,7 +96,7 @@ class Operations(pyfuse3.Operations):
                 inode.lookups -= count
                 self._names.release(inode)
                 if not inode.lookups:
-                    self._names.told.discard(inode)
+                    self._names.cached_by_kernel.discard(inode)
 
     @_guarded
     async def getattr(self, number: int, ctx: RequestContext) -> EntryAttributes:
@@ -150,7 +150,7 @@ class Operations(pyfuse3.Operations):
 
     @_guarded
     async def readlink(self, number: int, ctx: RequestContext) -> pyfuse3.FileNameT:
-        return pyfuse3.FileNameT(self._names.inodes[number].written or b"")
+        return pyfuse3.FileNameT(self._names.inodes[number].saved_bytes or b"")
 
     @_guarded
     async def opendir(self, number: int, ctx: RequestContext) -> FileHandleT:
@@ -166,7 +166,7 @@ class Operations(pyfuse3.Operations):
             listing[:] = [(inode.path, inode) for inode in await self._names.children(folder.path)]
         for position in range(start, len(listing)):
             path, inode = listing[position]
-            if inode.tree is not self._names.version.tree or inode.path != path or not inode.linked:
+            if inode.tree is not self._names.loaded.tree or inode.path != path or not inode.linked:
                 if (current := await self._names.existing(path)) is None:
                     continue
                 inode = current
@@ -324,7 +324,7 @@ class Operations(pyfuse3.Operations):
     @_guarded
     async def statfs(self, ctx: RequestContext) -> pyfuse3.StatvfsData:
         await self.fs.drafts.committed()
-        snapshot = self._names.version.snapshot
+        snapshot = self._names.loaded.snapshot
         space = await trio.to_thread.run_sync(space_of, self.fs.image.path, snapshot)
         result = pyfuse3.StatvfsData()
         result.f_bsize = result.f_frsize = space.block

@@ -44,7 +44,7 @@ def ensure_mountpoint(given: str, image: LiveImage) -> Path:
         raise NotFound("the mount point does not exist; make it with mkdir", given)
     if not mountpoint.is_dir():
         raise Invalid("the mount point is not a folder", given)
-    for source in image.version.source.with_bases():
+    for source in image.loaded.source.with_bases():
         needed = [source.path, *source.host.listed_folders()]
         needed += (source.host.root / name for name in source.own_contents())
         if any(leads_into(path, mountpoint) for path in needed):
@@ -101,10 +101,3 @@ def explaining_failure(mountpoint: Path) -> Iterator[None]:
             for number, copy in kept.items():
                 os.dup2(copy, number)
                 os.close(copy)
-
-
-def find_notifier(mountpoint: Path) -> str | None:
-    """Called before mounting: a mount that looked for a program inside itself would hang."""
-    folders = (os.path.abspath(folder) for folder in os.get_exec_path())
-    outside = [folder for folder in folders if not leads_into(Path(folder), mountpoint)]
-    return shutil.which("notify-send", path=os.pathsep.join(outside))

@@ -69,8 +69,8 @@ class ContentReader:
         while True:
             if draft := inode.shown_draft:
                 return draft.data
-            if inode.written is not None:
-                return inode.written
+            if inode.saved_bytes is not None:
+                return inode.saved_bytes
             if inode.content is not None:
                 return inode.content
             assert inode.tree and isinstance(inode.node, View)
@@ -85,7 +85,7 @@ class ContentReader:
                 inode.size = len(content)
                 if inode.handles:
                     inode.content = content
-                if not inode.shown_draft and inode.written is None:
+                if not inode.shown_draft and inode.saved_bytes is None:
                     return content
 
     async def read(self, inode: Inode, offset: int, length: int) -> bytes:

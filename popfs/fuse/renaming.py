@@ -15,10 +15,10 @@ from pyfuse3 import FUSEError
 
 from popfs.errors import Busy, Invalid, PopfsError
 from popfs.fuse.inodes import Inode
-from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import HiddenName, Namespace
 from popfs.fuse.reading import ContentReader
 from popfs.fuse.saving import Failure, Saver, SaveRule
+from popfs.image.journal import Journal
 from popfs.image.live import Saved
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.text import counted
@@ -85,7 +85,7 @@ class Renamer:
         twin = self._names.new_inode(slot.path, slot.mode, slot.mtime_ns)
         if slot.draft:
             twin.mtime_ns = slot.draft.mtime_before
-        twin.node, twin.tree, twin.written = slot.node, slot.tree, slot.written
+        twin.node, twin.tree, twin.saved_bytes = slot.node, slot.tree, slot.saved_bytes
         twin.uid, twin.gid = slot.uid, slot.gid
         self._names.unlink(twin)
         self._names.hidden[slot.path] = HiddenName(twin, time.monotonic() + GRACE_SECONDS, deletes)
@@ -120,10 +120,10 @@ class Renamer:
                 await self._rename_in_image(source, new)
                 return
             left_behind = replace(source, writing=replace(source.writing))
-            if source.written is None and not source.draft:
-                source.written = await self._reader.whole(source)
+            if source.saved_bytes is None and not source.draft:
+                source.saved_bytes = await self._reader.whole(source)
             if not source.writing.writers:
-                source.writing.start_from(self._names.version)
+                source.writing.start_from(self._names.loaded)
             source.writing.keep_mtime(rule is SaveRule.NEVER)
             await self._move(source, new, rule)
             self._hide(left_behind, deletes=renames)
@@ -131,7 +131,7 @@ class Renamer:
     async def _move(self, source: Inode, new: str, rule: SaveRule) -> None:
         if rule is SaveRule.NEVER:
             source.node = source.tree = None
-            source.written = source.written or b""
+            source.saved_bytes = source.saved_bytes or b""
             self._names.link(source, new)
             return
         unfinished = source.writing.writers and not (
@@ -150,8 +150,8 @@ class Renamer:
             raise
         # Its writer's close will commit it. Should that fail, it reverts to what the image holds.
         _, node = await self._names.find(new)
-        self._names.begin_draft(source, source.written or b"").note_dry_run(None)
-        source.node, source.written = None, None if node else b""
+        self._names.begin_draft(source, source.saved_bytes or b"").note_dry_run(None)
+        source.node, source.saved_bytes = None, None if node else b""
         if node:
             self._saver.become_slot(source, new, node)
         else:
@@ -163,7 +163,7 @@ class Renamer:
 
         def work() -> tuple[Saved, Node | None]:
             saved = image.save(description, lambda snapshot: snapshot.rename(old, new))
-            return saved, image.version.tree.find(new)
+            return saved, image.loaded.tree.find(new)
 
         try:
             saved, node = await self._saver.on_image(work)
@@ -171,7 +171,7 @@ class Renamer:
             self._journal.refuse(old, error, b"")
             raise
         self._saver.report([new], saved.about(new), description)
-        source.writing.start_from(self._names.version)
+        source.writing.start_from(self._names.loaded)
         if source.draft:
             source.draft.note_dry_run(None)
         self._saver.become_slot(source, new, node)

@@ -14,9 +14,9 @@ from popfs import limits
 from popfs.errors import HostError, Invalid, PopfsError
 from popfs.fuse.copies import Copies
 from popfs.fuse.inodes import Inode
-from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
 from popfs.image.editors import is_editors_own
+from popfs.image.journal import Journal
 from popfs.image.live import Saved
 from popfs.image.series import SaveSeries, Step
 from popfs.image.snapshot import Outcome, Snapshot
@@ -180,7 +180,7 @@ class Saver:
         series = self.copies.of(pid)
         hidden = self._names.hidden.get(path)
         slot = hidden.inode if hidden else self._names.by_path.get(path)
-        shown = slot.written if slot else None
+        shown = slot.saved_bytes if slot else None
         # After a refusal, editors put their backup back, and GIMP adds its metadata to the old
         # picture. That mends nothing.
         is_backup = inode.path != path and is_editors_own(split(inode.path)[1])
@@ -194,7 +194,7 @@ class Saver:
             if saved.changed:
                 series = series or SaveSeries(before)
                 series.note(target, data)
-            now = self._image.version
+            now = self._image.loaded
             same = not saved.changed and data == (shown or now.tree.read(target))
             outdated = step.is_stale or target != path
             outdated |= bool(saved.warnings) and _is_outdated(now.snapshot, target, data)
@@ -206,7 +206,7 @@ class Saver:
         if not is_aftermath:
             self._journal.mended(path)
         self.report([path], saved.about(path), path)
-        inode.writing.start_from(self._names.version)
+        inode.writing.start_from(self._names.loaded)
         if not inode.writing.mtime_is_set:
             # vim checks the time before it retries a refused save.
             inode.mtime_ns = slot.mtime_ns if same and slot else time.time_ns()
@@ -214,7 +214,7 @@ class Saver:
             self._names.drop_draft(inode)
         elif draft:
             draft.note_commit(inode.mtime_ns)
-        inode.written, inode.content = data, None
+        inode.saved_bytes, inode.content = data, None
         if not inode.superseded:
             self.become_slot(inode, path, node)
             self._limit_as_written(inode)
@@ -222,7 +222,7 @@ class Saver:
                 self._names.supersede(inode)
 
     def become_slot(self, inode: Inode, path: str, node: Node | None) -> None:
-        inode.node, inode.tree, inode.size = node, self._names.version.tree, None
+        inode.node, inode.tree, inode.size = node, self._names.loaded.tree, None
         self._names.scratch.discard(inode)
         if inode.path != path:
             self._names.link(inode, path)
@@ -243,12 +243,12 @@ class Saver:
     def _limit_as_written(self, newest: Inode) -> None:
         """Past a bound, the oldest saves go back to showing what the image decodes to."""
         kept = [i for i in self._as_written if i is not newest and i.linked and i.node]
-        total = sum(len(inode.written or b"") for inode in kept)
+        total = sum(len(inode.saved_bytes or b"") for inode in kept)
         self._as_written = dict.fromkeys([*kept, newest])
         for inode in kept:
             if total > limits.CACHE_BYTES and not inode.handles:
-                total -= len(inode.written or b"")
-                inode.written = None
+                total -= len(inode.saved_bytes or b"")
+                inode.saved_bytes = None
                 inode.generation += 1
                 self._names.invalidate(inode)
                 del self._as_written[inode]

@@ -12,12 +12,12 @@ import pyfuse3
 import trio
 
 from popfs.fuse.filesystem import Filesystem
-from popfs.fuse.journal import Journal
 from popfs.fuse.kernel_cache import forget_attributes
 from popfs.fuse.mounts import mount_at
 from popfs.fuse.operations import Operations
 from popfs.fuse.options import MountOptions
 from popfs.fuse.prerequisites import explaining_failure
+from popfs.image.journal import Journal
 from popfs.image.live import LiveImage
 
 _STOP_SIGNALS = signal.SIGTERM, signal.SIGINT, signal.SIGHUP
@@ -60,7 +60,7 @@ async def _run(fs: Filesystem, ready: Callable[[], None], is_mounted: Callable[[
                     fs.keep_up,
                     fs.refresh_before_read.run,
                     fs.inotify.run,
-                    fs.notifier.run,
+                    fs.send_notifications,
                 ):
                     nursery.start_soon(_keep_running, job, fs.journal)
                 signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from popfs.fuse.inodes import Inode
-from popfs.fuse.journal import Journal
 from popfs.fuse.namespace import Namespace
 from popfs.fuse.prerequisites import temporary_folder
 from popfs.fuse.saving import Saver
 from popfs.image.atomic import write_durably
 from popfs.image.editors import is_editors_own
 from popfs.image.history.state_folder import make_private, state_folder
+from popfs.image.journal import Journal
 from popfs.tree import split
 
 _LINGER_SECONDS = 1.5

@@ -15,7 +15,6 @@ from pathlib import Path
 import trio
 
 from popfs.errors import PopfsError
-from popfs.fuse.desktop import start, wait_for
 from popfs.fuse.inodes import Inode
 from popfs.fuse.mounts import mount_at
 from popfs.fuse.namespace import Namespace
@@ -23,6 +22,7 @@ from popfs.image.processes import descriptors
 from popfs.tree import Folder, Tree, join, split
 
 _MOST_FILES = 256
+_HELPER_SECONDS = 5
 _PAUSE_SECONDS = 0.2
 _HELPER = """
 import os, sys
@@ -75,7 +75,7 @@ class InotifyTrigger:
         self._names = names
         self._mountpoint = mountpoint
         self._opened: dict[str, tuple[Inode, int]] = {}
-        self._announced_tree = names.version.tree
+        self._announced_tree = names.loaded.tree
 
     def opened(self, inode: Inode) -> None:
         self._opened.pop(inode.path, None)
@@ -102,7 +102,12 @@ class InotifyTrigger:
             await trio.sleep(min(_PAUSE_SECONDS + 4 * (trio.current_time() - began), 1))
 
     async def _run_helper(self, lines: bytes) -> None:
-        process = await start([sys.executable, "-I", "-S", "-c", _HELPER], subprocess.PIPE)
+        command, quiet = [sys.executable, "-I", "-S", "-c", _HELPER], subprocess.DEVNULL
+        process = await trio.to_thread.run_sync(
+            lambda: subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, cwd="/"
+            )
+        )
         self.pid = process.pid
 
         def send() -> None:
@@ -111,7 +116,12 @@ class InotifyTrigger:
                 process.stdin.write(lines)
 
         await trio.to_thread.run_sync(send)
-        await wait_for(process)
+        try:
+            with trio.move_on_after(_HELPER_SECONDS):
+                while process.poll() is None:
+                    await trio.sleep(0.01)
+        finally:
+            process.kill()
         if process.poll() is not None:
             self.pid = None
 
@@ -119,7 +129,7 @@ class InotifyTrigger:
         names = self._names
         inodes = (names.inodes.get(number) for number in watched)
         folders = [inode.path for inode in inodes if inode and isinstance(inode.node, Folder)]
-        old_tree, self._announced_tree = self._announced_tree, names.version.tree
+        old_tree, self._announced_tree = self._announced_tree, names.loaded.tree
         old, new = [
             await trio.to_thread.run_sync(_paths_in, tree, folders) if folders else set()
             for tree in (old_tree, self._announced_tree)

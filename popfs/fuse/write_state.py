@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from popfs.errors import PopfsError
 from popfs.fuse.copies import PAUSE_SECONDS
-from popfs.image.live import Version
+from popfs.image.live import LoadedImage
 from popfs.image.series import Step
 from popfs.image.snapshot import Snapshot
 
@@ -73,7 +73,7 @@ class WriteState:
     """An inode's draft, its writers, and the state of the image that they began from."""
 
     draft: Draft | None = None
-    base: Version | None = None
+    base: LoadedImage | None = None
     """The image as it was when writing began."""
     pid: int = 0
     """The process that last opened it for writing."""
@@ -87,8 +87,8 @@ class WriteState:
     last_refusal: tuple[int, float] | None = None
     """The process that was refused, and when."""
 
-    def start_from(self, version: Version) -> None:
-        self.base = version
+    def start_from(self, loaded: LoadedImage) -> None:
+        self.base = loaded
 
     def note_opener(self, pid: int) -> None:
         self.pid = pid

@@ -52,7 +52,7 @@ class Image:
     @property
     def kind(self) -> str:
         """What the image is, as in `popfs info`."""
-        return self._live.version.snapshot.game.kind
+        return self._live.loaded.snapshot.game.kind
 
     def list(self, path: str = "") -> builtins.list[Entry]:
         """A folder's entries, sorted by name."""
@@ -74,7 +74,7 @@ class Image:
 
     def _tree(self) -> Tree:
         self._live.refresh()
-        return self._live.version.tree
+        return self._live.loaded.tree
 
 
 def save_file(image: LiveImage, path: str, data: bytes) -> list[str]:

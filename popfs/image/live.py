@@ -23,7 +23,7 @@ Change = Callable[[Snapshot], Outcome]
 
 
 @dataclass(frozen=True)
-class Version:
+class LoadedImage:
     """The image at one moment. `tree` is the snapshot's, with `README.txt` and `.popfs/` added."""
 
     source: Source
@@ -33,7 +33,7 @@ class Version:
     foreign_changes: int
 
     def time_of(self, node: Node) -> int:
-        """No file that the node has read is newer. One with a single source reads no neighbour."""
+        """The node's mtime: the newest of its host files."""
         if self.source.host_name and not (isinstance(node, View) and len(node.sources) > 1):
             return self.changed_ns
         return max(self.changed_ns, *(each.host.modified_ns for each in self.source.with_bases()))
@@ -59,7 +59,7 @@ class Saved:
 
 
 class LiveImage:
-    """An image on the host. Any thread may read `version`; saves run one at a time.
+    """An image on the host. Any thread may read `loaded`; saves run one at a time.
 
     `warn` hears of what popfs finds or mends on its own. Nothing that leads into `avoid` is read.
     """
@@ -85,7 +85,7 @@ class LiveImage:
         self._recover()
         try:
             source = Source.open(path, base, avoid)
-            self.version = self._lay_out(source, self.path.stat().st_mtime_ns, 0)
+            self.loaded = self._lay_out(source, self.path.stat().st_mtime_ns, 0)
         except PopfsError as error:
             place = error.place
             for prefix in (str(self.path), str(path)):
@@ -102,27 +102,27 @@ class LiveImage:
             for warning in self.storage.recover():
                 self.warn(warning)
 
-    def _lay_out(self, source: Source, changed_ns: int, foreign_changes: int) -> Version:
+    def _lay_out(self, source: Source, changed_ns: int, foreign_changes: int) -> LoadedImage:
         snapshot = Snapshot(*source.files, Cache())
         root = folder_of({**snapshot.tree.laid_out(""), **added_to_root(source, snapshot)})
-        return Version(source, snapshot, Tree(root, self._cache), changed_ns, foreign_changes)
+        return LoadedImage(source, snapshot, Tree(root, self._cache), changed_ns, foreign_changes)
 
     def _own_contents(self) -> dict[str, bytes]:
-        return self.storage.by_history_name(self.version.source.own_contents())
+        return self.storage.by_history_name(self.loaded.source.own_contents())
 
     def own_files(self) -> list[Path]:
         """The real paths that a save might replace."""
         return [self.storage.real_path(name) for name in self._own_contents()]
 
     def _own_folders(self) -> set[Path]:
-        source = self.version.source
+        source = self.loaded.source
         folders = [] if source.host_name else source.host.listed_folders()
         return {Path(os.path.realpath(folder)) for folder in folders}
 
     def why_read_only(self) -> str:
-        if protected := self.version.snapshot.game.protected:
+        if protected := self.loaded.snapshot.game.protected:
             return protected
-        source = self.version.source
+        source = self.loaded.source
         if source.base and not source.host_name:
             return atomic.why_folder_unwritable(self.path)
         reason = ""
@@ -132,12 +132,12 @@ class LiveImage:
         return reason
 
     def refresh(self) -> None:
-        """Catch up with other programs. If the image no longer opens, `version` stays."""
+        """Catch up with other programs. If the image no longer opens, `loaded` stays."""
         with self._lock, at(str(self.path)):
             self._recover()
             if self.backup:
                 self.backup.retry()
-            old = self.version
+            old = self.loaded
             if not self.path.exists():
                 self._keep_replaced({})
                 raise PopfsError("the image has been deleted or moved")
@@ -156,11 +156,11 @@ class LiveImage:
                 is_foreign = self._keep_replaced(new.source.own_contents(), ruined)
                 if is_foreign or new.source.base is not old.source.base:
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
-                self.version = new
+                self.loaded = new
             if self.backup:
                 files = self._own_contents()
-                is_lone = self.version.source.host_name
-                self.backup.opens(files, files if is_lone else self.version.snapshot.game.files)
+                is_lone = self.loaded.source.host_name
+                self.backup.opens(files, files if is_lone else self.loaded.snapshot.game.files)
 
     def back_up_external_changes(self) -> None:
         """From now on, keep what other programs destroy."""
@@ -168,7 +168,7 @@ class LiveImage:
 
     def _keep_replaced(self, now: Mapping[str, bytes], ruined: Collection[str] = ()) -> bool:
         """Returns whether the image's files differ from `now`."""
-        seen = self.version.source.own_contents()
+        seen = self.loaded.source.own_contents()
         old = {name: data for name, data in seen.items() if data != now.get(name)}
         lost = {name: data for name, data in old.items() if name in ruined or not now.get(name)}
         if self.backup:
@@ -176,17 +176,17 @@ class LiveImage:
             self.backup.replaced(named(old), named(now), set(named(lost)))
         return bool(old) or now.keys() != seen.keys()
 
-    def ensure_unchanged(self, path: str, since: Version, by_anyone: bool = False) -> None:
+    def ensure_unchanged(self, path: str, since: LoadedImage, by_anyone: bool = False) -> None:
         """Refuse an edit of `path` if its resource has changed: by another program, or at all."""
-        now = self.version
+        now = self.loaded
         if now is since or not (by_anyone or now.foreign_changes != since.foreign_changes):
             return
         if now.stored_bytes(path) != since.stored_bytes(path):
             raise Busy("another program changed this in the image after your edit began", path)
 
-    def _prepare(self, outcome: Outcome) -> tuple[Version, Files, Files]:
-        """The version that `outcome` leads to, and the old and new host files."""
-        before = self.version
+    def _prepare(self, outcome: Outcome) -> tuple[LoadedImage, Files, Files]:
+        """The image that `outcome` leads to, and the old and new host files."""
+        before = self.loaded
         if not (edits := outcome.snapshot.net_edits()):
             return before, {}, {}
         source = before.source.after(edits)
@@ -204,7 +204,7 @@ class LiveImage:
             self._recover()
             with self.storage.lock(self._own_folders()):
                 self.refresh()
-                yield self.version.snapshot
+                yield self.loaded.snapshot
 
     def store(self, description: str, outcome: Outcome) -> Saved:
         """Inside `saving`, durably store an outcome of the snapshot that it gave."""
@@ -212,7 +212,7 @@ class LiveImage:
         if not new:
             return Saved(False, outcome.warnings)
         warnings = self.storage.commit(description, old, new)
-        self.version = replace(after, changed_ns=time.time_ns())
+        self.loaded = replace(after, changed_ns=time.time_ns())
         return Saved(True, (*outcome.warnings, *warnings))
 
     def save(self, description: str, change: Change) -> Saved:

@@ -26,7 +26,7 @@ class Change:
 
 def original_of(image: LiveImage) -> GameFiles:
     """The base, or else the oldest kept state. Without either, the image as it is."""
-    source, index = image.version.source, image.history.load()
+    source, index = image.loaded.source, image.history.load()
     if source.base or not index.states:
         return (source.base or source).files
     return files_at(image, index.states[0].number)

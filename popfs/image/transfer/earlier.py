@@ -17,7 +17,7 @@ from popfs.tree import Cache, View
 
 def files_at(image: LiveImage, number: int) -> GameFiles:
     """The game as it was in a kept state."""
-    source, digests = image.version.source, image.history.load().files_at(number)
+    source, digests = image.loaded.source, image.history.load().files_at(number)
     files = {source.host_name or name: image.history.version(d) for name, d in digests.items()}
     stored = GameFiles(ReplacedFiles(source.host, files), source.host_name)
     return open_layers(stored, source.base.files if source.base else None, no_base)

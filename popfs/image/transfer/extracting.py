@@ -64,18 +64,18 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
 
 def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | None) -> bool:
     """Whether a file in the folder holds no work that the image lacks."""
-    tree = image.version.tree
+    tree = image.loaded.tree
     target = tree.resolve(path)
     if record and digest_of(data) == record.file:
         view = tree.find(target)
         cells = record.cells.items()
         if any(cell.is_edit and cell.look(tree, frame) != cell.shown for frame, cell in cells):
-            return image.version.snapshot.holds(target, data, record.colors)
+            return image.loaded.snapshot.holds(target, data, record.colors)
         if not (record.is_edit and isinstance(view, View) and view.encode):
             return True
         return (
             record.look(tree, target) == record.shown
-            or image.version.snapshot.holds(target, data, record.colors)
+            or image.loaded.snapshot.holds(target, data, record.colors)
             # The first release did not record which files were edits.
             or EarlierStates(image, newest=0).that_showed(target, data) is not None
         )
@@ -88,7 +88,7 @@ def _without_losses(
     image: LiveImage, root: Path, nodes: Mapping[str, Node], manifest: Manifest, force: bool
 ) -> list[str]:
     """The paths to write. A folder's own README.txt is simply kept."""
-    own = image.version.source.real_paths()
+    own = image.loaded.source.real_paths()
     paths = list(nodes)
     for path in nodes:
         target = f"{root}/{path}"
@@ -114,7 +114,7 @@ def extract(
     track: ShowProgress = untracked,
 ) -> int:
     """Returns the number of files. One that does not decode is left out."""
-    tree = image.version.tree
+    tree = image.loaded.tree
     nodes = _chosen(tree, patterns)
     with on_host(root):
         manifest = load_manifest(root)

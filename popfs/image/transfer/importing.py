@@ -35,7 +35,7 @@ class Imported:
 class _Import:
     def __init__(self, root: Path, image: LiveImage, manifest: Manifest, take_all: bool) -> None:
         self.result = Imported()
-        self._before = before = image.version.snapshot
+        self._before = before = image.loaded.snapshot
         self._earlier = EarlierStates(image)
         self._take_all = take_all
         self._turn = next_turn(manifest)

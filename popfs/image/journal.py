@@ -1,4 +1,4 @@
-"""What happened on a mount: `.popfs/log`, `.popfs/rejected/`, `PROBLEMS.txt` and `popfs status`."""
+"""How saves went: `.popfs/log`, `.popfs/rejected/`, `PROBLEMS.txt` and `popfs status`."""
 
 import threading
 import time
@@ -40,7 +40,7 @@ def _nested(files: Mapping[str, bytes]) -> Folder:
 
 
 class Journal:
-    """The mount's log and refused files. `record`, `warn` and `bug` are thread-safe."""
+    """A front end's log and refused files. `record`, `warn` and `bug` are thread-safe."""
 
     def __init__(self, echo: TextIO | None = None) -> None:
         self.notify: Callable[[str, str], None] = lambda summary, body: None
@@ -127,11 +127,11 @@ class Journal:
 
     def tree(self, image: LiveImage) -> Tree:
         """A tree that holds only `.popfs/` and `PROBLEMS.txt`."""
-        version = image.version
-        snapshot = version.snapshot
+        loaded = image.loaded
+        snapshot = loaded.snapshot
         with self._lock:
             if self._tree is None or self._tree[0] is not snapshot.token:
-                nodes = about_nodes(version.source, snapshot)
+                nodes = about_nodes(loaded.source, snapshot)
                 nodes |= {"log": _fixed(bytes(self._log)), "rejected": _nested(self.rejected)}
                 root: dict[str, Node] = {ABOUT: folder_of(nodes)}
                 if self._problems:
