@@ -2,28 +2,25 @@
 
 import time
 
-from popfs.image.series import SaveSeries
-
 PAUSE_SECONDS = 3.0
 
 
 class Copies:
-    """The series of saves that each process is in the middle of."""
+    """The saves of each process that is in the middle of a copy, by their numbers in the history."""
 
     def __init__(self) -> None:
-        self._series: dict[int, tuple[SaveSeries, float]] = {}
+        self._saves: dict[int, tuple[frozenset[int], float]] = {}
 
-    def of(self, pid: int) -> SaveSeries | None:
-        """Asking counts as a sign that the copy goes on."""
+    def saves_of(self, pid: int) -> frozenset[int]:
+        """Also restarts its timeout."""
         self.forget_finished()
-        if pid not in self._series:
-            return None
-        self.extend(pid, series := self._series[pid][0])
-        return series
+        return self.add(pid) if pid in self._saves else frozenset()
 
-    def extend(self, pid: int, series: SaveSeries) -> None:
-        self._series[pid] = series, time.monotonic() + PAUSE_SECONDS
+    def add(self, pid: int, *numbers: int) -> frozenset[int]:
+        saves = self._saves.get(pid, (frozenset(), 0))[0].union(numbers)
+        self._saves[pid] = saves, time.monotonic() + PAUSE_SECONDS
+        return saves
 
     def forget_finished(self) -> None:
         now = time.monotonic()
-        self._series = {pid: held for pid, held in self._series.items() if held[1] > now}
+        self._saves = {pid: held for pid, held in self._saves.items() if held[1] > now}

@@ -53,7 +53,7 @@ class Drafts:
     def open(self, handle: Handle, truncates: bool) -> None:
         inode = handle.inode
         inode.writing.note_opener(handle.opener)
-        self._saver.copies.of(handle.opener)
+        self._saver.copies.saves_of(handle.opener)
         if not inode.draft:
             inode.writing.start_from(self._names.loaded)
         if truncates or (handle.appends and time.monotonic() < inode.writing.emptied_until):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import trio
 
@@ -17,11 +17,13 @@ from popfs.fuse.inodes import Inode
 from popfs.fuse.namespace import Namespace
 from popfs.image.editors import is_editors_own
 from popfs.image.journal import Journal
-from popfs.image.live import Saved
-from popfs.image.series import SaveSeries, Step
+from popfs.image.live import Change, Saved
 from popfs.image.snapshot import Outcome, Snapshot
-from popfs.text import listed
+from popfs.lazy import lazy_imports
 from popfs.tree import Folder, Link, Node, StoredNames, View, split
+
+with lazy_imports():
+    from popfs.image import save_rule
 
 T = TypeVar("T")
 
@@ -49,7 +51,11 @@ class Failure:
     """Whether `close` returned it. The file was a shell's redirect, and a shell ignores that."""
 
 
-def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
+def _target(snapshot: Snapshot, path: str) -> str:
+    return snapshot.tree.resolve(path) if isinstance(snapshot.tree.find(path), Link) else path
+
+
+def _is_refused_now(snapshot: Snapshot, path: str, data: bytes) -> bool:
     """A save can outdate its own JSON, as when a block changes kind and its cells change names."""
     if not (isinstance(view := snapshot.tree.find(path), View) and view.is_json):
         return False
@@ -60,20 +66,19 @@ def _is_outdated(snapshot: Snapshot, path: str, data: bytes) -> bool:
     return False
 
 
-def _target(snapshot: Snapshot, path: str) -> str:
-    return snapshot.tree.resolve(path) if isinstance(snapshot.tree.find(path), Link) else path
+def _is_reaction_to_refusal(inode: Inode, path: str) -> bool:
+    """Editors then put their backup back, and GIMP adds its metadata to the old picture."""
+    is_backup = inode.path != path and is_editors_own(split(inode.path)[1])
+    return is_backup or inode.writing.follows_refusal()
 
 
-def _with_warnings(step: Step) -> Outcome:
-    warnings = step.outcome.warnings
-    if step.is_stale:
-        warnings += (
-            "left out, because it would take back what this same copy has just saved through "
-            "another file; copy it again to store it",
-        )
-    if step.replaces:
-        warnings += (f"this overwrites what the same copy saved as {listed(step.replaces)}",)
-    return Outcome(step.outcome.snapshot, warnings)
+class _Stored(NamedTuple):
+    saved: Saved
+    node: Node | None
+    """What the tree now has at the saved path."""
+    shows_as_written: bool
+    was_shown_before: bool
+    """Whether nothing has changed, not even the bytes that the file reads as."""
 
 
 class Saver:
@@ -136,22 +141,22 @@ class Saver:
             return SaveRule.of(node)
         return SaveRule.AT_RELEASE if await self.is_new_name(path) else SaveRule.NEVER
 
-    def _writing(self, inode: Inode, path: str, data: bytes) -> Callable[[Snapshot], Step]:
+    def _writing(self, inode: Inode, path: str, data: bytes) -> Change:
         base, draft = inode.writing.base, inode.draft
         revision = draft.revision if draft and path == inode.path else None
         is_patch = bool(draft and draft.is_patch and revision is not None)
-        series = self.copies.of(inode.writing.pid)
+        same_copy = self.copies.saves_of(inode.writing.pid)
 
-        def write(snapshot: Snapshot) -> Step:
+        def write(snapshot: Snapshot) -> Outcome:
             target = _target(snapshot, path)
             if base:
                 self._image.ensure_unchanged(target, base, by_anyone=is_patch)
             if draft and draft.dry_run_result and draft.dry_run_result[:2] == (revision, snapshot):
                 return draft.dry_run_result[2]
-            step = (series or SaveSeries(snapshot)).write(snapshot, target, data)
+            outcome = save_rule.save(snapshot, target, data, self._image.timeline(same_copy))
             if draft and revision is not None:
-                draft.note_dry_run((revision, snapshot, step))
-            return step
+                draft.note_dry_run((revision, snapshot, outcome))
+            return outcome
 
         return write
 
@@ -165,7 +170,7 @@ class Saver:
     async def dry_run(self, inode: Inode, path: str) -> None:
         """Fail as `store` would."""
         write = self._writing(inode, path, self._bytes_of(inode))
-        outcome = await self._encode(lambda: self._image.dry_run(lambda now: write(now).outcome))
+        outcome = await self._encode(lambda: self._image.dry_run(write))
         if outcome.snapshot.edits and not inode.writing.mtime_is_set:
             # An editor notes the time as soon as `close` returns, which is before the commit.
             inode.mtime_ns = time.time_ns()
@@ -174,51 +179,46 @@ class Saver:
 
     async def store(self, inode: Inode, path: str) -> None:
         """Commit an inode's bytes to `path`, and make it the slot there."""
-        data, draft = self._bytes_of(inode), inode.draft
+        data, draft, pid = self._bytes_of(inode), inode.draft, inode.writing.pid
         revision = draft and draft.revision
-        write, pid = self._writing(inode, path, data), inode.writing.pid
-        series = self.copies.of(pid)
         hidden = self._names.hidden.get(path)
         slot = hidden.inode if hidden else self._names.by_path.get(path)
-        shown = slot.saved_bytes if slot else None
-        # After a refusal, editors put their backup back, and GIMP adds its metadata to the old
-        # picture. That mends nothing.
-        is_backup = inode.path != path and is_editors_own(split(inode.path)[1])
-        is_aftermath = is_backup or inode.writing.follows_refusal()
-
-        def work() -> tuple[Saved, Node | None, bool, bool]:
-            nonlocal series
-            with self._image.saving() as before:
-                step, target = write(before), _target(before, path)
-                saved = self._image.store(f"save {target}", _with_warnings(step))
-            if saved.changed:
-                series = series or SaveSeries(before)
-                series.note(target, data)
-            now = self._image.loaded
-            same = not saved.changed and data == (shown or now.tree.read(target))
-            outdated = step.is_stale or target != path
-            outdated |= bool(saved.warnings) and _is_outdated(now.snapshot, target, data)
-            return saved, now.tree.find(target), same, outdated
-
-        saved, node, same, outdated = await self._encode(work)
-        if series:
-            self.copies.extend(pid, series)
-        if not is_aftermath:
+        may_mend = not _is_reaction_to_refusal(inode, path)
+        write, shown = self._writing(inode, path, data), slot.saved_bytes if slot else None
+        stored = await self._encode(lambda: self._commit(write, path, data, shown))
+        if stored.saved.number:
+            self.copies.add(pid, stored.saved.number)
+        if may_mend:
             self._journal.mended(path)
-        self.report([path], saved.about(path), path)
-        inode.writing.start_from(self._names.loaded)
+        self.report([path], stored.saved.about(path), path)
         if not inode.writing.mtime_is_set:
             # vim checks the time before it retries a refused save.
-            inode.mtime_ns = slot.mtime_ns if same and slot else time.time_ns()
+            inode.mtime_ns = slot.mtime_ns if stored.was_shown_before and slot else time.time_ns()
         if draft and draft.revision == revision:
             self._names.drop_draft(inode)
         elif draft:
             draft.note_commit(inode.mtime_ns)
+        self._show(inode, path, data, stored)
+
+    def _commit(self, write: Change, path: str, data: bytes, shown: bytes | None) -> _Stored:
+        """Runs in a thread. `shown` is what the file read as, if that was not the view's own."""
+        with self._image.saving() as before:
+            outcome, target = write(before), _target(before, path)
+            saved = self._image.store(f"save {target}", outcome)
+        now = self._image.loaded
+        as_written = outcome.is_as_written and target == path
+        as_written &= not (saved.warnings and _is_refused_now(now.snapshot, target, data))
+        was_shown = not saved.changed and data == (shown or now.tree.read(target))
+        return _Stored(saved, now.tree.find(target), as_written, was_shown)
+
+    def _show(self, inode: Inode, path: str, data: bytes, stored: _Stored) -> None:
+        """Open handles keep `data`. So does the name, while that means what is stored."""
+        inode.writing.start_from(self._names.loaded)
         inode.saved_bytes, inode.content = data, None
         if not inode.superseded:
-            self.become_slot(inode, path, node)
+            self.become_slot(inode, path, stored.node)
             self._limit_as_written(inode)
-            if outdated:
+            if not stored.shows_as_written:
                 self._names.supersede(inode)
 
     def become_slot(self, inode: Inode, path: str, node: Node | None) -> None:
@@ -234,7 +234,6 @@ class Saver:
         for path in paths:
             self.unreported.pop(path, None)
             if saved.changed:
-                self._journal.unresolved.discard(path)
                 self._journal.mended(path)
         self._journal.record("saved" if saved.changed else "unchanged", description)
         for warning in saved.warnings:

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from popfs.errors import PopfsError
 from popfs.fuse.copies import PAUSE_SECONDS
 from popfs.image.live import LoadedImage
-from popfs.image.series import Step
-from popfs.image.snapshot import Snapshot
+from popfs.image.snapshot import Outcome, Snapshot
 
 
 @dataclass(eq=False, slots=True)
@@ -32,7 +31,7 @@ class Draft:
     write_failed: bool = False
     redirected: bool = False
     """Closed once while empty, as a shell does to the target of `>`, or written through `>>`."""
-    dry_run_result: tuple[int, Snapshot, Step] | None = None
+    dry_run_result: tuple[int, Snapshot, Outcome] | None = None
     """What a revision made of a snapshot, so that committing need not encode again."""
 
     def resize(self, size: int) -> None:
@@ -64,7 +63,7 @@ class Draft:
         """An earlier revision was stored, so a revert goes back to its time."""
         self.mtime_before = mtime_ns
 
-    def note_dry_run(self, result: tuple[int, Snapshot, Step] | None) -> None:
+    def note_dry_run(self, result: tuple[int, Snapshot, Outcome] | None) -> None:
         self.dry_run_result = result
 
 

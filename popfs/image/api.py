@@ -11,7 +11,12 @@ from typing import Literal
 from popfs.errors import PopfsError, ReadOnly
 from popfs.image.about import ABOUT, README
 from popfs.image.live import LiveImage
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.lazy import lazy_imports
 from popfs.tree import Link, Tree, View, join
+
+with lazy_imports():
+    from popfs.image import save_rule
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,11 @@ class Image:
 def save_file(image: LiveImage, path: str, data: bytes) -> list[str]:
     if path.partition("/")[0] in (ABOUT, README):
         raise ReadOnly("this is read-only", path)
-    return [*image.save(f"save {path}", lambda snapshot: snapshot.write(path, data)).warnings]
+
+    def change(snapshot: Snapshot) -> Outcome:
+        return save_rule.save(snapshot, path, data, image.timeline(), as_written=True)
+
+    return [*image.save(f"save {path}", change).warnings]
 
 
 def entry_at(tree: Tree, path: str) -> Entry:

@@ -128,8 +128,8 @@ def _temporary_in(folder: Path) -> Path:
     return folder / f"{_PREFIX}{os.urandom(6).hex()}{_SUFFIX}"
 
 
-def _stage(path: Path, data: bytes, cleanup: ExitStack) -> Path:
-    """A durable temporary file beside `path`, which `cleanup` removes."""
+def _stage(path: Path, data: bytes, cleanup: ExitStack, is_durable: bool = True) -> Path:
+    """A temporary file beside `path`, which `cleanup` removes."""
     temporary = _temporary_in(path.parent)
     exists = path.exists()
     mode = 0o600 if exists else 0o666
@@ -139,7 +139,8 @@ def _stage(path: Path, data: bytes, cleanup: ExitStack) -> Path:
         file.flush()
         if exists:
             _copy_ownership(path, temporary)
-        os.fsync(file.fileno())
+        if is_durable:
+            os.fsync(file.fileno())
     return temporary
 
 
@@ -200,7 +201,16 @@ def _rename_over(temporary: Path, path: Path) -> None:
         raise
 
 
-def replace_files(changes: Sequence[Replacement]) -> None:
+def _rename_to_new(temporary: Path, change: Replacement) -> None:
+    """Unlike a rename, a link fails if another program has just made the file."""
+    try:
+        os.link(temporary, change.path)
+    except OSError:
+        _ensure_unchanged(change, change.path)
+        _rename_over(temporary, change.path)
+
+
+def replace_files(changes: Sequence[Replacement], is_durable: bool = True) -> None:
     """Replace files that still hold what they should.
 
     A plain rename would destroy whatever another program wrote since our last look. Swapping the
@@ -211,16 +221,19 @@ def replace_files(changes: Sequence[Replacement]) -> None:
         staged = []
         for change in changes:
             with on_host(change.path):
-                staged.append(_stage(change.path, change.new or b"", cleanup))
+                staged.append(_stage(change.path, change.new or b"", cleanup, is_durable))
         for change, temporary in zip(changes, staged, strict=True):
             with on_host(change.path):
                 _ensure_unchanged(change, change.path)
                 if change.new is None:
                     os.replace(change.path, temporary)
-                elif change.old is not None and _exchange(temporary, change.path):
+                elif change.old is None:
+                    _rename_to_new(temporary, change)
+                elif _exchange(temporary, change.path):
                     rollback.callback(_take_back, change, temporary)
                     _ensure_unchanged(change, temporary)
                 else:
                     _rename_over(temporary, change.path)
-                sync_folder(change.path.parent)
+                if is_durable:
+                    sync_folder(change.path.parent)
         rollback.pop_all()

@@ -103,6 +103,7 @@ class Journal:
 
     def mended(self, path: str) -> None:
         """A record must follow, which makes the tree anew."""
+        self.unresolved.discard(path)
         if self._problems.pop(path, None):
             self.on_problems_changed()
 

@@ -10,10 +10,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from popfs.errors import Busy, PopfsError, at
+from popfs.errors import Busy, Invalid, PopfsError, at
 from popfs.image import atomic
 from popfs.image.about import added_to_root
 from popfs.image.external_changes import ExternalChangeBackup
+from popfs.image.history.index import digest_of
+from popfs.image.past import Past
+from popfs.image.timeline import Timeline
+from popfs.image.units import changes_to_json, differs
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.image.source import Source
 from popfs.image.storage import Files, Storage
@@ -49,13 +53,17 @@ class LoadedImage:
 
 @dataclass(frozen=True)
 class Saved:
-    """Whether a save changed the image, and its warnings."""
+    """A save's warnings, and the number in the history of the state that it replaced, if any."""
 
-    changed: bool
+    number: int | None
     warnings: tuple[str, ...]
 
+    @property
+    def changed(self) -> bool:
+        return self.number is not None
+
     def about(self, path: str) -> Saved:
-        return Saved(self.changed, tuple(f"{path}: {warning}" for warning in self.warnings))
+        return Saved(self.number, tuple(f"{path}: {warning}" for warning in self.warnings))
 
 
 class LiveImage:
@@ -77,6 +85,7 @@ class LiveImage:
         self.path = Path(os.path.realpath(path))
         self.storage = Storage(self.path)
         self.history = self.storage.history
+        self.past = Past(self.history)
         self.backup: ExternalChangeBackup | None = None
         self.warn = warn
         self._read_only = read_only
@@ -156,11 +165,25 @@ class LiveImage:
                 is_foreign = self._keep_replaced(new.source.own_contents(), ruined)
                 if is_foreign or new.source.base is not old.source.base:
                     new = replace(new, foreign_changes=old.foreign_changes + 1)
+                    if not self._is_in_history(new.source):
+                        self.past.note_foreign_change(old.snapshot)
                 self.loaded = new
             if self.backup:
                 files = self._own_contents()
                 is_lone = self.loaded.source.host_name
                 self.backup.opens(files, files if is_lone else self.loaded.snapshot.game.files)
+
+    def _is_in_history(self, now: Source) -> bool:
+        """Whether it was another popfs that turned the loaded image into `now`."""
+        old, new = self._own_contents(), self.storage.by_history_name(now.own_contents())
+        written = self.past.index().written
+        changed = (name for name in old | new if old.get(name) != new.get(name))
+        return now.base is self.loaded.source.base and all(
+            written.get(name) == digest_of(new.get(name)) for name in changed
+        )
+
+    def timeline(self, same_copy: Collection[int] = ()) -> Timeline:
+        return self.past.timeline(self.loaded.source, same_copy)
 
     def back_up_external_changes(self) -> None:
         """From now on, keep what other programs destroy."""
@@ -194,8 +217,22 @@ class LiveImage:
         if source.base:
             source.base.ensure_untouched(self.path, map(self.storage.real_path, new))
         old = {name: before.source.host.existing(name) for name in source.host.edits}
-        after = self._lay_out(source, 0, before.foreign_changes)
-        return after, self.storage.by_history_name(old), new
+        return self._reopen(source, outcome), self.storage.by_history_name(old), new
+
+    def _reopen(self, result: Source, outcome: Outcome) -> LoadedImage:
+        """The check before every commit: open the bytes for the disk, and look at what was saved."""
+        try:
+            after = self._lay_out(result.reopened(), 0, self.loaded.foreign_changes)
+        except PopfsError as error:
+            error.cause = f"the image would no longer open ({error.cause})"
+            raise
+        meant = outcome.snapshot
+        for path in dict.fromkeys(outcome.changes.values()):
+            if differs(after.tree, meant.tree, path):
+                raise Invalid("the image would not show this once it was stored", path)
+        if after.snapshot.game.kind != meant.game.kind:
+            raise Invalid("the image would open as something else once this was stored")
+        return after
 
     @contextmanager
     def saving(self) -> Iterator[Snapshot]:
@@ -210,10 +247,11 @@ class LiveImage:
         """Inside `saving`, durably store an outcome of the snapshot that it gave."""
         after, old, new = self._prepare(outcome)
         if not new:
-            return Saved(False, outcome.warnings)
-        warnings = self.storage.commit(description, old, new)
+            return Saved(None, outcome.warnings)
+        number = self.past.index().next_number
+        warnings = self.storage.commit(description, old, new, None, changes_to_json(outcome.changes))
         self.loaded = replace(after, changed_ns=time.time_ns())
-        return Saved(True, (*outcome.warnings, *warnings))
+        return Saved(number, (*outcome.warnings, *warnings))
 
     def save(self, description: str, change: Change) -> Saved:
         with self.saving() as snapshot:

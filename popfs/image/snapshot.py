@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from popfs import limits, platforms
 from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, ReadOnly, at, verify
 from popfs.image.progress import ShowProgress, untracked
 from popfs.lazy import lazy_imports
-from popfs.media.png import colors_of
+from popfs.image.units import COLORS, Changes, unit_at
+from popfs.media.palette_json import PaletteView
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
-from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, View, join, split
+from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, Unit, View, join, split
 
 with lazy_imports():
     from popfs.jsontext import source as json_source
@@ -28,6 +29,7 @@ _COMMENTS = "comments are not stored; keep a copy of the text if you need them"
 class _EditedFiles:
     stored: HostFiles
     edits: Mapping[str, bytes]
+    names_read: set[str]
 
     @property
     def has_base(self) -> bool:
@@ -48,6 +50,7 @@ class _EditedFiles:
         return sorted({*self.stored.folders(folder), *edited})
 
     def read(self, name: str) -> bytes:
+        self.names_read.add(name)
         return self.edits[name] if name in self.edits else self.stored.read(name)
 
 
@@ -57,6 +60,18 @@ class Outcome:
 
     snapshot: Snapshot
     warnings: tuple[str, ...] = ()
+    changes: Changes = field(default_factory=dict)
+    is_as_written: bool = True
+    """False if the saved file does not mean what is stored."""
+
+    def with_warnings(self, *first: str) -> Outcome:
+        return replace(self, warnings=(*first, *self.warnings))
+
+    def followed_by(self, later: Outcome, path: str) -> Outcome:
+        """Both as one save. The later one's warnings are about `path`."""
+        warnings = (*self.warnings, *(f"{path}: {warning}" for warning in later.warnings))
+        is_as_written = self.is_as_written and later.is_as_written
+        return Outcome(later.snapshot, warnings, {**self.changes, **later.changes}, is_as_written)
 
 
 class Snapshot:
@@ -71,7 +86,9 @@ class Snapshot:
         """The host files that differ from `stored`."""
         self.token = object()
         """Stands for this state among a view's sources, without keeping it in memory."""
-        self.host_files: HostFiles = _EditedFiles(stored, edits)
+        self.names_read: set[str] = set()
+        """The host files that the game has looked at so far."""
+        self.host_files: HostFiles = _EditedFiles(stored, edits, self.names_read)
         if name is None:
             self.game = platforms.open_folder(self.host_files)
         else:
@@ -90,7 +107,7 @@ class Snapshot:
             if data != self._content(name, self.host_files)
         }
         if not changed:
-            return Outcome(self, edit.warnings)
+            return Outcome(self, edit.warnings, is_as_written=edit.is_as_written)
         if self.game.protected:
             raise ReadOnly(self.game.protected)
         for name, data in changed.items():
@@ -103,7 +120,10 @@ class Snapshot:
             raise Invalid(f"the image would no longer open ({error})") from error
         if after.game.kind != self.game.kind:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
-        return Outcome(after, edit.warnings)
+        for name in changed if self.name is None else ():
+            if name not in after.game.files and self._content(name, self.host_files) is None:
+                raise Invalid(f"it would be stored as {name}, which the game does not read")
+        return Outcome(after, edit.warnings, is_as_written=edit.is_as_written)
 
     def _content(self, name: str, host_files: HostFiles) -> bytes | None:
         folder, file = split(name)
@@ -114,10 +134,12 @@ class Snapshot:
         """Without those that later edits took back."""
         return {n: data for n, data in self.edits.items() if data != self._content(n, self.stored)}
 
-    def write(self, path: str, data: bytes, colors: bytes | None = None) -> Outcome:
-        """Replace a file, or add one to a folder whose names are real.
+    def write(
+        self, path: str, data: bytes, encode: Callable[[bytes], Edit] | None = None
+    ) -> Outcome:
+        """Replace a file as written, or add one to a folder whose names are real.
 
-        For a picture, `colors` is the palette that it had when the file was read from it.
+        `encode` takes the place of the view's own.
         """
         with at(path):
             limits.enforce(len(data), limits.FILE_BYTES, "bytes")
@@ -126,54 +148,31 @@ class Snapshot:
             try:
                 view = self.tree.view(path)
             except NotFound:
-                return self.apply(self._names_for(path).add(split(path)[1], data))
+                return self._change_names(self._names_for(path).add(split(path)[1], data), path)
             if view.encode is None:
                 raise ReadOnly("this file is read-only")
-            edit = (
-                view.encode_from(data, colors) if colors and view.encode_from else view.encode(data)
-            )
+            edit = (encode or view.encode)(data)
             if view.is_json and json_source.has_comments(data):
                 edit = replace(edit, warnings=(*edit.warnings, _COMMENTS))
             outcome = self.apply(edit)
             if edit.then:
-                return outcome.snapshot._write_all(edit.then, outcome.warnings)
+                outcome = _then_write(outcome, edit.then)
             if outcome.snapshot is self:
                 return outcome
-            findings = self._review(path, view, outcome.snapshot)
-            return replace(outcome, warnings=(*outcome.warnings, *findings))
+            units = [unit_at(self.tree, path), *edit.also_changes]
+            if not edit.then:
+                findings, is_palette = self._review(path, view, outcome.snapshot)
+                outcome = replace(outcome, warnings=(*outcome.warnings, *findings))
+                units += [COLORS] * is_palette
+            return replace(outcome, changes=dict.fromkeys(units, path))
 
-    def write_changes(
-        self, origin: Snapshot, path: str, data: bytes, colors: bytes | None = None
-    ) -> Outcome:
-        """Save a sheet that was read from `origin`. Frames that it leaves alone stay as here."""
-        outcome = origin.write(path, data, colors)
-        old, new = origin.tree, outcome.snapshot.tree
-        frames = {
-            frame: new.read(frame)
-            for resource in sorted(old.view(path).also_shows)
-            if old.read(resource) != new.read(resource)
-            for frame, view in origin._views_of(resource)
-            if view.encode_from and old.read(frame) != new.read(frame)
-        }
-        return Outcome(self._write_all(frames, ()).snapshot, outcome.warnings)
-
-    def _write_all(self, files: Mapping[str, bytes], warnings: tuple[str, ...]) -> Outcome:
-        snapshot = self
-
-        def write(path: str) -> None:
-            nonlocal snapshot, warnings
-            outcome = snapshot.write(path, files[path], colors_of(files[path]))
-            snapshot = outcome.snapshot
-            warnings += tuple(f"{path}: {warning}" for warning in outcome.warnings)
-
-        as_room_allows(write, list(files))
-        return Outcome(snapshot, warnings)
-
-    def holds(self, path: str, data: bytes, colors: bytes | None = None) -> bool:
-        """Whether saving this file would change nothing."""
+    def would_not_change(self, path: str, data: bytes) -> bool:
         with suppress(PopfsError):
-            return self.write(path, data, colors).snapshot is self
+            return self.write(path, data).snapshot is self
         return False
+
+    def _change_names(self, edit: Edit, *paths: str) -> Outcome:
+        return replace(self.apply(edit), changes={Unit(path): path for path in paths})
 
     def rename(self, old: str, new: str) -> Outcome:
         with at(old):
@@ -182,7 +181,8 @@ class Snapshot:
                 raise Invalid("a file can be renamed only within its folder")
             if old == new:
                 return Outcome(self)
-            return self.apply(self._names_for(new).rename(split(old)[1], split(new)[1]))
+            edit = self._names_for(new).rename(split(old)[1], split(new)[1])
+            return self._change_names(edit, old, new)
 
     def delete(self, path: str) -> Outcome:
         with at(path):
@@ -190,7 +190,7 @@ class Snapshot:
             folder, name = split(path)
             if (names := self.stored_names(folder)) is None:
                 raise ReadOnly("files cannot be deleted from this folder")
-            return self.apply(names.delete(name))
+            return self._change_names(names.delete(name), path)
 
     def _names_for(self, path: str) -> StoredNames:
         folder, name = split(path)
@@ -200,17 +200,19 @@ class Snapshot:
             raise Invalid(why_invalid)
         return names
 
-    def _review(self, path: str, view: View, after: Snapshot) -> list[str]:
-        """What a save broke or introduced, seen by decoding its result."""
+    def _review(self, path: str, view: View, after: Snapshot) -> tuple[list[str], bool]:
+        """What a save broke or introduced, seen by decoding its result. And if it is a palette."""
         if view.delimited and not view.is_raw:
             try:
                 after.tree.content(path)
             except NotFound:
                 verify(False, "the file")
-            return _new_lint(view, after.tree.view(path))
+            return _new_lint(view, after.tree.view(path)), isinstance(view, PaletteView)
         lint: list[str] = []
         broken: list[str] = []
-        for other, before in self._views_of(view.resource):
+        is_palette = False
+        for other, before in self.views_of(view.resource):
+            is_palette |= isinstance(before, PaletteView)
             try:
                 after.tree.content(other)
                 lint += _new_lint(before, after.tree.view(other))
@@ -218,17 +220,28 @@ class Snapshot:
                 broken.append(other if isinstance(error, NotFound) else str(error))
         if broken:
             more = f" (and {counted(len(broken) - 1, 'more view')})" if len(broken) > 1 else ""
-            return [f"it no longer decodes as {broken[0]}{more}", *lint]
-        return lint
+            lint.insert(0, f"it no longer decodes as {broken[0]}{more}")
+        return lint, is_palette
 
-    def _views_of(self, resource: str, folder: str = "") -> Iterator[tuple[str, View]]:
+    def views_of(self, resource: str, folder: str = "") -> Iterator[tuple[str, View]]:
         with suppress(PopfsError):
             for name, node in self.tree.entries(folder).items():
                 path = join(folder, name)
                 if isinstance(node, View) and node.resource == resource:
                     yield path, node
                 elif isinstance(node, Folder) and node.resource in ("", resource):
-                    yield from () if node.is_repeat else self._views_of(resource, path)
+                    yield from () if node.is_repeat else self.views_of(resource, path)
+
+
+def _then_write(first: Outcome, files: Mapping[str, bytes]) -> Outcome:
+    outcome = first
+
+    def write(path: str) -> None:
+        nonlocal outcome
+        outcome = outcome.followed_by(outcome.snapshot.write(path, files[path]), path)
+
+    as_room_allows(write, list(files))
+    return outcome
 
 
 def as_room_allows(

@@ -119,15 +119,20 @@ class Storage:
                 raise self.history.unusable(error) from error
 
     def commit(
-        self, description: str, old: Files, new: Files, undoes: int | None = None
+        self,
+        description: str,
+        old: Files,
+        new: Files,
+        undoes: int | None = None,
+        changes: dict[str, list[str]] | None = None,
     ) -> list[str]:
-        """Store all the files durably, or none. Returns warnings."""
+        """Store all the files durably, or none. `changes` go into the index. Returns warnings."""
         old = {name: old.get(name) for name in new}
         with self.lock():
             warnings = self._end_interrupted()
             for name in new:
                 atomic.ensure_replaceable(self.real_path(name))
-            intent, more = self.history.begin(old, new, description, self.next_origin, undoes)
+            intent, more = self.history.begin(old, new, description, self.next_origin, undoes, changes)
             try:
                 self._replace(old, new)
             except BaseException:

@@ -143,6 +143,10 @@ class LevelCodec:
 
     def parse(self, text: bytes, stored: bytes) -> tuple[bytes, list[str]]:
         """The level that `text` describes, and warnings. What it leaves out stays as `stored`."""
+        return self._parse_or_convert(text, stored)[:2]
+
+    def _parse_or_convert(self, text: bytes, stored: bytes) -> tuple[bytes, list[str], bool]:
+        """Also returns whether the text is another port's."""
         for start, (what, folder) in _MISPLACED.items():
             if text.startswith(start):
                 raise Invalid(
@@ -150,14 +154,14 @@ class LevelCodec:
                     "from whose levels/ it can go to any port"
                 )
         try:
-            return self._parse(text, stored)
+            return *self._parse(text, stored), False
         except RelativeFormat as foreign:
             port = LEVEL_FORMATS[foreign.name].codec()
             if not (port.is_first_game and self.is_first_game):
                 raise
         data, warnings = port._parse(text, port._bare(), is_whole=True)
         data, losses = convert.convert(port, data, self, stored)
-        return data, [*warnings, *losses]
+        return data, [*warnings, *losses], True
 
     def _bare(self) -> bytes:
         """Bytes for a text to be stored over when it has no level of its own here."""
@@ -233,12 +237,16 @@ class LevelCodec:
         """The file levels/NN.json."""
 
         def encode(text: bytes) -> Edit:
-            data, warnings = self.parse(text, resource.read())
-            return resource.save(data, *warnings)
+            data, warnings, is_converted = self._parse_or_convert(text, resource.read())
+            return replace(resource.save(data, *warnings), is_as_written=not is_converted)
 
         return resource.view(
-            self.text, encode, lint=lambda: self.lint(resource.read()), is_json=True, meaning=self
+            self.text, encode, LevelView, lint=lambda: self.lint(resource.read()), is_json=True
         )
+
+
+class LevelView(View):
+    """A level as JSON."""
 
 
 def _holds(wanted: Any, found: Any) -> bool:

@@ -1,6 +1,6 @@
 """What differs between two levels, in the game's terms. Both are given as their JSON values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from popfs.jsontext.differences import Difference, differences, shown
@@ -53,9 +53,14 @@ def _line(found: Difference, old: Any, new: Any) -> str:
 
 
 def level_differences(old: Any, new: Any) -> Iterator[str]:
+    return described(differences(old, new), old, new)
+
+
+def described(some: Iterable[Difference], old: Any, new: Any) -> Iterator[str]:
+    """A line for each of these differences between two levels."""
     lines: dict[str, None] = {}
     extra: dict[str, None] = {}
-    for found in differences(old, new):
+    for found in some:
         if found.keys[0] == "extra":
             extra[".".join(map(str, found.keys[:2]))] = None
         else:

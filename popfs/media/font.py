@@ -60,6 +60,16 @@ def _glyph(letter: str, index: int, scale: int) -> Sprite:
     return Sprite.of(enlarged(from_grid(_GLYPHS[letter], {"#": 1}), scale), solid(index))
 
 
+def letter_of(dots: bytes) -> str | None:
+    """The letter that is drawn as these 35 bytes, which are 1 for ink and 0 for paper."""
+    return _letters_by_dots().get(dots)
+
+
+@cache
+def _letters_by_dots() -> dict[bytes, str]:
+    return {from_grid(grid, {"#": 1}).pixels: letter for letter, grid in _GLYPHS.items()}
+
+
 def width_of(text: str, scale: int = 1) -> int:
     return (len(text) * ADVANCE - 1) * scale
 

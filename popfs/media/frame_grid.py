@@ -17,7 +17,8 @@ MARGIN = 8
 LINE = 2
 LABEL = font.HEIGHT + 2 * LINE
 """The height of the strip below each cell."""
-_NARROWEST = font.width_of("00000")
+LABEL_LETTERS = 5
+_NARROWEST = font.width_of("0" * LABEL_LETTERS)
 
 
 class Growth(NamedTuple):

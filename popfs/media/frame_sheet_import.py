@@ -1,100 +1,115 @@
 """Finding the frames that a saved sheet changes. Importing this module loads NumPy and Pillow."""
 
-from __future__ import annotations
-
-import hashlib
-import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from popfs import limits
 from popfs.errors import Invalid, at
-from popfs.media.frame_grid import FrameGrid
-from popfs.media.picture import Frame, Palette, Picture
+from popfs.media.frame_labels import find_cells
+from popfs.media.frame_sheet import FrameSheet
+from popfs.media.picture import Frame, KnownColors, Palette, Picture
+from popfs.media.png import compressed, write_png
 from popfs.media.png_import import Bytes, fit_png, has_own_palette
 from popfs.media.png_read import Png, read_png
-from popfs.media.png_recolor import Fitted, fit_saved
+from popfs.media.png_recolor import Fitted, read_saved
 from popfs.text import listed
 
-if TYPE_CHECKING:
-    from popfs.media.frame_sheet import FrameSheet
 
-_FIRST_PIXEL = re.compile(r"at x (\d+), y (\d+)")
+class SavedSheet(NamedTuple):
+    """What a saved sheet does to the frames, which go by the paths of their own files."""
+
+    painted: dict[str, Picture]
+    outdated: list[str]
+    """The frames whose cells only show an earlier look of theirs."""
+    warnings: list[str]
 
 
 def _rows(picture: Picture) -> Bytes:
     return np.frombuffer(picture.pixels, np.uint8).reshape(picture.height, picture.width)
 
 
-def _size(sheet: FrameSheet) -> str:
-    return f"{sheet.grid.width}×{sheet.grid.height}"
-
-
-def _read(sheet: FrameSheet, data: bytes) -> tuple[Png, FrameGrid]:
+def is_written_by_popfs(data: bytes) -> bool:
+    """Whether a sheet is, byte for byte, as a mount or `extract` gives one. No editor's is."""
     png = read_png(data, limits.SHEET_PIXELS)
-    if (grid := sheet.grid.with_size(png.width, png.height)) is None:
-        raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {_size(sheet)}")
-    return png, grid
+    if not (png.indices and png.palette):
+        return False
+    ours = write_png(Picture(png.width, png.height, png.indices), png.palette)
+    return data == ours or data == compressed(ours)
 
 
-def cell_digests(sheet: FrameSheet, data: bytes) -> dict[str, str]:
-    """By frame, digests of the file's palette and of the cell's indices and colours."""
-
-    def digest(content: bytes) -> str:
-        return hashlib.sha256(content).hexdigest()[:16]
-
-    png, grid = _read(sheet, data)
-    rgba = np.frombuffer(png.rgba, "<u4").reshape(png.height, png.width)
-    colors = np.where(rgba >> 24, rgba, 0).astype("<u4")
-    indices = _rows(Picture(png.width, png.height, png.indices)) if png.indices else colors
-    palette, found = digest(repr(png.palette and png.palette.colors).encode()), {}
-    for number, path in enumerate(sheet.frames):
-        x, y = grid.corner(number)
-        cell = np.s_[y : y + grid.cell_height, x : x + grid.cell_width]
-        found[path] = (
-            f"{palette} {digest(indices[cell].tobytes())} {digest(colors[cell].tobytes())}"
-        )
-    return found
-
-
-def is_same_cell(old: str, new: str) -> bool:
-    """Of two `cell_digests`. Indices count only if an editor has left the palette as it was."""
-    has_same_palette = old.partition(" ")[0] == new.partition(" ")[0]
-    return old == new if has_same_palette else old.rpartition(" ")[2] == new.rpartition(" ")[2]
-
-
-def changed_frames(
-    sheet: FrameSheet, data: bytes, colors: bytes
-) -> tuple[dict[str, Picture], list[str]]:
-    """The new pictures by path, and warnings."""
-    png, grid = _read(sheet, data)
-    drawn = sheet.draw(grid)
-    fitted, found = fit_saved(_on_backdrop(png, sheet), sheet.palette, drawn, colors)
-    old, new, paths = _rows(drawn), _rows(fitted), list(sheet.frames)
-    warnings = [_with_frame(warning, grid, paths) for warning in found]
-    outside, areas = old != new, {}
-    for number, (path, frame) in enumerate(sheet.frames.items()):
-        x, y, width, height = sheet.area(grid, number, frame)
-        if outside[area := np.s_[y : y + height, x : x + width]].any():
-            areas[path], outside[area] = area, False
-    if grid != sheet.grid and outside[:, 0].any():
-        raise Invalid(f"this is no sheet of these {grid.count} frames; theirs is {_size(sheet)}")
-    if outside.any():
-        ys, xs = np.nonzero(outside)
+def read_sheet(
+    sheet: FrameSheet,
+    data: bytes,
+    known: KnownColors,
+    earlier_looks: Callable[[str], Iterable[Picture]] = lambda path: (),
+) -> SavedSheet:
+    png = read_png(data, limits.SHEET_PIXELS)
+    grid, cells, warnings = find_cells(sheet, png)
+    drawn, png = sheet.draw(grid, cells), _on_backdrop(png, sheet)
+    fit = partial(fit_png, resizable=True, reserved=sheet.reserved)
+    fitted, color_warnings, palette = read_saved(png, sheet.palette, drawn, known, fit)
+    new, unexplained = _rows(fitted), _rows(drawn) != _rows(fitted)
+    if grid != sheet.grid and unexplained[:, 0].any():
+        size = f"{sheet.grid.width}×{sheet.grid.height}"
+        raise Invalid(f"this is no sheet of these {len(sheet.frames)} frames; theirs is {size}")
+    saved = SavedSheet({}, [], warnings)
+    is_inexact = _inexact_pixels(png, fitted, palette) if color_warnings else None
+    inexact = []
+    for number, (_, path) in enumerate(cells):
+        left, top = grid.corner(number)
+        cell = np.s_[top : top + grid.cell_height, left : left + grid.cell_width]
+        if path and is_inexact is not None and is_inexact[cell].any():
+            inexact.append(path)
+        if path is None or not unexplained[cell].any():
+            unexplained[cell] = False
+        elif any(_shows(new[cell], look, sheet, palette) for look in earlier_looks(path)):
+            saved.outdated.append(path)
+            unexplained[cell] = False
+        else:
+            x, y, width, height = sheet.area(grid, number, sheet.frames[path])
+            if unexplained[area := np.s_[y : y + height, x : x + width]].any():
+                with at(path):
+                    saved.painted[path], more = _frame_in(new[area], sheet, sheet.frames[path])
+                warnings += (f"{path}: {warning}" for warning in more)
+                unexplained[area] = False
+    warnings += (f"{listed(inexact)}: {each}" if inexact else each for each in color_warnings)
+    if unexplained.any():
+        ys, xs = np.nonzero(unexplained)
         near = sorted({*map(grid.nearest, xs[:4096].tolist(), ys[:4096].tolist())})
         warnings.append(
-            f"paint on the lines beside {listed([paths[n] for n in near])} is not stored; "
-            f"the first is at x {xs[0]}, y {ys[0]}"
+            f"paint on the lines beside {listed([cells[n].path or cells[n].label for n in near])} "
+            f"is not stored; the first is at x {xs[0]}, y {ys[0]}"
         )
-    changed = {}
-    for path, area in areas.items():
-        with at(path):
-            picture, more = _frame_in(new[area], sheet, sheet.frames[path])
-        changed[path] = picture
-        warnings += (f"{path}: {warning}" for warning in more)
-    return changed, warnings
+    return saved
+
+
+def _inexact_pixels(png: Png, fitted: Picture, palette: Palette) -> Bytes:
+    """Nonzero where a pixel is stored in another colour than the file has."""
+    table = np.array([(*color, 255) for color in palette.colors], np.uint8)
+    rgba = np.frombuffer(png.rgba, np.uint8).reshape(png.height, png.width, 4)
+    differs: Bytes = (table[_rows(fitted)] != rgba).any(axis=2) * rgba[:, :, 3]
+    return differs
+
+
+def _shows(cell: Bytes, look: Picture, sheet: FrameSheet, palette: Palette) -> bool:
+    """Whether a cell holds just this picture. Indices of one colour look the same."""
+    if look.height > cell.shape[0] or look.width > cell.shape[1]:
+        return False
+    first_of_color = np.arange(256, dtype=np.uint8)
+    for index, color in enumerate(palette.colors):
+        if index not in palette.transparent:
+            first_of_color[index] = palette.colors.index(color)
+    top = (cell.shape[0] - look.height) * sheet.growth.is_upward
+    rest, place = cell.copy(), np.s_[top : top + look.height, : look.width]
+    rest[place] = sheet.blank
+    return bool(
+        np.array_equal(first_of_color[cell[place]], first_of_color[_rows(look)])
+        and np.isin(rest, (sheet.blank, *sheet.reserved)).all()
+    )
 
 
 def _on_backdrop(png: Png, sheet: FrameSheet) -> Png:
@@ -108,11 +123,6 @@ def _on_backdrop(png: Png, sheet: FrameSheet) -> Png:
         return Png(png.width, png.height, filled.tobytes())
     indices = np.where(erased, np.uint8(sheet.blank), np.frombuffer(png.indices, np.uint8))
     return Png(png.width, png.height, filled.tobytes(), indices.tobytes(), sheet.palette)
-
-
-def _with_frame(warning: str, grid: FrameGrid, paths: list[str]) -> str:
-    pixel = _FIRST_PIXEL.search(warning)
-    return f"{paths[grid.nearest(int(pixel[1]), int(pixel[2]))]}: {warning}" if pixel else warning
 
 
 def _frame_in(cell: Bytes, sheet: FrameSheet, frame: Frame) -> Fitted:

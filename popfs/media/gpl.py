@@ -9,7 +9,7 @@ import re
 
 from popfs import limits
 from popfs.errors import Invalid
-from popfs.media.palette_json import StoredPalette
+from popfs.media.palette_json import PaletteView, StoredPalette
 from popfs.media.picture import Color
 from popfs.tree import Edit, Folder, Node, View
 
@@ -74,7 +74,7 @@ def _view(name: str, palette: StoredPalette) -> View:
             format_.recolored(old, [(level(r), level(g), level(b)) for r, g, b in colors])
         )
 
-    return resource.view(decode, encode, delimited=False)
+    return resource.view(decode, encode, PaletteView, delimited=False, palette=palette)
 
 
 def gpl_folder(palettes: Folder, path: str = "") -> Folder:
@@ -85,9 +85,9 @@ def gpl_folder(palettes: Folder, path: str = "") -> Folder:
         for name, node in palettes.entries().items():
             if isinstance(node, Folder):
                 found[name] = gpl_folder(node, f"{path}{name} ")
-            elif isinstance(node, View) and isinstance(node.meaning, StoredPalette):
+            elif isinstance(node, PaletteView):
                 stem = name.removesuffix(".json")
-                found[f"{stem}.gpl"] = _view(path + stem, node.meaning)
+                found[f"{stem}.gpl"] = _view(path + stem, node.palette)
         return found
 
     return Folder(entries)

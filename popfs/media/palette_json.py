@@ -8,6 +8,7 @@ those bytes in `keys` or, if they have no meaning, in `extra`.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from popfs import limits
@@ -15,7 +16,7 @@ from popfs.errors import Invalid, verify
 from popfs.jsontext import Document, Hex, Key, List, Map, Mistake, Object, OldVersion
 from popfs.jsontext.colors import Rgb
 from popfs.media.picture import Color
-from popfs.tree import StoredResource, View
+from popfs.tree import SaveOrder, StoredResource, View
 
 
 class ColorNames(NamedTuple):
@@ -39,12 +40,20 @@ _NUMBERED = ColorNames()
 
 
 class StoredPalette(NamedTuple):
-    """The palette behind a JSON view. `counts` are the numbers of colours that it may change to."""
+    """The palette behind a view. `counts` are the numbers of colours that it may change to."""
 
     format: "PaletteFormat"
     resource: StoredResource
     counts: range | None
     names: ColorNames
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PaletteView(View):
+    """A file of a palette's colours, as JSON or in another form."""
+
+    palette: StoredPalette
+    order: SaveOrder = SaveOrder.PALETTE
 
 
 class PaletteFormat:
@@ -108,9 +117,9 @@ class PaletteFormat:
         def encode(text: bytes, old: bytes) -> bytes:
             return self.join(*self.read(text, self.split(old)[0], counts), old)
 
-        meaning = StoredPalette(self, resource, counts, names)
+        palette = StoredPalette(self, resource, counts, names)
         return resource.json_view(
-            lambda data: self.write(*self.split(data)), encode, meaning=meaning
+            lambda data: self.write(*self.split(data)), encode, kind=PaletteView, palette=palette
         )
 
     def recolored(self, content: bytes, colors: Sequence[Color]) -> bytes:

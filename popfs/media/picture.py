@@ -1,8 +1,8 @@
 """Indexed pictures and their palettes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 Color: TypeAlias = tuple[int, int, int]
 
@@ -33,3 +33,12 @@ class Frame:
     palette: Palette
     decode: Callable[[], Picture]
     is_resizable: bool
+
+
+class KnownColors(NamedTuple):
+    """What popfs has recorded of the colours in which a saved picture may have been painted."""
+
+    extracted: Sequence[Color] = ()
+    """Those that `extract` wrote the file in."""
+    others: Callable[[], Sequence[Sequence[Color]]] = tuple
+    """Those that the picture has had, newest first. Finding them takes time."""

@@ -34,14 +34,10 @@ def _palette_chunks(palette: Palette) -> bytes:
     return chunks
 
 
-def colors_of(png: bytes) -> bytes:
-    """The palette of a file from `write_png`, three bytes a colour."""
-    return png[_PALETTE_AT + 8 :][: int.from_bytes(png[_PALETTE_AT : _PALETTE_AT + 4], "big")]
-
-
 def with_colors(png: bytes, colors: bytes) -> bytes:
-    """A file from `write_png` with another palette."""
-    rest = png[_PALETTE_AT + _CHUNK_OVERHEAD + len(colors_of(png)) :]
+    """A file from `write_png` with another palette, three bytes a colour."""
+    old_length = int.from_bytes(png[_PALETTE_AT : _PALETTE_AT + 4])
+    rest = png[_PALETTE_AT + _CHUNK_OVERHEAD + old_length :]
     return png[:_PALETTE_AT] + chunk(b"PLTE", colors) + rest
 
 

@@ -24,6 +24,8 @@ Bytes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
 _OPAQUE_FROM = 128
+_ROUNDING = 2
+"""How far an editor's colour management may move a component."""
 _COLORS_AT_ONCE = 1024
 
 
@@ -47,6 +49,7 @@ def fit_png(
     *,
     resizable: bool = False,
     zones: Zones | None = None,
+    reserved: Collection[int] = (),
 ) -> tuple[Picture, tuple[str, ...]]:
     """The picture that a PNG means in `palette`, and warnings about what had to change.
 
@@ -54,6 +57,7 @@ def fit_png(
 
     `old` is the picture that it replaces, whose size it must have unless `resizable` is set.
     `zones` restricts the indices that each pixel may take.
+    A pixel takes a `reserved` index only if it has that very colour, give or take rounding.
     """
     png = data if isinstance(data, Png) else read_png(data)
     if old and not resizable:
@@ -62,7 +66,7 @@ def fit_png(
         raise Invalid(f"this picture cannot change its size to {png.width}×{png.height}")
     if png.indices and png.palette == palette and not png.has_partial_alpha and zones is None:
         return Picture(png.width, png.height, png.indices), ()
-    fitting = _Fitting(png, palette, old)
+    fitting = _Fitting(png, palette, old, reserved)
     if zones is None:
         fitting.fit(np.ones(len(fitting.result), bool), range(len(palette.colors)))
     else:
@@ -131,8 +135,9 @@ def overlap(old: Picture | None, width: int, height: int) -> tuple[Bytes, Mask]:
 class _Fitting:
     """Arrays have one entry a pixel, except `table` and `is_clear`, which have one an index."""
 
-    def __init__(self, png: Png, palette: Palette, old: Picture | None) -> None:
+    def __init__(self, png: Png, palette: Palette, old: Picture | None, reserved: Collection[int]) -> None:
         self.png = png
+        self.is_reserved = _marked(reserved)
         self.count = len(palette.colors)
         self.table = np.full(256, -1, np.int32)
         self.table[: self.count] = _packed(np.array(palette.colors, np.uint8))
@@ -174,12 +179,18 @@ class _Fitting:
         settle(self.covered & np.where(clear, was_clear, same), self.old)
         if len(clear_indices):
             settle(clear, np.full_like(self.result, clear_indices[0]))
-        opaque_indices = np.flatnonzero(allowed & ~self.is_clear).astype(np.uint8)
+        opaque_indices = np.flatnonzero(allowed & ~self.is_clear & ~self.is_reserved).astype(np.uint8)
+        paints = self.table[opaque_indices]
         if not self.paint_is_opaque:
             for index in clear_indices[
                 ~np.isin(self.table[clear_indices], self.table[opaque_indices])
             ]:
                 settle(self.color == self.table[index], np.full_like(self.result, index))
+        for index in np.flatnonzero(self.is_reserved & pending.any()).astype(np.uint8):
+            is_close = pending.copy()
+            distances = np.abs(_parts(self.color[pending]) - _parts(self.table[[index]]))
+            is_close[pending] = distances.max(axis=1) <= _ROUNDING
+            settle(is_close & ~np.isin(self.color, paints), np.full_like(self.result, index))
         if pending.any():
             choices = opaque_indices if len(opaque_indices) else clear_indices
             if not len(choices):

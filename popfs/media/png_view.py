@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import partial
 
 from popfs.errors import PopfsError
 from popfs.lazy import lazy_imports
-from popfs.media.picture import Frame, Palette, Picture
+from popfs.media.picture import Frame, KnownColors, Palette, Picture
 from popfs.media.png import png_size, write_png
 from popfs.tree import NO_CHANGE, Edit, SaveOrder, View
 
@@ -14,6 +16,15 @@ with lazy_imports():
     from popfs.media import png_import, png_read, png_recolor
 
 Fit = Callable[["png_read.Png", Palette, Picture | None], tuple[Picture, tuple[str, ...]]]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PictureView(View):
+    """A PNG file of one indexed picture."""
+
+    frame: Frame
+    encode_in_colors: Callable[[KnownColors, bytes], Edit]
+    """As `encode`, for a file that may have been painted in other colours than today's."""
 
 
 def png_view(
@@ -39,7 +50,7 @@ def png_view(
     `fit` takes the place of `fit_png`, where a pixel cannot have just any index.
     """
 
-    def encode(data: bytes, colors: bytes = b"") -> Edit:
+    def encode(known: KnownColors, data: bytes) -> Edit:
         assert store is not None
         png = png_read.read_png(data)
         if not resizable:
@@ -48,20 +59,20 @@ def png_view(
             old = decode()
         except PopfsError:
             old = None
-        picture, warnings = png_recolor.fit_saved(
-            png, palette, old, colors, fit or png_recolor.fit_any_size
+        picture, warnings, _ = png_recolor.read_saved(
+            png, palette, old, known, fit or png_recolor.fit_any_size
         )
         edit = NO_CHANGE if picture == old else store(picture)
-        return edit.with_warnings(*warnings)
+        return replace(edit.with_warnings(*warnings), is_as_written=not warnings)
 
-    return View(
+    return PictureView(
         (*sources, palette),
         lambda: write_png(decode(), palette),
         png_size(width, height, palette),
-        encode if store else None,
+        partial(encode, KnownColors()) if store else None,
         resource,
         part,
-        encode_from=encode if store else None,
+        encode_in_colors=encode,
         order=SaveOrder.MASK if part == "mask" else SaveOrder.PICTURE,
-        meaning=Frame(width, height, palette, decode, resizable),
+        frame=Frame(width, height, palette, decode, resizable),
     )

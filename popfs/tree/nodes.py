@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 
 class Stream(Protocol):
@@ -44,6 +44,10 @@ class Edit:
     """Further files of a game folder that change in the same save."""
     then: Mapping[str, bytes] = field(default_factory=dict)
     """Pictures of the tree, by path, that are saved next as part of the same save."""
+    also_changes: Collection[Unit] = ()
+    """The units that it may change, apart from the one whose file was saved."""
+    is_as_written: bool = True
+    """False if the saved file does not mean what is stored, as after a conversion."""
 
     def with_warnings(self, *first: str) -> Edit:
         """The same edit, with these warnings before its own."""
@@ -56,19 +60,33 @@ NO_CHANGE = Edit("", b"")
 class SaveOrder(IntEnum):
     """Where a file comes when several are stored as one save."""
 
-    SHEET = -1
-    PICTURE = 0
-    """Before the palette that it was painted in."""
-    MASK = 1
-    USUAL = 2
-    NEW_FILE = 3
-    LAST = 4
+    RAW = 0
+    """First, so that a view which agrees with one changes nothing. Any `is_raw` view has it."""
+    PALETTE = 1
+    """Before its pictures, which may be painted in its new colours."""
+    PICTURE = 2
+    MASK = 3
+    SHEET = 4
+    USUAL = 5
+    NEW_FILE = 6
+    LAST = 7
     """For a file whose save can rename others."""
+
+
+class Unit(NamedTuple):
+    """One level, frame, palette, sound or song, whichever file shows it."""
+
+    resource: str
+    part: str = ""
+    """Empty for the whole resource."""
+
+    def overlaps(self, other: Unit) -> bool:
+        return self.resource == other.resource and len({self.part, other.part} - {""}) < 2
 
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """A file in the tree."""
+    """A file in the tree. Pictures, sheets, palettes and levels have subclasses that tell more."""
 
     sources: tuple[Hashable, ...]
     """Everything that the content depends on. Equal sources at one path mean equal content,
@@ -94,27 +112,16 @@ class View:
     lint: Callable[[], list[str]] | None = None
     """Warnings about content that is stored correctly but plays badly."""
 
-    encode_from: Callable[[bytes, bytes], Edit] | None = None
-    """A picture's `encode`, for a file that was read when its palette held these colours."""
-
     is_json: bool = False
     """Whether `decode` gives a `Document`'s text. The tree then corrects its "$schema" path."""
 
     is_raw: bool = False
     """Whether it takes a resource's bytes unchecked, so that a save can break other views."""
 
+    is_settings: bool = False
+    """Whether each value of its JSON is a unit of its own. A text may then leave out the others."""
+
     order: SaveOrder = SaveOrder.USUAL
-
-    also_shows: frozenset[str] = frozenset()
-    """The paths under `raw/` of a view that shows many resources, as a sheet does."""
-
-    meaning: object = None
-    """What the file is made from, such as a picture's `Frame`, for views that build on this one."""
-
-    def overlaps(self, other: View) -> bool:
-        """Whether saving one of the two can overwrite what the other stored."""
-        ours, theirs = ({view.resource, *view.also_shows} - {""} for view in (self, other))
-        return not ours.isdisjoint(theirs) and len({self.part, other.part} - {""}) < 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,11 +225,12 @@ class StoredResource:
         self,
         decode: Callable[[bytes], Content],
         encode: Callable[[bytes], Edit] | None = None,
+        kind: type[View] = View,
         **details: Any,
     ) -> View:
-        """A file that `decode` makes from the content. `details` are further fields of `View`."""
+        """A file that `decode` makes from the content. `details` are further fields of `kind`."""
         encode = encode if self.store else None
-        return View(
+        return kind(
             (self.stored,),
             lambda: decode(self.read()),
             encode=encode,

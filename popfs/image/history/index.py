@@ -22,6 +22,7 @@ ALWAYS_KEPT = 100
 _DIGEST = re.compile("([0-9a-f]{64})?")
 _DISK_BLOCK = 4096
 _MINUTE = 60
+_MOST_UNITS = 4000
 
 
 class NewerFormat(Exception):
@@ -43,6 +44,11 @@ def ensure_sealed(text: bytes) -> None:
     body, _, ending = text.rpartition(b', "crc": ')
     if ending.strip() != b'"%08x"}' % zlib.crc32(body):
         raise ValueError("wrong checksum")
+
+
+def are_sound_changes(changes: Any) -> bool:
+    units = changes.values()
+    return all(type(each) is list and set(map(type, each)) <= {str} for each in units)
 
 
 @dataclass
@@ -83,6 +89,8 @@ class HistoryIndex:
     """The packed size of each kept version."""
     bases: dict[str, str] = field(default_factory=dict)
     """For each version that is kept as a patch, the whole version that it applies to."""
+    changes: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    """By a state's number, the files that its save came through, each with the units it changed."""
 
     @classmethod
     def parse(cls, text: bytes) -> HistoryIndex:
@@ -95,11 +103,12 @@ class HistoryIndex:
             raise NewerFormat if is_newer else ValueError
         states = [State(**state) for state in document["states"]]
         tables = document["written"], document["sizes"], document.get("bases", {})
-        index = cls(states, *map(dict, tables))
+        index = cls(states, *map(dict, tables), dict(document.get("changes", {})))
         if not (
             all(map(State.is_sound, states))
             and all(type(size) is int for size in index.sizes.values())
             and all(map(_DIGEST.fullmatch, index.sizes))
+            and all(map(are_sound_changes, index.changes.values()))
             and index.needed(states) <= index.sizes.keys()
         ):
             raise ValueError("it contradicts itself")
@@ -110,7 +119,7 @@ class HistoryIndex:
 
     def copy(self) -> HistoryIndex:
         """States are shared, so replace one instead of changing it."""
-        return HistoryIndex([*self.states], {**self.written}, {**self.sizes}, {**self.bases})
+        return HistoryIndex(**{name: table.copy() for name, table in vars(self).items()})
 
     @property
     def next_number(self) -> int:
@@ -133,6 +142,15 @@ class HistoryIndex:
         """The versions without which these states could not be restored."""
         used = {digest for state in states for digest in state.files.values() if digest}
         return used | {self.bases[digest] for digest in used & self.bases.keys()}
+
+    def forget_old_changes(self) -> None:
+        """The index is written at every save, so it lists only so many units."""
+        kept, room = {}, _MOST_UNITS
+        for state in reversed(self.states):
+            if room > 0 and (changes := self.changes.get(str(state.number))) is not None:
+                kept[str(state.number)] = changes
+                room -= sum(map(len, changes.values()))
+        self.changes = kept
 
     def thin(self, most_bytes: int, most_states: int) -> bool:
         """Forget states until the rest are within the bounds. Returns whether any went."""

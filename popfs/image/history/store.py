@@ -17,6 +17,7 @@ from popfs.image.history.index import (
     HistoryIndex,
     NewerFormat,
     State,
+    are_sound_changes,
     digest_of,
     ensure_sealed,
     sealed,
@@ -45,6 +46,7 @@ class Intent:
     """The states from this number on are undone by it."""
     sizes: dict[str, int]
     bases: dict[str, str]
+    changes: dict[str, list[str]] | None = None
 
 
 class History:
@@ -158,12 +160,14 @@ class History:
         before: str,
         origin: str = "save",
         undoes: int | None = None,
+        changes: dict[str, list[str]] | None = None,
     ) -> tuple[Intent, list[str]]:
         """Keep `old` durably, and record that it is to become `new`. Also returns warnings."""
         warnings: list[str] = []
         with self._writing():
             state = State(0, time.time(), before, origin, {}, undoes is not None)
             intent, files = self._plan(self._open(warnings), old, new, state, undoes)
+            intent.changes = changes
             atomic.write_durably(files | {self._intent_file: sealed(vars(intent))})
         return intent, warnings
 
@@ -178,7 +182,7 @@ class History:
                 fields = json.loads(text)
                 del fields["crc"]
                 intent = Intent(**fields | {"state": State(**fields["state"])})
-                if intent.state.is_sound():
+                if intent.state.is_sound() and are_sound_changes(intent.changes or {}):
                     return intent
             except _MALFORMED:
                 pass
@@ -203,7 +207,10 @@ class History:
                 index.sizes |= intent.sizes
                 index.bases = {d: b for d, b in index.bases.items() if d not in intent.sizes}
                 index.bases |= intent.bases
+                if intent.changes is not None:
+                    index.changes[str(intent.state.number)] = intent.changes
                 has_thinned = index.thin(self._bound, limits.HISTORY_STATES)
+                index.forget_old_changes()
                 self.store(index)
                 if has_thinned:
                     versions.Versions(self.folder).remove_unlisted(index)

@@ -35,6 +35,14 @@ def _last_save(storage: Storage, index: HistoryIndex) -> State | None:
     return next((state for state in states if _differing(storage, state.files)), None)
 
 
+def _changes_of(index: HistoryIndex, states: list[State]) -> dict[str, list[str]] | None:
+    """The units that the saves after these states changed, if that is known of them all."""
+    if any(str(state.number) not in index.changes for state in states):
+        return None
+    lists = (units for state in states for units in index.changes[str(state.number)].values())
+    return {"undo": sorted({unit for units in lists for unit in units})}
+
+
 def _newer_saves(image: Path, since: float) -> Iterator[str]:
     """Those to the same files under another name: a DAT alone, or the folder that holds it."""
     for file in state_home().glob("*/history/index.json"):
@@ -77,7 +85,9 @@ def undo(path: Path, to: int | None = None, base: str | None = None) -> Undone:
         new = {name: storage.history.version(digest) for name, digest in wanted.items()}
         # A jump counts as a save, so that a plain undo takes it back.
         description = f"undo of {state.before}" if to is None else f"undo --to {to}"
-        warnings += storage.commit(description, old, new, state.number if to is None else None)
+        undone = [state] if to is None else [s for s in index.states if s.number >= to]
+        undoes = state.number if to is None else None
+        warnings += storage.commit(description, old, new, undoes, _changes_of(index, undone))
         kept_as = index.next_number
         theirs = [n for n, data in old.items() if data and index.is_foreign(n, digest_of(data))]
         if theirs:

@@ -8,11 +8,12 @@ from popfs.errors import PopfsError
 from popfs.image.live import LiveImage
 from popfs.image.snapshot import Snapshot
 from popfs.image.transfer.describing import details
-from popfs.image.transfer.earlier import files_at
+from popfs.image.units import overlaps_any
+from popfs.media.png_view import PictureView
 from popfs.layers.layer import GameFiles
 from popfs.layers.overlay import Overlay
 from popfs.layers.replaced import ReplacedFiles
-from popfs.tree import Cache, Folder, Tree, View, folder_of
+from popfs.tree import Cache, Folder, Tree, Unit, View, folder_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ def original_of(image: LiveImage) -> GameFiles:
     source, index = image.loaded.source, image.history.load()
     if source.base or not index.states:
         return (source.base or source).files
-    return files_at(image, index.states[0].number)
+    return image.past.files_at(source, index.states[0].number)
 
 
 def _tree(game: GameFiles | None) -> Tree:
@@ -49,7 +50,7 @@ def _views(tree: Tree) -> dict[str, View]:
 
 
 def _unreadability(view: View) -> tuple[bool, bool, bool, int]:
-    return view.is_raw, not (view.is_json or view.meaning), view.size is not None, view.order
+    return view.is_raw, not (view.is_json or isinstance(view, PictureView)), view.size is not None, view.order
 
 
 def compare(old: GameFiles | None, new: GameFiles | None) -> list[Change]:
@@ -58,11 +59,12 @@ def compare(old: GameFiles | None, new: GameFiles | None) -> list[Change]:
     before, after = map(_views, trees)
     views = before | after
     changes: list[Change] = []
-    told: dict[str, list[View]] = {}
+    reported: dict[str, list[Unit]] = {}
     shown_in_both: set[str] = set()
     for path in sorted(views, key=lambda path: _unreadability(views[path])):
         view, one, other = views[path], before.get(path), after.get(path)
-        if any(view.overlaps(earlier) for earlier in told.get(view.resource, ())):
+        unit = Unit(view.resource or path, view.part)
+        if overlaps_any(unit, reported.get(unit.resource, ())):
             continue
         change = None
         if one and other:
@@ -76,5 +78,5 @@ def compare(old: GameFiles | None, new: GameFiles | None) -> list[Change]:
             change = Change(path, "added" if other else "removed", [])
         if change:
             changes.append(change)
-            told.setdefault(view.resource, []).append(view)
+            reported.setdefault(unit.resource, []).append(unit)
     return sorted(changes, key=lambda change: change.path)

@@ -7,11 +7,12 @@ from operator import ne
 
 from popfs.jsontext.differences import differences
 from popfs.layers.differences import differing_runs
-from popfs.levels.codec import LevelCodec
+from popfs.levels.codec import LevelView
 from popfs.levels.differences import level_differences
 from popfs.media import midi, wav
-from popfs.media.palette_json import StoredPalette
+from popfs.media.palette_json import PaletteView, StoredPalette
 from popfs.media.picture import Frame
+from popfs.media.png_view import PictureView
 from popfs.text import counted
 from popfs.tree import Tree
 
@@ -72,17 +73,17 @@ def _bytes(old: bytes, new: bytes) -> list[str]:
 def details(old_tree: Tree, new_tree: Tree, path: str) -> list[str]:
     """Nothing if both show the same."""
     old, new = old_tree.view(path), new_tree.view(path)
-    if isinstance(old.meaning, Frame) and isinstance(new.meaning, Frame):
-        return _pixels(old.meaning, new.meaning)
+    if isinstance(old, PictureView) and isinstance(new, PictureView):
+        return _pixels(old.frame, new.frame)
     before, after = old_tree.read(path), new_tree.read(path)
     if before == after:
         return []
     if new.is_raw:
         return _bytes(before, after)
-    if isinstance(new.meaning, LevelCodec):
+    if isinstance(new, LevelView):
         return list(level_differences(json.loads(before), json.loads(after)))
-    if isinstance(new.meaning, StoredPalette):
-        return list(_colors(before, after, new.meaning))
+    if isinstance(new, PaletteView):
+        return list(_colors(before, after, new.palette))
     if new.is_json:
         return list(map(str, differences(json.loads(before), json.loads(after))))
     for start, measure in (b"RIFF", _sound), (b"MThd", _song):

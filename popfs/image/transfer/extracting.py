@@ -8,22 +8,16 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
-from popfs.image import workers
+from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.transfer.earlier import EarlierStates
-from popfs.image.transfer.manifest import (
-    Manifest,
-    Record,
-    fingerprint,
-    load_manifest,
-    next_turn,
-    save_manifest,
-)
-from popfs.image.transfer.sheets import SheetFile
-from popfs.media.png import colors_of, compressed
+from popfs.image.transfer.folder_files import shown_by
+from popfs.image.transfer.folder_state import FolderState
+from popfs.image.transfer.opening import opened_folder
+from popfs.media.png import compressed
+from popfs.text import listed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
 
 
@@ -62,48 +56,36 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
             place.mkdir(exist_ok=True)
 
 
-def _is_replaceable(image: LiveImage, path: str, data: bytes, record: Record | None) -> bool:
+def _is_replaceable(folder: FolderState, tree: Tree, path: str, data: bytes) -> bool:
     """Whether a file in the folder holds no work that the image lacks."""
-    tree = image.loaded.tree
-    target = tree.resolve(path)
-    if record and digest_of(data) == record.file:
-        view = tree.find(target)
-        cells = record.cells.items()
-        if any(cell.is_edit and cell.look(tree, frame) != cell.shown for frame, cell in cells):
-            return image.loaded.snapshot.holds(target, data, record.colors)
-        if not (record.is_edit and isinstance(view, View) and view.encode):
-            return True
-        return (
-            record.look(tree, target) == record.shown
-            or image.loaded.snapshot.holds(target, data, record.colors)
-            # The first release did not record which files were edits.
-            or EarlierStates(image, newest=0).that_showed(target, data) is not None
-        )
+    if digest_of(data) == folder.manifest.files.get(path):
+        edits = folder.manifest.edits.get(path, ())
+        units = [unit for unit in shown_by(tree, [path]) if unit.path in edits or path in edits]
+        return not units or units == folder.shown_in(folder.image, units, data)
     with suppress(PopfsError):
-        return data == (shown := tree.read(target)) or data == compressed(shown)
+        return data == (shown := tree.read(tree.resolve(path))) or data == compressed(shown)
     return False
 
 
-def _without_losses(
-    image: LiveImage, root: Path, nodes: Mapping[str, Node], manifest: Manifest, force: bool
-) -> list[str]:
-    """The paths to write. A folder's own README.txt is simply kept."""
-    own = image.loaded.source.real_paths()
-    paths = list(nodes)
+def _files_to_replace(
+    image: LiveImage, folder: FolderState, nodes: Mapping[str, Node], force: bool
+) -> dict[str, str]:
+    """The paths to write, each with the digest of what is there. A folder's README.txt stays."""
+    own, found = image.loaded.source.real_paths(), dict.fromkeys(nodes, "")
     for path in nodes:
-        target = f"{root}/{path}"
-        if not os.path.isfile(target) or os.path.islink(target) or path.startswith(f"{ABOUT}/"):
+        target = f"{folder.root}/{path}"
+        if not os.path.isfile(target) or os.path.islink(target):
             continue
         if os.path.realpath(target) in own:
             raise Invalid("extracting here would overwrite the image", target)
-        if path == README:
-            if not _is_replaceable(image, path, Path(target).read_bytes(), manifest.get(path)):
-                paths.remove(path)
-        elif not (
-            force or _is_replaceable(image, path, Path(target).read_bytes(), manifest.get(path))
-        ):
+        found[path] = digest_of(data := Path(target).read_bytes())
+        is_forced = path.startswith(f"{ABOUT}/") or (force and path != README)
+        if is_forced or _is_replaceable(folder, image.loaded.tree, path, data):
+            continue
+        if path != README:
             raise Busy("has changes that are not in the image; import them, or use --force", target)
-    return paths
+        del found[path]
+    return found
 
 
 def extract(
@@ -116,71 +98,72 @@ def extract(
     """Returns the number of files. One that does not decode is left out."""
     tree = image.loaded.tree
     nodes = _chosen(tree, patterns)
-    with on_host(root):
-        manifest = load_manifest(root)
-        paths = _without_losses(image, root, nodes, manifest, force)
-        _make_folders(root, paths)
 
-    def copy(path: str) -> Record | PopfsError | None:
+    def copy(path: str) -> str | PopfsError:
+        """The digest of the new file, if there is one."""
         node, target = nodes[path], tree.resolve(path)
         try:
             # A link whose target stays behind becomes a copy of it.
-            if isinstance(node, Link) and target in nodes and _link(f"{root}/{path}", node.target):
-                return None
+            may_link = isinstance(node, Link) and target in nodes
+            if may_link and _link(root / path, node, old[path]):
+                return ""
             try:
-                view, data = tree.view(target), tree.read(target)
+                data = compressed(tree.read(target))
             except PopfsError as error:
-                return error if path in patterns else None
-            with on_host(f"{root}/{path}"):
-                _write(f"{root}/{path}", file := compressed(data))
+                return error if path in patterns else ""
+            _replace(root / path, old[path], data)
         except PopfsError as error:
             return error
-        if not view.encode:
-            return Record(digest := digest_of(file), digest)
-        colors = colors_of(data) if view.encode_from else None
-        shown = digest_of(data)
-        record = Record(digest_of(file), shown, colors, last_seen=(fingerprint(view), shown))
-        if view.also_shows:
-            sheet = SheetFile(tree, target, data, colors)
-            record.cells = {
-                frame: sheet.new_record(frame, d) for frame, d in sheet.digests().items()
-            }
-        return record
+        return digest_of(data)
 
-    count, turn = 0, next_turn(manifest)
-    try:
-        for path, record in zip(track(paths), workers.mapped(copy, paths), strict=True):
-            if isinstance(record, PopfsError):
-                raise record
-            if record and not path.startswith(f"{ABOUT}/"):
-                record.succeeds(manifest.get(path), turn)
-                manifest[path] = record
+    with on_host(root):
+        _make_folders(root, [])
+    with opened_folder(root, image) as folder:
+        with on_host(root):
+            old = _files_to_replace(image, folder, nodes, force)
+            _make_folders(root, [*old])
+        files = [path for path in old if not path.startswith(f"{ABOUT}/")]
+        for warning in folder.follow_image(set(files)):
+            image.warn(warning)
+        # First the manifest, so that whatever is written before a kill is known for what it is.
+        folder.manifest.unfinished = files
+        folder.save()
+        count, busy = 0, []
+        for path, result in zip(track([*old]), workers.mapped(copy, [*old]), strict=True):
+            if isinstance(result, Busy):
+                busy.append(path)
+            elif isinstance(result, PopfsError):
+                raise result
+            elif result and not path.startswith(f"{ABOUT}/"):
+                folder.note_extracted(path, result)
                 count += 1
-    finally:
-        save_manifest(root, manifest)
+        folder.manifest.unfinished = []
+        folder.save()
+    if busy:
+        cause = "another program saved it meanwhile, so it was kept; the other files are extracted"
+        raise Busy(cause, listed(busy))
     return count
 
 
-def _link(path: str, target: str) -> bool:
+def _replace(path: Path, old_digest: str, data: bytes | None) -> None:
+    """Replace or remove a file, unless it has changed. Never write through a link."""
+    with on_host(path):
+        if path.is_symlink():
+            path.unlink()
+        old = path.read_bytes() if path.exists() else None
+        if old == data:
+            return
+        if old is not None and digest_of(old) != old_digest:
+            raise Busy("another program has saved it", str(path))
+    atomic.replace_files([atomic.Replacement(path, old, data)], is_durable=False)
+
+
+def _link(path: Path, link: Node, old_digest: str) -> bool:
     """False where the system or the disk has no symbolic links."""
-    with on_host(path), suppress(FileNotFoundError):
-        os.unlink(path)
-    with suppress(OSError):
-        # Windows cannot follow a link whose target has forward slashes.
-        if sys.platform != "win32":
-            os.symlink(target, path)
-    return os.path.islink(path)
-
-
-def _write(target: str, content: bytes) -> None:
-    # Never through a link, soft or hard, that is already there.
-    with suppress(FileNotFoundError):
-        os.unlink(target)
-    try:
-        with open(target, "xb") as file:
-            file.write(content)
-    except BaseException:
-        # A later import would take half a raw file for an edit.
+    assert isinstance(link, Link)
+    # Windows cannot follow a link whose target has forward slashes.
+    if sys.platform != "win32":
+        _replace(path, old_digest, None)
         with suppress(OSError):
-            os.unlink(target)
-        raise
+            os.symlink(link.target, path)
+    return path.is_symlink()

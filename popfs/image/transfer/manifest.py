@@ -1,167 +1,149 @@
-"""The record that `extract` leaves, by which `import` knows what was edited.
+"""What an extracted folder remembers: `.popfs/manifest.json`, and the files in `.popfs/states/`.
 
-All digests are SHA-256. What the image *shows* at a path is the digest of that view, with a picture
-given the colours that it was extracted in, so that a palette edit is no change to it.
+`states/` keeps the game's own files for the folder's state and its earlier ones, in the form of the
+undo history. The manifest names them by their SHA-256, and is written last.
 """
 
-import dataclasses
-import hashlib
 import json
-from contextlib import suppress
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from enum import Enum
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from popfs.errors import Invalid, PopfsError, on_host
-from popfs.image.about import ABOUT, json_text
+from popfs.errors import Invalid, NotFound, PopfsError, on_host
+from popfs.image.about import ABOUT
 from popfs.image.atomic import write_durably
-from popfs.image.history.index import digest_of
+from popfs.image.history.index import HistoryIndex, are_sound_changes
+from popfs.image.history.versions import Versions
 from popfs.image.host import read_host_file
-from popfs.media.png import with_colors
-from popfs.tree import Tree, View
+from popfs.image.snapshot import Snapshot
+from popfs.layers.replaced import ReplacedFiles
+from popfs.tree import Cache
 
-FORMAT = "popfs-manifest/1"
-PATH = f"{ABOUT}/manifest.json"
-_GIT_IGNORE = b"# The manifest describes this copy of the folder only.\nmanifest.json\n"
-
-
-@lru_cache(maxsize=512)
-def _fingerprint(value: object) -> str:
-    if isinstance(value, bytes):
-        return hashlib.sha256(value).hexdigest()
-    if value is None or isinstance(value, int | str | Enum | range):
-        return repr(value)
-    if dataclasses.is_dataclass(value):
-        value = tuple(getattr(value, each.name) for each in dataclasses.fields(value))
-    if isinstance(value, frozenset):
-        value = tuple(sorted(value))
-    if not isinstance(value, tuple):
-        raise TypeError
-    return hashlib.sha256(" ".join(map(_fingerprint, value)).encode()).hexdigest()[:32]
-
-
-def fingerprint(view: View) -> str:
-    """A digest of all that a view is made from, or nothing if that is not plain data."""
-    with suppress(TypeError):
-        return _fingerprint(view.sources)
-    return ""
+FORMAT, FIRST_FORMAT = "popfs-manifest/2", "popfs-manifest/1"
+PATH, _STATES = f"{ABOUT}/manifest.json", f"{ABOUT}/states"
+_GIT_IGNORES = {
+    f"{ABOUT}/.gitignore": b"# The manifest describes this copy of the folder only.\nmanifest.json\n",
+    f"{_STATES}/.gitignore": b"# These are copies of the game, for this folder only.\n*\n",
+}
 
 
 @dataclass
-class Record:
-    """One file, as it was when it was last extracted or imported."""
+class Manifest:
+    """The JSON file's keys. Digests are SHA-256."""
 
-    file: str
-    shown: str
-    """What an image shows that holds this file."""
-    colors: bytes | None = None
-    earlier: list[str] = field(default_factory=list)
-    """What an image shows that holds an earlier content of the file. "" is no such file."""
-    outdated_to: str | None = None
-    """What the image came to show when another file of this folder was imported."""
-    is_edit: bool = False
-    """Whether it may be a person's work, which `extract` could not write again."""
-    turn: int = 0
-    """Counts the extracts and imports of the folder, up to the one that last took this file."""
-    last_seen: tuple[str, str] = ("", "")
-    """A view's `fingerprint` and what it showed, which saves decoding it again."""
-    cells: dict[str, "Record"] = field(default_factory=dict)
-    """For a sheet, a record of each cell, by the path of its frame."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The digest of each file when it was last extracted or imported."""
+    unfinished: list[str] = field(default_factory=list)
+    """The files that an `extract` is about to write."""
+    edits: dict[str, list[str]] = field(default_factory=dict)
+    """The files that are a person's work, each with the paths of the units that it changed."""
+    colors: dict[str, str] = field(default_factory=dict)
+    """The colours that each picture was extracted in, in hexadecimal."""
+    earlier: dict[str, list[str]] = field(default_factory=dict)
+    """By path in the tree, digests of what the folder's earlier states had there."""
+    earlier_views: dict[str, list[str]] = field(default_factory=dict)
+    """The same from a manifest of the first format: a digest, colours and the path of a view."""
+    name: str = ""
+    """The image's own file in `game`, unless it is a whole folder."""
+    game: dict[str, str] = field(default_factory=dict)
+    """The folder's state: the digest of each of the game's files."""
+    has_base: bool = False
+    from_base: list[str] = field(default_factory=list)
+    steps: list[dict[str, Any]] = field(default_factory=list)
+    """Newest first. Each has its "changes", and the "files" of the state before where that differs
+    from the next newer one."""
+    sizes: dict[str, int] = field(default_factory=dict)
+    bases: dict[str, str] = field(default_factory=dict)
+    """These two describe `states/`, as in the undo history."""
 
-    def look(self, tree: Tree, path: str) -> str:
-        """What `tree` shows at `path`, or "" if nothing."""
-        with suppress(PopfsError):
-            mark = fingerprint(view := tree.view(path))
-            if not mark or mark != self.last_seen[0]:
-                data = tree.read(path)
-                recolored = (
-                    with_colors(data, self.colors) if self.colors and view.encode_from else data
-                )
-                self.last_seen = mark, digest_of(recolored)
-            return self.last_seen[1]
-        return ""
-
-    def follows(self, *earlier: str) -> None:
-        self.earlier = [each for each in dict.fromkeys(earlier) if each != self.shown]
-
-    def succeeds(self, old: "Record | None", turn: int) -> None:
-        """The file has been extracted, perhaps over an older one."""
-        self.turn = turn
-        if old:
-            self.follows(*old.earlier, old.shown)
-            self.is_edit = old.is_edit and old.shown == self.shown
-        for frame, cell in self.cells.items():
-            cell.succeeds(old and old.cells.get(frame), turn)
-
-
-Manifest = dict[str, Record]
-
-
-def next_turn(manifest: Manifest) -> int:
-    return max((max(r.turn + 1, next_turn(r.cells)) for r in manifest.values()), default=1)
-
-
-def _to_json(manifest: Manifest) -> dict[str, object]:
-    """The keys after "colors" came later than the first release, which ignores them."""
-    palettes: dict[str, list[str]] = {}
-    for path, record in manifest.items():
-        if record.colors:
-            palettes.setdefault(record.colors.hex(), []).append(path)
-    records = manifest.items()
-    return {
-        "files": {path: r.file for path, r in records},
-        "views": {path: r.shown for path, r in records if r.shown != r.file},
-        "colors": palettes,
-        "earlier": {path: r.earlier for path, r in records if r.earlier},
-        "outdated": {path: r.outdated_to for path, r in records if r.outdated_to is not None},
-        "edits": [path for path, r in records if r.is_edit],
-        "turns": {path: r.turn for path, r in records},
-        "seen": {path: " ".join(r.last_seen) for path, r in records if r.last_seen[0]},
-        "cells": {path: _to_json(r.cells) for path, r in records if r.cells},
-    }
-
-
-def _from_json(document: Any) -> Manifest:
-    palettes, cells = document.get("colors", {}), document.get("cells", {})
-    colors = {path: bytes.fromhex(key) for key in palettes for path in palettes[key]}
-    # Without a list of edits, any file may be one.
-    edits = set(document.get("edits", document["files"]))
-    return {
-        path: Record(
-            str(digest),
-            str(document["views"].get(path, digest)),
-            colors.get(path),
-            [*map(str, document.get("earlier", {}).get(path, ()))],
-            document.get("outdated", {}).get(path),
-            path in edits,
-            int(document.get("turns", {}).get(path, 0)),
-            document.get("seen", {}).get(path, "").partition(" ")[::2],
-            _from_json(cells[path]) if path in cells else {},
+    def is_sound(self) -> bool:
+        tables = self.files, self.colors, self.game, self.bases, *(s["files"] for s in self.steps)
+        lists = dict(enumerate((self.unfinished, self.from_base, [self.name])))
+        digests = (*self.sizes, *(text for table in tables for text in table.values()))
+        return (
+            all(re.fullmatch("([0-9a-f]{2})*", text) for text in digests)
+            and all(type(size) is int for size in self.sizes.values())
+            and all(map(are_sound_changes, (self.edits, self.earlier, self.earlier_views, lists)))
+            and all(are_sound_changes(step["changes"]) for step in self.steps)
+            and self.sizes.keys() >= {*self.bases, *self.bases.values()}
         )
-        for path, digest in document["files"].items()
-    }
 
 
-def save_manifest(folder: Path, manifest: Manifest) -> None:
-    files = {folder / PATH: json_text({"format": FORMAT, **_to_json(manifest)}).encode()}
-    with on_host(folder / PATH):
-        if (folder / ABOUT).is_symlink():
-            raise Invalid("a symbolic link, which popfs will not follow", str(folder / ABOUT))
-        (folder / ABOUT).mkdir(exist_ok=True)
-        if not (ignore := folder / ABOUT / ".gitignore").exists():
-            files[ignore] = _GIT_IGNORE
-        write_durably(files)
+@contextmanager
+def reading(root: Path) -> Iterator[None]:
+    """Make any failure of the block a message about the manifest."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        cause = "damaged, or from a newer popfs; without it, 'import' takes every file that differs"
+        raise Invalid(cause, str(root / PATH)) from None
 
 
-def load_manifest(folder: Path) -> Manifest:
-    """An empty one if the folder has none."""
-    if not (folder / PATH).exists():
-        return {}
-    with suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
-        document = json.loads(read_host_file(folder / PATH))
-        if document["format"] == FORMAT:
-            return _from_json(document)
-    cause = "damaged, or from a newer popfs; without it, 'import' takes every file that differs"
-    raise Invalid(cause, str(folder / PATH))
+def load_manifest(root: Path) -> Manifest | dict[str, Any]:
+    """One of the first format comes as its JSON value. Without a file, it is empty."""
+    if not (root / PATH).exists():
+        return Manifest()
+    with reading(root):
+        document: dict[str, Any] = json.loads(read_host_file(root / PATH))
+        if (format_ := document.pop("format")) == FIRST_FORMAT:
+            return document
+        if format_ != FORMAT or not (manifest := Manifest(**document)).is_sound():
+            raise ValueError
+        return manifest
+
+
+def save_manifest(root: Path, manifest: Manifest, contents: Mapping[str, tuple[str, bytes]]) -> None:
+    """`contents` has, by digest, the name and bytes of each game file that `states/` may lack."""
+    versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)
+    states = manifest.game, *(step["files"] for step in manifest.steps)
+    needed = {digest for files in states for digest in files.values() if digest}
+    new: dict[Path, bytes] = {}
+    for digest in needed & contents.keys() - index.sizes.keys():
+        name, data = contents[digest]
+        like = (files[name] for files in states if files.get(name) in index.sizes)
+        new |= versions.pack(name, data, digest, next(like, ""), index)
+    needed |= {index.bases[digest] for digest in needed & index.bases.keys()}
+    index.sizes = manifest.sizes = {d: size for d, size in index.sizes.items() if d in needed}
+    index.bases = manifest.bases = {d: base for d, base in index.bases.items() if d in needed}
+    with on_host(root / PATH):
+        for folder in (root / ABOUT, root / _STATES):
+            if folder.is_symlink():
+                raise Invalid("a symbolic link, which popfs will not follow", str(folder))
+            folder.mkdir(exist_ok=True)
+        write_durably(new | {root / n: t for n, t in _GIT_IGNORES.items() if not (root / n).exists()})
+        write_durably({root / PATH: json.dumps({"format": FORMAT, **vars(manifest)}).encode()})
+    versions.remove_unlisted(index)
+
+
+class _KeptFiles(ReplacedFiles):
+    """A state's files. It knows which came from a base, since that decides where a save goes."""
+
+    def __init__(self, files: Mapping[str, bytes], manifest: Manifest) -> None:
+        super().__init__(None, files)
+        self._has_base, self._from_base = manifest.has_base, set(manifest.from_base)
+
+    @property
+    def has_base(self) -> bool:
+        return self._has_base
+
+    def is_from_base(self, name: str) -> bool:
+        return name in self._from_base
+
+
+def open_state(
+    root: Path, manifest: Manifest, files: Mapping[str, str], at_hand: Mapping[str, tuple[str, bytes]]
+) -> Snapshot:
+    """The game whose files have these digests. Those `at_hand` need not be unpacked."""
+    versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)
+    with suppress(PopfsError):
+        contents = {
+            name: at_hand[digest][1] if digest in at_hand else versions.read(digest, index)
+            for name, digest in files.items()
+            if digest
+        }
+        return Snapshot(_KeptFiles(contents, manifest), manifest.name or None, Cache())
+    cause = "missing or damaged; without manifest.json, 'import' takes every file that differs"
+    raise NotFound(cause, str(root / _STATES))

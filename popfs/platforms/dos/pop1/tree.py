@@ -21,13 +21,17 @@ from popfs.platforms.dos.pop1.views.loose_files import LOOSE, LooseFiles, loose_
 from popfs.platforms.dos.views.dat import DatFile, present
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
 from popfs.platforms.dos.views.sounds import Sounds
-from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
+from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, Unit, View
 
 with lazy_imports():
     from popfs.platforms.dos.pop1.views import loose_pictures, saves
     from popfs.platforms.dos.views import level_file
 
 _MT32_SETUP = 65535
+_SAME_SCENERY = {
+    str(one): str(other) for n in range(201, 344) for one, other in ((n, n + 1000), (n + 1000, n))
+}
+"""Scenery picture 1230 of a DAT file is SDLPoP's 230."""
 NO_DAT = Archive(bytes(2), DatIndex(1, 0, 2, [IndexTable(b"", 0, 0)]))
 """SDLPoP treats a missing DAT file as one with no resources."""
 
@@ -121,7 +125,7 @@ class _Pop1Dat(DatFile):
                 "raw": self.raw_folder(),
                 **LEVELS.dat_folders(self, kinds[Kind.LEVEL]),
                 "png": Folder(self._pngs) if has_pictures else None,
-                "sheets": self.sheets(self._pngs, self._set_of) if has_pictures else None,
+                "sheets": self.sheets(self._pngs, self._set_of, _SAME_SCENERY) if has_pictures else None,
                 **self.sounds.folders(),
                 "palettes": self.folder(
                     ".json",
@@ -162,7 +166,8 @@ class _Pop1Dat(DatFile):
 
         def store(data: bytes) -> Edit:
             new = Coloring(self.palettes | {resource.id: data}, self.location.siblings, self.stem)
-            return replace(stored.save(data), others=self._recolored(new))
+            recolored = [Unit(picture.raw_path) for picture in self.loose.pictures.values()]
+            return replace(stored.save(data), others=self._recolored(new), also_changes=recolored)
 
         return replace(stored, store=store) if resource.copy == 1 else stored
 

@@ -17,7 +17,7 @@ from popfs.platforms.dos.views.location import TreeLocation, escaped_name
 from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
 
 with lazy_imports():
-    from popfs.media import frame_grid, frame_sheet
+    from popfs.media import frame_grid, sheet_view
 
 LEVEL_TAG = "level"
 _RAW_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})(?:\.([2-9]|[1-9][0-9]{1,3}))?\.bin")
@@ -124,7 +124,7 @@ class DatFile(ABC):
         )
 
     def sheets(
-        self, pngs: Callable[[], Mapping[str, Node]], set_of: Callable[[int], str]
+        self, pngs: Callable[[], Mapping[str, Node]], set_of: Callable[[int], str], other_labels: Mapping[str, str] = {}
     ) -> Folder:
         """A sheet for each set of pictures. `set_of` names the set of a picture's ID."""
 
@@ -134,7 +134,8 @@ class DatFile(ABC):
             for id_, name, node in sorted(numbered, key=lambda each: each[:2]):
                 sets.setdefault(set_of(id_), {})[self.location.path("png", name)] = node
             sheets = (
-                frame_sheet.sheet_entries(*each, frame_grid.Growth()) for each in sets.items()
+                sheet_view.sheet_entries(*each, frame_grid.Growth(), None, other_labels)
+                for each in sets.items()
             )
             return {name: node for each in sheets for name, node in each.items()}
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 
 from popfs.errors import PopfsError, at
 from popfs.media.frame_grid import Growth
-from popfs.media.frame_sheet import sheet_entries
+from popfs.media.sheet_view import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
 from popfs.platforms.pc98 import assumptions
@@ -14,7 +15,7 @@ from popfs.platforms.pc98.disk.game_disk import DiskFile
 from popfs.platforms.pc98.formats import albums, blocks, fonts, packing, pictures, sprites, tiles
 from popfs.platforms.pc98.formats.catalog import Kind
 from popfs.text import counted
-from popfs.tree import Edit, Folder, Node, View
+from popfs.tree import Edit, Folder, Node, Unit, View
 
 _BLACK_AND_WHITE = Palette(((0, 0, 0), (255, 255, 255)))
 _GLYPH_SIDES = {Kind.FONT: 16, Kind.LARGE_FONT: 24}
@@ -194,10 +195,10 @@ def _store_colors(file: DiskFile, picture: Picture) -> Edit:
             mixing.append(number)
         painted.append(tiles.joined(colors, flags))
     data = tiles.encode(painted)
+    edit = replace(file.save(data), also_changes=[Unit(file.raw_path, "mask")])
     if not mixing:
-        return file.save(data)
-    return file.save(
-        data,
+        return edit
+    return edit.with_warnings(
         f"new paint on tiles that both layers use (the first is {mixing[0]}) mixes with what is "
         f"behind it; to make it cover, paint it white in {file.stem}.mask.png",
     )

@@ -10,7 +10,7 @@ from operator import gt
 from popfs.errors import Invalid
 from popfs.lazy import lazy_imports
 from popfs.media.frame_grid import Growth
-from popfs.media.frame_sheet import sheet_entries
+from popfs.media.sheet_view import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import Fit, png_view
 from popfs.media.sheet import Sheet
@@ -32,7 +32,7 @@ from popfs.platforms.snes.rom.contents import Rom
 from popfs.platforms.snes.rom.store import store
 from popfs.platforms.snes.views.by_name import SHEETS
 from popfs.platforms.snes.views.coloring import TWO_COLORS, known_rows, palette_for
-from popfs.tree import Edit, Folder, LazyEntries, Node, View, folder_of
+from popfs.tree import Edit, Folder, LazyEntries, Node, Unit, View, folder_of
 from popfs.tree.findings import Finding
 
 with lazy_imports():
@@ -167,7 +167,8 @@ def _tiled(rom: Rom, resource: RomResource) -> View:
                 f"the screen grew from {len(old.tiles)} to {len(new.tiles)} tiles; "
                 "how much video memory the game leaves for it is not known"
             )
-        return store(rom, resource, write_tiled(new), warnings)
+        edit = store(rom, resource, write_tiled(new), warnings)
+        return replace(edit, also_changes=[Unit(resource.path, "mask")] if part else ())
 
     def fit(
         png: png_read.Png, palette: Palette, old: Picture | None

@@ -69,6 +69,7 @@ class SettingsFiles:
             encode=self._save,
             lint=lambda: _lint(self.settings()),
             is_json=True,
+            is_settings=True,
         )
 
     def _save(self, text: bytes) -> Edit:

@@ -1,0 +1,127 @@
+"""What a save stores. This is the one rule for a mount, `import`, `put` and the Python API.
+
+One unit has several files, so a saved file may be older than the image. It is stored as written,
+with two exceptions, both of which are named in a warning:
+
+1. A sheet's cell that shows how its frame looked before it was changed through another file.
+2. In the copy of a whole tree, a file that repeats what was there before that copy changed it.
+
+A save that overwrites newer work says so. docs/saving.md tells all this for users.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+
+from popfs.errors import PopfsError
+from popfs.image.overwritten import overwritten_frames, overwritten_parts
+from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.timeline import UNDO, Change, Timeline, few
+from popfs.image.units import content_at, differs, unit_at
+from popfs.lazy import lazy_imports
+from popfs.media.picture import Color, KnownColors, Picture
+from popfs.media.png_view import PictureView
+from popfs.media.sheet_view import SheetView
+from popfs.text import listed
+from popfs.tree import Edit, View
+
+with lazy_imports():
+    from popfs.media import frame_sheet_import
+
+PUT_STORES_IT = "'popfs put' stores it all the same"
+
+
+def save(
+    snapshot: Snapshot,
+    path: str,
+    data: bytes,
+    timeline: Timeline,
+    *,
+    as_written: bool = False,
+    extracted_in: Sequence[Color] = (),
+) -> Outcome:
+    """`as_written` makes no exceptions. `extracted_in` are the colours that a picture had then."""
+    view = snapshot.tree.find(path)
+    known = KnownColors(extracted_in, cache(partial(timeline.earlier_colors, path)))
+    if isinstance(view, SheetView):
+        return _save_sheet(snapshot, path, data, timeline, known, as_written)
+    if not isinstance(view, View):
+        return snapshot.write(path, data)
+    if not as_written and (newer := _repeated_change(snapshot, path, data, timeline, known)):
+        return Outcome(snapshot, (repeats_warning(newer),), is_as_written=False)
+    outcome = _write(snapshot, path, data, known)
+    return outcome.with_warnings(*overwritten_parts(snapshot, outcome.snapshot, path, timeline))
+
+
+def repeats_warning(newer: str) -> str:
+    return f"left out: it is what the image showed before {newer} was saved; {PUT_STORES_IT}"
+
+
+def _write(snapshot: Snapshot, path: str, data: bytes, known: KnownColors) -> Outcome:
+    view = snapshot.tree.find(path)
+    encode = partial(view.encode_in_colors, known) if isinstance(view, PictureView) else None
+    return snapshot.write(path, data, encode)
+
+
+def _repeated_change(
+    snapshot: Snapshot, path: str, data: bytes, timeline: Timeline, known: KnownColors
+) -> str | None:
+    """The file of this same copy whose change `data` would only take back."""
+
+    def is_shown_by(state: Snapshot) -> bool:
+        with suppress(PopfsError):
+            return _write(state, path, data, known).snapshot is state
+        return False
+
+    if (start := timeline.start_of_copy) is None:
+        return None
+    unit = unit_at(snapshot.tree, path)
+    changes = [each for each in timeline.changes_elsewhere(unit, path) if each.step.is_same_copy]
+    if not timeline.changes_to(unit):
+        # A save can change the stored bytes of another unit just by moving it.
+        changes = [Change(start, "another file")]
+    for step, through in reversed(few(changes)):
+        then = step.before()
+        if then and differs(then.tree, snapshot.tree, path) and is_shown_by(then):
+            return None if is_shown_by(snapshot) else through
+    return None
+
+
+def _save_sheet(
+    snapshot: Snapshot,
+    path: str,
+    data: bytes,
+    timeline: Timeline,
+    known: KnownColors,
+    as_written: bool,
+) -> Outcome:
+    view = snapshot.tree.view(path)
+    assert isinstance(view, SheetView)
+
+    def changes_elsewhere(frame: str) -> Iterator[Change]:
+        return timeline.changes_elsewhere(unit_at(snapshot.tree, frame), path)
+
+    def earlier_looks(frame: str) -> Iterator[Picture]:
+        # Oldest first, since that is what an open editor most often holds.
+        for step, through in reversed([*changes_elsewhere(frame)]):
+            then = None if through == UNDO else step.before()
+            if then and isinstance(look := content_at(then.tree, frame), Picture):
+                yield look
+
+    def encode(data: bytes) -> Edit:
+        saved = view.read(data, known) if as_written else view.read(data, known, earlier_looks)
+        may_be_restore = saved.outdated and not timeline.start_of_copy
+        if may_be_restore and frame_sheet_import.is_written_by_popfs(data):
+            saved = view.read(data, known)
+        warnings = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})
+        if saved.outdated:
+            warnings.append(
+                f"left out: the cells of {listed(saved.outdated)}, which show how those frames "
+                f"looked before they were changed through another file; {PUT_STORES_IT}"
+            )
+        edit = view.store(saved)
+        painted = {unit_at(snapshot.tree, frame) for frame in saved.painted}
+        return replace(edit.with_warnings(*warnings), also_changes=painted)
+
+    return snapshot.write(path, data, encode)

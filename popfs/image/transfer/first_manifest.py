@@ -1,0 +1,141 @@
+"""Giving a state to a folder whose manifest has the first format, which has only digests.
+
+The folder starts from the image's state, and gets the content of each file that differs from it,
+unless a newer file of the folder has outdated that one.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from popfs.errors import PopfsError
+from popfs.image.history.index import digest_of
+from popfs.image.live import LiveImage
+from popfs.image.save_rule import repeats_warning
+from popfs.image.snapshot import Snapshot
+from popfs.image.transfer.folder_files import REPLACES, Shown, exact_paths, named, target_of
+from popfs.image.transfer.folder_state import FolderState, view_digest
+from popfs.image.transfer.manifest import Manifest
+from popfs.image.units import unit_at
+from popfs.lazy import lazy_imports
+from popfs.media.sheet_view import SheetView
+
+with lazy_imports():
+    from popfs.media import cell_digests
+
+
+class _Record(NamedTuple):
+    """What the first format holds of a file, or of a sheet's cell."""
+
+    file_digest: str
+    view_digest: str
+    """Of the view when it last matched this file."""
+    colors: str
+    earlier: list[str]
+    outdated_to: str | None
+    """The view's digest once another file of the folder had changed it."""
+    is_edit: bool
+    sync_number: int
+
+
+def _records(document: Any) -> dict[str, _Record]:
+    colors = {path: key for key, paths in document.get("colors", {}).items() for path in paths}
+    edits = set(document.get("edits", document["files"]))
+    return {
+        path: _Record(
+            str(digest),
+            str(document["views"].get(path, digest)),
+            bytes.fromhex(colors.get(path, "")).hex(),
+            [*map(str, document.get("earlier", {}).get(path, ()))],
+            document.get("outdated", {}).get(path),
+            path in edits,
+            int(document.get("turns", {}).get(path, 0)),
+        )
+        for path, digest in document["files"].items()
+    }
+
+
+def _units(folder: FolderState, document: Any) -> Iterator[tuple[Shown, _Record, bool]]:
+    """Each with its record, and whether it has been edited since."""
+    tree, records = folder.image.tree, _records(document)
+    for file in folder.files:
+        path, data = target_of(tree, file), folder.read(file)
+        is_edited = digest_of(data) != records[file].file_digest
+        cells = _records(document.get("cells", {}).get(file, {"files": {}}))
+        if isinstance(view := tree.find(path), SheetView) and cells.keys() == view.frames.keys():
+            before = {frame: cell.file_digest for frame, cell in cells.items()}
+            painted = cell_digests.painted_since(before, view.sheet, data) if is_edited else ()
+            yield from ((Shown(file, at, True), cell, at in painted) for at, cell in cells.items())
+        else:
+            yield Shown(file, path, False), records[file], is_edited
+
+
+def _with_units(folder: FolderState, game: Snapshot, units: list[Shown]) -> Snapshot:
+    contents = {file: folder.read(file) for file, _, _ in units}
+    cells = {f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}}
+    for unit in units:
+        data = cells[unit.file].get(unit.path) if unit.is_cell else contents[unit.file]
+        with suppress(PopfsError):
+            game = folder.with_file(game, unit, data) if data else game
+    return game
+
+
+def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> FolderState:
+    records, game = _records(document), image.loaded.snapshot
+    manifest = Manifest({file: record.file_digest for file, record in records.items()})
+    manifest.colors = {file: record.colors for file, record in records.items() if record.colors}
+    manifest.edits = {file: [file] for file, record in records.items() if record.is_edit}
+    if not manifest.is_sound():
+        raise ValueError
+    folder, tree = FolderState(root, manifest, game), game.tree
+    # The first release did not record which files were edits. Those of the original are none.
+    states = [] if "edits" in document else image.past.index().states[:1]
+    original = image.past.open(image.loaded.source, states[0]) if states else None
+    units = sorted(_units(folder, document), key=lambda each: each[1].sync_number)
+    now = {unit: view_digest(tree, unit.path, record.colors) for unit, record, _ in units}
+    agrees = {unit: now[unit] == record.view_digest for unit, record, _ in units}
+    ahead, outdated, older, replacing = [], [], [], []
+    for file in folder.files:
+        manifest.edits.pop(file, None)
+    for unit, record, is_edited in units:
+        for digest in (*record.earlier, *[record.view_digest] * is_edited):
+            entry = f"{digest} {record.colors} {unit.path}"
+            manifest.earlier_views.setdefault(exact_paths(tree, unit.path)[-1], []).append(entry)
+        at_first = original and view_digest(original.tree, unit.path, record.colors)
+        if record.is_edit and at_first != record.view_digest:
+            manifest.edits.setdefault(unit.file, []).append(unit.path)
+        is_behind = now[unit] in record.earlier
+        if agrees[unit] or (is_edited and is_behind):
+            continue
+        if is_edited:
+            replacing.append(unit)
+        elif is_behind and now[unit] != record.outdated_to:
+            ahead.append(unit)
+        elif record.outdated_to is not None:
+            outdated.append(unit)
+        elif newer := _newer_file(game, unit, agrees):
+            outdated.append(unit)
+            image.warn(f"{unit.file}: {repeats_warning(newer)}")
+        else:
+            older.append(unit)
+    for file in {unit.file for unit in replacing}:
+        same = folder.shown_in(game, [u for u in replacing if u.file == file], folder.read(file))
+        replacing = [unit for unit in replacing if unit not in same]
+    for name in named(replacing).values():
+        image.warn(f"{name} {REPLACES}")
+    folder.game = _with_units(folder, game, outdated)
+    folder.move_to(game, {unit_at(tree, unit.path): "an earlier import" for unit in outdated})
+    # What the image has now is no earlier state of those files that are older than it.
+    folder.game = _with_units(folder, game, older)
+    changes = {unit_at(tree, unit.path): unit.file for unit in ahead}
+    folder.move_to(_with_units(folder, folder.game, ahead), changes)
+    return folder
+
+
+def _newer_file(game: Snapshot, old: Shown, agrees: Mapping[Shown, bool]) -> str | None:
+    """Another file that shows this unit, or all the parts of it, as the image does."""
+    own = unit_at(game.tree, old.path)
+    rivals = [u for u in agrees if u != old and own.overlaps(unit_at(game.tree, u.path))]
+    same = [unit for unit in rivals if agrees[unit] and unit_at(game.tree, unit.path) == own]
+    return next((u.file for u in same or rivals if same or all(map(agrees.get, rivals))), None)

@@ -1,0 +1,219 @@
+"""An extracted folder's own state of the game: what its files hold, with all their edits so far."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+
+from popfs import limits
+from popfs.errors import PopfsError, at
+from popfs.image import save_rule
+from popfs.image.history.index import digest_of
+from popfs.image.host import read_host_file
+from popfs.image.merge import Keys, merge, values_at
+from popfs.image.snapshot import Snapshot
+from popfs.image.timeline import Step, Timeline
+from popfs.image.transfer.folder_files import (
+    Shown,
+    exact_paths,
+    merge_order,
+    named,
+    shown_by,
+    target_of,
+    why_unsavable,
+)
+from popfs.image.transfer.manifest import Manifest, open_state, save_manifest
+from popfs.image.units import (
+    Changes,
+    changes_from_json,
+    changes_to_json,
+    colors_of,
+    differs,
+    overlaps_any,
+    unit_at,
+)
+from popfs.media.picture import Color, KnownColors, Picture
+from popfs.media.png import compressed, with_colors, write_png
+from popfs.media.sheet_view import SheetView
+from popfs.tree import Tree, Unit
+
+_MOST_STEPS = 1000
+
+
+def _digest_of_value(keys: Keys, value: object) -> str:
+    if isinstance(value, Picture):
+        value = b"%d %d %b" % (value.width, value.height, value.pixels)
+    return digest_of(value if isinstance(value, bytes) else repr((keys, value)).encode())
+
+
+def view_digest(tree: Tree, path: str, colors: str) -> str:
+    """As the first format of the manifest has it: of the file, with a picture in these colours."""
+    with suppress(PopfsError, ValueError):
+        data, is_picture = tree.read(path), colors and colors_of(tree.find(path))
+        return digest_of(with_colors(data, bytes.fromhex(colors)) if is_picture else data)
+    return ""
+
+
+class FolderState:
+    """The folder `root`, beside the state `image` of the image that a command was given."""
+
+    def __init__(self, root: Path, manifest: Manifest, image: Snapshot) -> None:
+        self.root, self.manifest, self.image = root, manifest, image
+        self._contents: dict[str, tuple[str, bytes]] = {}
+        self.game = image
+        known = dict.fromkeys([*manifest.files, *manifest.unfinished])
+        present = [file for file in known if os.path.isfile(f"{root}/{file}")]
+        self.files = [file for file in present if not why_unsavable(image, file)]
+        """Those that popfs knows, and that this image can take."""
+        if manifest.game and manifest.game != self._digests_of(image):
+            self.game = open_state(root, manifest, manifest.game, self._contents)
+        for file in manifest.unfinished:
+            with suppress(PopfsError):
+                shown = compressed(self.game.tree.read(target_of(self.game.tree, file)))
+                # A new file that differs is an edit of what was written.
+                if self.read(file) == shown or file not in manifest.files:
+                    self.note_extracted(file, digest_of(shown))
+        manifest.unfinished = []
+
+    def read(self, file: str) -> bytes:
+        return read_host_file(self.root / file, limits.FILE_BYTES)
+
+    def _digests_of(self, game: Snapshot) -> dict[str, str]:
+        """Of all the files that a state is made from."""
+        shown_by(game.tree, self.files)
+        found = {}
+        for name in sorted(game.game.files | game.names_read):
+            with suppress(PopfsError):
+                found[name] = digest_of(data := game.host_files.read(name))
+                self._contents[found[name]] = name, data
+        return found
+
+    def note_extracted(self, file: str, digest: str) -> None:
+        self.manifest.files[file] = digest
+        self.manifest.edits.pop(file, None)
+        self.note_colors(file)
+
+    def note_colors(self, file: str) -> None:
+        if colors := colors_of(self.game.tree.find(target_of(self.game.tree, file))):
+            self.manifest.colors[file] = b"".join(map(bytes, colors)).hex()
+
+    def extracted_colors(self, file: str) -> list[Color]:
+        parts = bytes.fromhex(self.manifest.colors.get(file, ""))
+        return list(zip(parts[::3], parts[1::3], parts[2::3], strict=False))
+
+    def changed_cells(self, game: Snapshot, file: str, data: bytes) -> dict[str, bytes]:
+        """The cells of a sheet that differ from `game`, each as its frame's own file."""
+        view = game.tree.view(target_of(game.tree, file))
+        assert isinstance(view, SheetView)
+        painted = view.read(data, KnownColors(self.extracted_colors(file))).painted.items()
+        return {frame: write_png(new, view.frames[frame].frame.palette) for frame, new in painted}
+
+    def with_file(self, game: Snapshot, unit: Shown, data: bytes) -> Snapshot:
+        """`game` with a file, or one of `changed_cells`, stored as written."""
+        colors = () if unit.is_cell else self.extracted_colors(unit.file)
+        return save_rule.save(game, unit.path, data, Timeline(), extracted_in=colors).snapshot
+
+    def shown_in(self, game: Snapshot, units: Sequence[Shown], data: bytes) -> list[Shown]:
+        """Those of one file's units that `game` has just as `data` does."""
+        with suppress(PopfsError):
+            if not units[0].is_cell:
+                return [*units] * (self.with_file(game, units[0], data) is game)
+            changed = self.changed_cells(game, units[0].file, data)
+            return [unit for unit in units if unit.path not in changed]
+        return []
+
+    def timeline(self, same_copy: int = 0, older: Timeline | None = None) -> Timeline:
+        """That many of the newest steps count as part of the import under way."""
+        steps, files = [], self.manifest.game
+        for age, step in enumerate(self.manifest.steps):
+            before = partial(self._open_earlier, files := files | step["files"])
+            steps.append(Step(cache(before), changes_from_json(step["changes"]), "", age < same_copy))
+        return Timeline(steps, older)
+
+    def _open_earlier(self, files: dict[str, str]) -> Snapshot | None:
+        with suppress(PopfsError):
+            return open_state(self.root, self.manifest, files, self._contents)
+        return None
+
+    def paths_for(self, units: Iterable[Shown]) -> list[str]:
+        """The paths by which `merge` compares these units."""
+        tree = self.game.tree
+        edited = {p for each in self.manifest.edits.values() for q in each for p in exact_paths(tree, q)}
+        return merge_order(tree, (p for u in units for p in exact_paths(tree, u.path)), edited)
+
+    def differing(self, other: Snapshot, files: Iterable[str]) -> list[Shown]:
+        """What these files show that `other` has differently."""
+        tree = self.game.tree
+        return [
+            unit
+            for unit in shown_by(tree, files)
+            if differs(tree, other.tree, exact_paths(tree, unit.path)[-1])
+        ]
+
+    def once_had(self, path: str, keys: Keys, value: object) -> bool:
+        """Whether the image's `value` at `path` is one that an earlier state of the folder had."""
+        views = (entry.split(" ", 2) for entry in self.manifest.earlier_views.get(path, ()))
+        return _digest_of_value(keys, value) in self.manifest.earlier.get(path, ()) or any(
+            view_digest(self.image.tree, rest[-1], rest[0]) == digest for digest, *rest in views if rest
+        )
+
+    def follow_image(self, files: Collection[str]) -> list[str]:
+        """Take the image's content for all but what the folder's other files show.
+
+        An edit that the image has yet to get stays, whichever file shows it. Returns warnings.
+        """
+        image, tree = self.image, self.game.tree
+        wanted = shown_by(image.tree, files)
+        units = {unit_at(image.tree, each.path) for each in wanted}
+        kept, waiting, outdated = [], set(), []
+        for each in self.differing(image, [file for file in self.files if file not in files]):
+            unit, path = unit_at(tree, each.path), exact_paths(tree, each.path)[-1]
+            is_edit = each.path in self.manifest.edits.get(each.file, ())
+            if is_edit and any(self.once_had(path, *v) for v in values_at(image.tree, path).items()):
+                waiting.add(unit)
+            if unit in waiting or units.isdisjoint({unit, Unit(unit.resource)}):
+                kept.append(each)
+            elif is_edit:
+                outdated.append(each)
+        game = image
+        if kept:
+            again = [e for e in wanted if not overlaps_any(unit_at(image.tree, e.path), waiting)]
+            for source, paths in (self.game, self.paths_for(kept)), (image, self.paths_for(again)):
+                with at(f"{self.root} cannot hold files of both games; use a new folder"):
+                    game = merge(game, game, source, paths, lambda path, side: True).outcome.snapshot
+        changed = (unit_at(tree, each.path) for each in self.differing(game, self.files))
+        self.move_to(game, dict.fromkeys(changed, "'popfs extract'"))
+        why = "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
+        return [f"{name} {why}" for name in named(outdated).values()]
+
+    def move_to(self, game: Snapshot, changes: Changes) -> None:
+        """Make `game` the folder's state, and remember the present one."""
+        manifest = self.manifest
+        for path in self.paths_for(self.differing(game, self.files)):
+            old, new = values_at(self.game.tree, path), values_at(game.tree, path)
+            gone = (_digest_of_value(*each) for each in old.items() if each not in new.items())
+            manifest.earlier[path] = sorted({*manifest.earlier.get(path, ()), *gone})
+        if changes:
+            self._record(self.game)
+            step = {"changes": changes_to_json(changes), "files": {}}
+            manifest.steps = [step, *manifest.steps][:_MOST_STEPS]
+        self._record(game)
+        self.game = game
+
+    def _record(self, game: Snapshot) -> None:
+        manifest, new = self.manifest, self._digests_of(game)
+        if manifest.name != (game.name or ""):
+            # The same game under another name, as a second copy is.
+            for files in manifest.game, *(step["files"] for step in manifest.steps):
+                if manifest.name in files:
+                    files[game.name or manifest.name] = files.pop(manifest.name)
+        for step in manifest.steps[:1]:
+            old = manifest.game | step["files"]
+            step["files"] = {n: old.get(n, "") for n in old | new if old.get(n) != new.get(n)}
+        manifest.name, manifest.game = game.name or "", new
+        manifest.has_base = game.host_files.has_base
+        manifest.from_base = [*filter(game.host_files.is_from_base, new)]
+
+    def save(self) -> None:
+        save_manifest(self.root, self.manifest, self._contents)

@@ -1,0 +1,107 @@
+"""Telling by its labels which frame each cell of a saved sheet is.
+
+The sheet may be from before a frame was added or deleted, or from another copy of the game.
+Importing this module loads NumPy.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popfs import limits
+from popfs.errors import Invalid
+from popfs.media import font
+from popfs.media.frame_grid import LABEL_LETTERS, LINE, FrameGrid
+from popfs.media.frame_sheet import Cell, FrameSheet
+from popfs.media.png_read import Png
+from popfs.text import listed
+
+_INK_CONTRAST = 24
+_FRESH = "open the sheet again, and copy your paint onto that"
+
+
+def find_cells(sheet: FrameSheet, png: Png) -> tuple[FrameGrid, Sequence[Cell], list[str]]:
+    """The file's grid and its cells, and warnings."""
+    rgb = np.frombuffer(png.rgba, np.uint8).reshape(png.height, png.width, 4)[:, :, :3]
+    own = [cell.label for cell in sheet.cells]
+    if grid := sheet.grid.with_size(png.width, png.height):
+        labels = _labels(rgb, grid)
+        if len(labels) == len(own):
+            if all(found in (None, label) for found, label in zip(labels, own, strict=True)):
+                return grid, sheet.cells, []
+            if not any(cell.path for cell in _by_labels(sheet, labels)):
+                warning = "its labels are those of other frames, so the cells went by their places"
+                return grid, list(map(Cell, map(str, labels), sheet.frames)), [warning]
+    for grid in _grids(png):
+        labels = _labels(rgb, grid)
+        if any(cell.path for cell in _by_labels(sheet, labels)):
+            return _relabelled(sheet, replace(grid, count=len(labels)), labels)
+    size = f"{sheet.grid.width}×{sheet.grid.height}"
+    if size == f"{png.width}×{png.height}":
+        raise Invalid("its labels name none of this sheet's frames")
+    raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {size}")
+
+
+def _grids(png: Png) -> Iterator[FrameGrid]:
+    """Those that fill the picture, each with its last row full."""
+    for columns in range(1, math.isqrt(limits.RESOURCES) + 2):
+        for count in filter(None, (columns * (columns - 1), columns * columns)):
+            if grid := FrameGrid(count, 0, 0).with_size(png.width, png.height):
+                yield grid
+
+
+def _labels(rgb: NDArray[np.uint8], grid: FrameGrid) -> list[str | None]:
+    """None for one that cannot be read. The empty places of the last row are left out."""
+    found: list[str | None] = []
+    for number in range(grid.columns * grid.rows):
+        x, y = grid.corner(number)
+        below = y + grid.cell_height
+        paper, strip = rgb[below, x].astype(int), rgb[below + LINE : below + LINE + font.HEIGHT]
+        ink = np.abs(strip[:, x : x + font.ADVANCE * LABEL_LETTERS] - paper).max(2) > _INK_CONTRAST
+        starts = range(0, font.ADVANCE * LABEL_LETTERS, font.ADVANCE)
+        letters = [font.letter_of(ink[:, n : n + font.ADVANCE - 1].tobytes()) for n in starts]
+        label = "" if None in letters else "".join(map(str, letters)).strip()
+        is_in_last_row = number > grid.columns * (grid.rows - 1)
+        if not label and is_in_last_row:
+            cell = rgb[y:below, x : x + grid.cell_width]
+            is_empty = (np.abs(cell - paper) <= _INK_CONTRAST).all()
+            if is_empty or (number >= grid.count and not ink.any()):
+                break
+        found.append(label or None)
+    # Paint on the empty places makes no cells.
+    while len(found) > grid.count and found[-1] is None:
+        found.pop()
+    return found
+
+
+def _by_labels(sheet: FrameSheet, labels: Sequence[str | None]) -> list[Cell]:
+    paths = dict(sheet.cells)
+    others = sheet.other_labels
+    return [
+        Cell(label, paths.get(label if label in paths else others.get(label, "")))
+        for label in (each or "" for each in labels)
+    ]
+
+
+def _relabelled(
+    sheet: FrameSheet, grid: FrameGrid, labels: Sequence[str | None]
+) -> tuple[FrameGrid, list[Cell], list[str]]:
+    cause = "its cells are not in the order of this game's frames, and"
+    if None in labels:
+        x, y = grid.corner(labels.index(None))
+        raise Invalid(f"{cause} the label of the one at x {x}, y {y} cannot be read; {_FRESH}")
+    for each in labels, [cell.label for cell in sheet.cells]:
+        if repeated := [label for label, count in Counter(each).items() if count > 1]:
+            raise Invalid(f"{cause} several have the label {repeated[0]}; {_FRESH}")
+    cells = _by_labels(sheet, labels)
+    # Of two cells for one frame, the game shows the later.
+    last = {cell.path: cell for cell in cells}
+    cells = [cell if last[cell.path] is cell else cell._replace(path=None) for cell in cells]
+    warnings = ["its cells are not this game's frames in their order, so they went by their labels"]
+    if unknown := [cell.label for cell in cells if cell.path is None]:
+        warnings.append(f"this sheet has no frame for {listed(unknown)}, so that is not stored")
+    return grid, cells, warnings
