@@ -33,6 +33,7 @@ class Overlay(Layer):
 
     def __init__(self, mod: Layer, base: Layer) -> None:
         self._mod, self._base = mod, base
+        self.warnings = (*mod.warnings, *base.warnings)
         self._listings: dict[str, tuple[dict[str, _Place], dict[str, _Place]]] = {}
 
     def _listing(self, folder: str) -> tuple[dict[str, _Place], dict[str, _Place]]:

@@ -112,15 +112,16 @@ class Patched(Layer):
         if base.name is None:
             raise Invalid("a patch changes one file, but its base is a folder; name the file")
         data, source = patch.layer.read(patch.name), base.layer.read(base.name)
+        below = (*patch.layer.warnings, *base.layer.warnings)
         if not data:
-            return cls(patch, base, source, patch.name[-4:])
+            return cls(patch, base, source, patch.name[-4:], warnings=below)
         if data.startswith(bps.MAGIC):
             parsed = bps.read(data)
             image, warnings = _apply_bps(parsed, source, base)
-            return cls(patch, base, image, ".bps", parsed.notes, warnings)
+            return cls(patch, base, image, ".bps", parsed.notes, below + warnings)
         if data.startswith(ips.MAGIC):
             image, warnings = _apply_ips(data, source, base)
-            return cls(patch, base, image, ".ips", warnings=warnings)
+            return cls(patch, base, image, ".ips", warnings=below + warnings)
         raise Invalid("not a BPS or IPS patch; an empty file starts a new one")
 
     def files(self, folder: str = "") -> list[str]:

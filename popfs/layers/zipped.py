@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from popfs import platforms
 from popfs.errors import Invalid, NotFound, PopfsError, verify
 from popfs.layers import patch
 from popfs.layers.layer import GameFiles, Layer
 from popfs.layers.zip_format import ZipArchive
+from popfs.platforms.base import find_name
+from popfs.platforms.dos.views.location import DATA_FOLDER
+from popfs.text import listed
 from popfs.tree import join, split
 
 _SMALL = 64 * 1024
 """Lone levels and saved games, which are often packed beside a game, are smaller."""
-_NOT_FILES = {"", ".", "..", "__MACOSX"}
-_DEEPEST = 32
 
 
 class _Contents:
@@ -27,20 +29,31 @@ class _Contents:
         self.files: dict[str, list[str]] = {}
         self.folders: dict[str, set[str]] = {}
         for path in sorted(archive.members):
-            parts = path.split("/")
-            if _NOT_FILES.isdisjoint(parts) and len(parts) <= _DEEPEST:
-                folder, name = split(path)
-                self.files.setdefault(folder, []).append(name)
-                while folder:
-                    folder, name = split(folder)
-                    self.folders.setdefault(folder, set()).add(name)
+            folder, name = split(path)
+            self.files.setdefault(folder, []).append(name)
+        for folder in (*self.files, *archive.folders):
+            while folder:
+                folder, name = split(folder)
+                self.folders.setdefault(folder, set()).add(name)
+
+    def case_warnings(self) -> Iterator[str]:
+        """A game finds its files in any letter case, and so only one of each such group."""
+        groups: dict[tuple[str, str], list[str]] = {}
+        for folder, names in (*self.files.items(), *self.folders.items()):
+            for name in sorted(names):
+                groups.setdefault((folder, name.upper()), []).append(join(folder, name))
+        if alike := [" and ".join(paths) for paths in groups.values() if len(paths) > 1]:
+            yield f"{listed(alike)} differ only in letter case, so one may be skipped; keep one"
 
 
 class Zipped(Layer):
     """The folder `root` of the archive that `stored` names."""
 
-    def __init__(self, stored: GameFiles, contents: _Contents, root: str) -> None:
+    def __init__(
+        self, stored: GameFiles, contents: _Contents, root: str, warnings: tuple[str, ...] = ()
+    ) -> None:
         self._stored, self._contents, self._root = stored, contents, root
+        self.warnings = warnings
 
     def _inside(self, name: str) -> str:
         return join(self._root, name) if name else self._root
@@ -63,7 +76,8 @@ class Zipped(Layer):
         assert self._stored.name
         files = {self._inside(name): data for name, data in edits.items()}
         archive = ZipArchive(self._contents.archive.with_members(files))
-        verify(all(archive.read(path) == data for path, data in files.items()), "the ZIP archive")
+        stored = {path: archive.read(path) for path in files if path in archive.members}
+        verify(stored == files, "the ZIP archive")
         layer = self._stored.layer.after({self._stored.name: archive.data})
         contents = _Contents(archive, self._contents.unpacked | files)
         return Zipped(self._stored._replace(layer=layer), contents, self._root)
@@ -72,11 +86,29 @@ class Zipped(Layer):
     def bottom(self) -> Layer:
         return self._stored.layer.bottom
 
-    def games(self, failures: list[PopfsError]) -> Iterator[tuple[str, GameFiles]]:
+    def _subfolder(self, name: str) -> Zipped:
+        return Zipped(self._stored, self._contents, self._inside(name))
+
+    def with_warnings(self, others: Sequence[str]) -> Zipped:
+        """Naming all that is skipped. `others` are the paths of the games that were passed over."""
+        found = [*self._contents.archive.warnings(), *self._contents.case_warnings()]
+        if others:
+            found.append(f"skipped {listed(others)} beside the game; unpack the archive to open it")
+        warnings = tuple(f"{self._stored.name}: {warning}" for warning in found)
+        return Zipped(self._stored, self._contents, self._root, warnings)
+
+    def around_data_folder(self) -> Zipped | None:
+        """The folder of a mod without game files, if the archive is wrapped around its data/."""
+        folders = self.folders()
+        if find_name(folders, DATA_FOLDER):
+            return self
+        return self._subfolder(folders[0]).around_data_folder() if len(folders) == 1 else None
+
+    def games(self, failures: list[PopfsError]) -> Iterator[tuple[str, _Game]]:
         """Each with its path in the archive. What lies inside a game's folder belongs to it."""
         with suppress(Invalid):
             platforms.open_folder(self)
-            yield self._root or "its top folder", GameFiles(self, None)
+            yield self._root or "its top folder", _Game(self, None)
             return
         for name in self.files():
             try:
@@ -87,9 +119,14 @@ class Zipped(Layer):
             with suppress(PopfsError):
                 if not patch.is_patch(name, data):
                     platforms.open_file(name, data, self)
-                yield self._inside(name), GameFiles(self, name)
+                yield self._inside(name), _Game(self, name)
         for name in self.folders():
-            yield from Zipped(self._stored, self._contents, self._inside(name)).games(failures)
+            yield from self._subfolder(name).games(failures)
+
+
+class _Game(NamedTuple):
+    layer: Zipped
+    name: str | None
 
 
 def open_zip(stored: GameFiles, may_be_empty: bool) -> GameFiles:
@@ -109,9 +146,11 @@ def open_zip(stored: GameFiles, may_be_empty: bool) -> GameFiles:
         names = ", ".join(list(games)[:4]) + ", ..." * (len(games) > 4)
         raise Invalid(f"the ZIP archive holds several games ({names}); unpack it, and open one")
     if games:
-        return games.popitem()[1]
+        path, (layer, name) = next(iter(games.items()))
+        return GameFiles(layer.with_warnings([other for other in found if other != path]), name)
     if failures:
         raise failures[0]
     if may_be_empty:
-        return GameFiles(top, None)
-    raise Invalid("the ZIP archive holds no game; for a new mod, name its game with --base")
+        return GameFiles((top.around_data_folder() or top).with_warnings([]), None)
+    cause = "the ZIP archive holds no game; for a new mod, name its game with --base"
+    raise Invalid("; ".join([cause, *top.with_warnings([]).warnings]))
