@@ -105,7 +105,14 @@ class Source:
         host, base = self.host.changed(), self.base and self.base.changed()
         if not (host or base):
             return None
-        return self.of(self.path, host or self.host, self.host_name, base or self.base)
+        now = self.of(self.path, host or self.host, self.host_name, base or self.base)
+        old_base, new_base = self.files.layer.unchecked_base, now.files.layer.unchecked_base
+        if old_base is not None and new_base is not None and old_base != new_base:
+            raise Invalid(
+                f"the IPS patch is for {self.files.name} as it was, and may ruin the new one; "
+                "put the old one back"
+            )
+        return now
 
 
 def base_of(

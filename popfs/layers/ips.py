@@ -14,6 +14,7 @@ from popfs.errors import Invalid, TooLarge
 from popfs.layers.differences import differing_runs
 
 MAGIC, _END = b"PATCH", b"EOF"
+EMPTY = MAGIC + _END
 _LARGEST_FILE = 1 << 24
 _LONGEST = 0xFFFE
 _GAP = 5

@@ -17,6 +17,11 @@ class Layer(ABC):
     def has_base(self) -> bool:
         return False
 
+    @property
+    def unchecked_base(self) -> bytes | None:
+        """The image below a patch that cannot tell whether it was made for that image."""
+        return None
+
     def is_from_base(self, name: str) -> bool:
         return False
 

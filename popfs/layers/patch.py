@@ -124,6 +124,13 @@ class Patched(Layer):
             return cls(patch, base, image, ".ips", warnings=below + warnings)
         raise Invalid("not a BPS or IPS patch; an empty file starts a new one")
 
+    @property
+    def unchecked_base(self) -> bytes | None:
+        assert self.patch.name and self.base.name
+        data = self.patch.layer.read(self.patch.name)
+        has_ips_records = data.startswith(ips.MAGIC) and data != ips.EMPTY
+        return self.base.layer.read(self.base.name) if has_ips_records else None
+
     def files(self, folder: str = "") -> list[str]:
         return self.base.layer.files(folder)
 
