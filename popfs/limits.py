@@ -9,9 +9,13 @@ from popfs.errors import TooLarge
 MIB = 1 << 20
 
 IMAGE_BYTES = 32 * MIB
-"""One host file."""
+"""One host file, or one member of a ZIP archive."""
 FOLDER_BYTES = 128 * MIB
-"""All the host files that one image reads."""
+"""All the host files that one image reads, or all the members of a ZIP archive."""
+ZIP_BYTES = FOLDER_BYTES + 32 * MIB
+"""A ZIP archive: a whole folder that does not compress, as OGG music does not, and its headers."""
+UNDO_BYTES = 2 * ZIP_BYTES
+"""One file that undo replaces or restores. It need not open, so this is more than any that does."""
 RESOURCES = 8192
 """Resources in one host file, and items in one resource."""
 PICTURE_SIDE = 4096

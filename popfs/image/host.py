@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from popfs import limits
-from popfs.errors import Invalid, PopfsError, at, on_host
+from popfs.errors import Invalid, PopfsError, TooLarge, at, on_host
 from popfs.image.atomic import is_temporary
 from popfs.layers.layer import Layer
+from popfs.layers.opening import SIGNATURE_BYTES, is_zip
 from popfs.tree import split
 
 # Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp.
@@ -24,15 +25,44 @@ Stamp = tuple[int, int, int, int]
 Listing = tuple[list[str], list[str]]
 
 
-def read_host_file(path: Path, limit: int = limits.IMAGE_BYTES) -> bytes:
-    """An ordinary file's bytes. A pipe or a device is refused without waiting on it."""
+def _enforce_size(name: str, start: bytes, size: int) -> None:
+    if is_zip(name, start):
+        limits.enforce(size, limits.ZIP_BYTES, "bytes in a ZIP archive")
+    else:
+        limits.enforce(size, limits.IMAGE_BYTES, "bytes in one file")
+
+
+def enforce_file_size(name: str, data: bytes) -> None:
+    """Refuse a host file that would be too large to open."""
+    with at(name):
+        _enforce_size(name, data, len(data))
+
+
+def read_host_file(path: Path, limit: int | None = None) -> bytes:
+    """An ordinary file's bytes. A pipe or a device is refused without waiting on it.
+
+    Without a `limit`, it has that of an image of its kind.
+    """
     with at(str(path)), on_host(path):
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise Invalid("not an ordinary file")
-        limits.enforce(status.st_size, limit, "bytes in one file")
         with path.open("rb") as file:
+            if limit is None:
+                _enforce_size(path.name, file.read(SIGNATURE_BYTES), status.st_size)
+                file.seek(0)
+            else:
+                limits.enforce(status.st_size, limit, "bytes in one file")
             return file.read(status.st_size + 1)
+
+
+def read_for_undo(path: Path) -> bytes:
+    """A file that is to be replaced and kept, which may be too large to open."""
+    try:
+        return read_host_file(path, limits.UNDO_BYTES)
+    except TooLarge as error:
+        error.cause += ", so the history cannot keep it; move it away and try again"
+        raise
 
 
 def _stamp(path: Path | str) -> Stamp | None:

@@ -17,7 +17,7 @@ from popfs.errors import PopfsError, on_host
 from popfs.image import atomic
 from popfs.image.history.index import digest_of
 from popfs.image.history.store import History, Intent
-from popfs.image.host import read_host_file
+from popfs.image.host import read_for_undo
 from popfs.image.locks import PATIENCE, save_lock
 
 T = TypeVar("T")
@@ -49,7 +49,7 @@ class Storage:
         return Path(os.path.realpath(self.path / name))
 
     def current(self, name: str) -> bytes | None:
-        return read_host_file(self.path / name) if (self.path / name).exists() else None
+        return read_for_undo(self.path / name) if (self.path / name).exists() else None
 
     @contextmanager
     def lock(self, folders: Iterable[Path] = (), patience: float = PATIENCE) -> Iterator[None]:

@@ -23,7 +23,9 @@ _CHECKSUMS = struct.Struct("<III")
 _LONGEST_NUMBER = 9
 _GAP = 2
 _WINDOW = 16
-"""Moved data is found for sure from twice this length."""
+"""Moved data is found for sure from twice this length, in a file of up to 8 MiB."""
+_MOST_WINDOWS = 1 << 19
+"""In a larger file they lie apart, or their table would take many times the file's memory."""
 _FILL = re.compile(rb"(.)\1{7,}", re.DOTALL)
 
 
@@ -100,7 +102,7 @@ class Patch:
         return target
 
 
-def read(data: bytes) -> Patch:
+def read(data: bytes, largest_target: int = limits.IMAGE_BYTES) -> Patch:
     if not data.startswith(MAGIC):
         raise Invalid("not a BPS patch")
     body, ending = data[: -_CHECKSUMS.size], data[-_CHECKSUMS.size :]
@@ -109,14 +111,14 @@ def read(data: bytes) -> Patch:
     source_size, at = _read_number(body, len(MAGIC))
     target_size, at = _read_number(body, at)
     count, at = _read_number(body, at)
-    limits.enforce(target_size, limits.IMAGE_BYTES, "bytes in the patched image")
+    limits.enforce(target_size, largest_target, "bytes in the patched image")
     notes, actions = body[at : at + count], body[at + count :]
     return Patch(source_size, target_size, notes, actions, *_CHECKSUMS.unpack(ending)[:2])
 
 
 @lru_cache(maxsize=2)
 def _windows(source: bytes) -> dict[bytes, int]:
-    starts = range(0, len(source) - _WINDOW + 1, _WINDOW)
+    starts = range(0, len(source) - _WINDOW + 1, max(_WINDOW, len(source) // _MOST_WINDOWS))
     return {source[at : at + _WINDOW]: at for at in reversed(starts)}
 
 

@@ -16,6 +16,7 @@ from popfs import limits
 from popfs.errors import Invalid, PopfsError
 from popfs.image.history.index import HistoryIndex, digest_of
 from popfs.layers import bps
+from popfs.layers.opening import is_zip
 
 _GZIP = 31
 _WORTH_A_PATCH = 64 * 1024
@@ -36,7 +37,7 @@ def _packed(name: str, data: bytes) -> bytes:
 @lru_cache(maxsize=2)
 def _unpacked(packed: bytes) -> bytes:
     """One save after another is compared with the same whole version."""
-    return zlib.decompressobj(_GZIP).decompress(packed, 2 * limits.IMAGE_BYTES)
+    return zlib.decompressobj(_GZIP).decompress(packed, 2 * limits.UNDO_BYTES)
 
 
 class Versions:
@@ -52,7 +53,7 @@ class Versions:
         with suppress(OSError, zlib.error, PopfsError):
             data = self._unpacked(digest, index)
             if base := index.bases.get(digest):
-                data = bps.read(data).run(self._unpacked(base, index))
+                data = bps.read(data, limits.UNDO_BYTES).run(self._unpacked(base, index))
             if digest_of(data) == digest:
                 return data
         path = self._folder / file_name(digest, index)
@@ -86,9 +87,14 @@ class Versions:
             source = self.read(base, index)
         except Invalid:
             return None
-        patch = bps.create(source, data, find_moved=len(source) != len(data))
+        if len(data) > len(source) * 3 // 2:
+            # So much is new that the slow search for it would be in vain.
+            return None
+        # A saved member moves to the end of its archive, even if its size stays.
+        has_moved = len(source) != len(data) or is_zip(label, data)
+        patch = bps.create(source, data, find_moved=has_moved)
         with suppress(PopfsError):
-            if bps.read(patch).run(source) == data:
+            if bps.read(patch, limits.UNDO_BYTES).run(source) == data:
                 packed = _packed(f"{label}.bps", patch)
                 family = [base, *(digest for digest, its in index.bases.items() if its == base)]
                 average = sum(index.sizes[digest] for digest in family) / len(family)

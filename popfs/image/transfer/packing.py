@@ -2,14 +2,15 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from popfs import limits
 from popfs.errors import Busy, Invalid, PopfsError, on_host
 from popfs.image import atomic
 from popfs.image.editors import is_editors_own
+from popfs.image.host import HostFolder, enforce_file_size
 from popfs.image.source import MODS_FOLDER, Source
 from popfs.image.storage import Storage
 from popfs.layers import patch
@@ -67,9 +68,29 @@ def _patch(source: Source, out: Path) -> bytes:
     return patch.create(out.name, source.base.files, layer.read(name))
 
 
+@contextmanager
+def _refusing(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except PopfsError as error:
+        error.cause = f"nothing was written, because popfs could not open the result ({error})"
+        error.place = str(target)
+        raise
+
+
+def _reopen(out: Path, packed: bytes | Mapping[str, bytes], base: Source | None) -> None:
+    """Open a file or a folder in memory, as it would open at `out`."""
+    if isinstance(packed, bytes):
+        name, files, folder = out.name, {out.name: packed}, out.parent
+    else:
+        name, files, folder = None, dict(packed), out
+        limits.enforce(sum(map(len, files.values())), limits.FOLDER_BYTES, "bytes of game files")
+    for file, data in files.items():
+        enforce_file_size(file, data)
+    Source.of(out, HostFolder(folder).after(files), name, base).game().root.entries()
+
+
 def _write_folder(out: Path, files: dict[str, bytes]) -> None:
-    if out.exists():
-        raise Busy("it is already there, and popfs replaces no folder", str(out))
     unfinished = out.with_name(f".{out.name}.{os.urandom(4).hex()}")
     try:
         for name in files:
@@ -98,11 +119,17 @@ def pack(source: Source, target: Path, force: bool) -> tuple[list[str], list[str
         warnings.append(
             f"nothing is converted: {target.name} has the format of a {own_suffix} file"
         )
-    with on_host(target):
+    if suffix == ".zip" and source.files.name and not files:
+        raise Invalid("nothing differs from the base, so the ZIP archive would hold no image")
+    if not is_change and not source.files.name and out.exists():
+        raise Busy("it is already there, and popfs replaces no folder", str(out))
+    with _refusing(target):
         if suffix == ".zip":
             data = ZipArchive(b"").with_members(files)
         elif data is None and source.files.name:
             data = files[source.files.name]
+        _reopen(out, files if data is None else data, source.base if is_change else None)
+    with on_host(target):
         if data is None:
             _write_folder(out, files)
         elif out.exists():
