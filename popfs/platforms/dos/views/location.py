@@ -149,7 +149,12 @@ class SiblingFiles:
         if file.upper().endswith(".DAT"):
             return file
         is_outside_data = len(folders) == 1 and folders[0].upper() in LOOSE_STEMS
-        return f"{DATA_FOLDER}/{name}" if is_outside_data else name
+        return join(self.data_folder_for(folders[0]), file) if is_outside_data else name
+
+    def data_folder_for(self, stem: str) -> str:
+        """data/KID, in the letter case that those folders have if they exist."""
+        data = find_name(self.host_files.folders(), DATA_FOLDER) or DATA_FOLDER
+        return join(data, find_name(self.host_files.folders(data), stem) or stem)
 
     def find(self, stem: str, id_: int, extension: str = "bin") -> bytes:
         """A PoP1 resource from its DAT file or its loose file, or nothing."""

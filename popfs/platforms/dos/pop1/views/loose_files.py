@@ -11,7 +11,7 @@ from popfs.errors import Invalid, PopfsError
 from popfs.platforms.base import Problem
 from popfs.platforms.dos.formats.archive import DatResource
 from popfs.platforms.dos.pop1.formats.kinds import Kind, kind_of
-from popfs.platforms.dos.views.location import DATA_FOLDER, TreeLocation, loose_key
+from popfs.platforms.dos.views.location import TreeLocation, loose_key
 from popfs.tree import Edit, Folder, Node, StoredNames, StoredResource
 
 LOOSE = -1
@@ -74,7 +74,7 @@ class LooseFiles:
     def added(self, name: str, data: bytes) -> Edit:
         folder = self._siblings.loose_folders[self._location.stem][0]
         if self._siblings.host_files.has_base and "/" not in folder:
-            folder = f"{DATA_FOLDER}/{folder}"
+            folder = self._siblings.data_folder_for(folder)
         return Edit(f"{folder}/{name}", data)
 
     def problems(self) -> Iterator[Problem]:
