@@ -15,8 +15,8 @@ from popfs.platforms.base import Game
 from popfs.platforms.dos.formats.archive import Archive
 from popfs.platforms.dos.pop1.formats.kinds import FM_BANK, GUARD_COLORS
 from popfs.platforms.dos.pop1.views.levels import LEVELS as POP1_LEVELS
-from popfs.platforms.dos.pop2 import FM_BANK_FILE
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
+from popfs.platforms.dos.views.sounds import POP2_BANK_FILE
 from popfs.tree import Folder, Node, split
 
 _HAS_LEVELS: WeakKeyDictionary[Archive, bool] = WeakKeyDictionary()
@@ -84,7 +84,7 @@ class ReusedLayouts:
         self._siblings = siblings
         self._shared = (
             *((f"PRINCE/res{n}.bin", siblings.find("PRINCE", n)) for n in (FM_BANK, GUARD_COLORS)),
-            (FM_BANK_FILE, siblings.read(FM_BANK_FILE)),
+            (POP2_BANK_FILE, siblings.read(POP2_BANK_FILE)),
         )
 
     def game(

@@ -9,7 +9,6 @@ from popfs.platforms.dos.formats.index import read_index
 with lazy_imports():
     from popfs.platforms.dos.pop2 import tree
 
-FM_BANK_FILE = "PRESETS.DEF"
 _SAVE_SIZE = 252 + 10 * 9623
 _HALL_SIZES = range(2, 2 + 6 * 29, 29)
 

@@ -11,14 +11,13 @@ from popfs.platforms.dos.formats import picture, plv, sound
 from popfs.platforms.dos.formats.archive import LARGEST, Archive, DatResource
 from popfs.platforms.dos.formats.index import DatIndex
 from popfs.platforms.dos.formats.vga_palette import COLOR_BYTES, VGA
-from popfs.platforms.dos.pop2 import FM_BANK_FILE
 from popfs.platforms.dos.pop2.formats import palettes, row_runs
 from popfs.platforms.dos.pop2.views import texts
 from popfs.platforms.dos.pop2.views.coloring import Coloring
 from popfs.platforms.dos.pop2.views.levels import LEVELS
 from popfs.platforms.dos.views.dat import LEVEL_TAG, DatFile, present
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
-from popfs.platforms.dos.views.sounds import Sounds
+from popfs.platforms.dos.views.sounds import POP2_BANK_FILE, Sounds
 from popfs.tree import Edit, Folder, View, folder_of
 
 with lazy_imports():
@@ -84,8 +83,8 @@ class _Pop2Dat(DatFile):
             tunes=[r for r in resources if sound.is_tune(r.data, version=2)],
             songs=songs,
             fm_songs=songs,
-            bank_file=FM_BANK_FILE,
-            read_bank=partial(self.location.siblings.read, FM_BANK_FILE),
+            bank_file=POP2_BANK_FILE,
+            read_bank=partial(self.location.siblings.read, POP2_BANK_FILE),
         )
 
     @cached_property

@@ -1,11 +1,7 @@
 """The files of `plv/` and `xml/`: levels in the forms that other tools exchange."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
-from typing import TYPE_CHECKING
 
 from popfs.errors import Invalid
 from popfs.lazy import lazy_imports
@@ -16,9 +12,6 @@ from popfs.tree import Edit, Folder, View
 
 with lazy_imports():
     from popfs.platforms.dos.pop1.formats import level_xml
-
-if TYPE_CHECKING:
-    from popfs.platforms.dos.views.levels import GameLevels
 
 
 def _fields(number: int) -> dict[str, str]:
@@ -43,23 +36,20 @@ def _save(level: StoredLevel, data: bytes, fields: Mapping[str, str], *warnings:
     return level.resource.save(data, *warnings)
 
 
-def _plv_view(game: GameLevels, number: int, level: StoredLevel) -> View:
-    number = game.plv_number(number)
+def _plv_view(game: int, title: str, number: int, level: StoredLevel) -> View:
     fields = _fields(number)
     user_data = "".join(f"{name}\0{value}\0" for name, value in fields.items()).encode()
 
     def decode(data: bytes) -> bytes:
-        return plv.encode(
-            plv.Plv(game.game, 1, number, len(fields), checksum(data), data, user_data)
-        )
+        return plv.encode(plv.Plv(game, 1, number, len(fields), checksum(data), data, user_data))
 
     def encode(data: bytes) -> Edit:
         if not data.startswith(plv.MAGIC):
             raise Invalid("this is not a PLV file; JSON belongs in levels/, and bare bytes in raw/")
         saved = plv.decode(data)
-        if saved.game != game.game:
-            raise Invalid(f"this level is for another game than {game.title}")
-        game.codec.summary(saved.level)
+        if saved.game != game:
+            raise Invalid(f"this level is for another game than {title}")
+        level.codec.summary(saved.level)
         texts = saved.user_data.decode("latin-1").split("\0")
         is_sound = saved.checksum == checksum(saved.level)
         warnings = () if is_sound else ("the PLV file's checksum is wrong; it may be damaged",)
@@ -82,9 +72,15 @@ def _xml_view(number: int, level: StoredLevel) -> View:
 
 
 def exchange_folders(
-    game: GameLevels, levels: Callable[[], Iterable[tuple[int, StoredLevel]]]
+    game: int,
+    title: str,
+    plv_number: Callable[[int], int],
+    levels: Callable[[], Iterable[tuple[int, StoredLevel]]],
 ) -> dict[str, Folder]:
-    """`levels` gives each level with its number. Only the first game has an XML form."""
+    """`game` is 1 or 2, and only the first has an XML form.
+
+    `levels` gives each level with its number, and `plv_number` what a PLV file's header calls that.
+    """
 
     def folder(extension: str, view: Callable[[int, StoredLevel], View]) -> Folder:
         return Folder(
@@ -92,5 +88,5 @@ def exchange_folders(
             alternative=True,
         )
 
-    folders = {"plv": folder("plv", partial(_plv_view, game))}
-    return folders | {"xml": folder("xml", _xml_view)} if game.game == 1 else folders
+    folders = {"plv": folder("plv", lambda n, level: _plv_view(game, title, plv_number(n), level))}
+    return folders | {"xml": folder("xml", _xml_view)} if game == 1 else folders

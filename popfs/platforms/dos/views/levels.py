@@ -69,7 +69,7 @@ class GameLevels:
                 yield number, StoredLevel(name, self.codec, resource, painter, rules)
 
         shared = level_folders(lambda: (level for _, level in numbered()))
-        return shared | exchange_folders(self, numbered)
+        return shared | exchange_folders(self.game, self.title, self.plv_number, numbered)
 
     def dat_folders(self, dat: DatFile, resources: Sequence[DatResource]) -> dict[str, Folder]:
         def levels() -> list[tuple[int, str, StoredResource]]:

@@ -19,6 +19,8 @@ with lazy_imports():
     from popfs.media import synth, wav_import
     from popfs.platforms.dos.formats import songs as song_format
 
+POP2_BANK_FILE = "PRESETS.DEF"
+"""Where the second game keeps its FM instruments."""
 _PLAYABLE_RATES = range(2000, 22051)
 _USUAL_RATE = 11000
 _DULL_BELOW = 8000
