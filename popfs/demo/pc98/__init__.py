@@ -1,9 +1,9 @@
 """A game disk and a user disk of our own. They hold no program, so they do not boot."""
 
 from popfs.demo.pc98 import graphics, levels, sound
-from popfs.platforms.pc98 import USER_LABEL
 from popfs.platforms.pc98.disk.containers import DISK_BYTES, new_fdi
 from popfs.platforms.pc98.disk.filesystem import DiskFileSystem, blank_disk
+from popfs.platforms.pc98.disk.signatures import USER_LABEL
 from popfs.platforms.pc98.formats import packing, saves, tiles
 
 _REPLAY = bytes((0, 12, 0x08, 30, 0x09, 8, 0x08, 14, 0x28, 6, 0x02, 4, 0x01, 10))

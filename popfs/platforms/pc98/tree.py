@@ -12,11 +12,11 @@ from popfs.lazy import lazy_imports
 from popfs.levels.folders import level_folders
 from popfs.levels.registry import LEVEL_FORMATS
 from popfs.platforms.base import Game
-from popfs.platforms.pc98 import USER_LABEL
 from popfs.platforms.pc98.disk import damage
 from popfs.platforms.pc98.disk.containers import Container
 from popfs.platforms.pc98.disk.filesystem import is_game_disk
 from popfs.platforms.pc98.disk.game_disk import DiskFile, GameDisk
+from popfs.platforms.pc98.disk.signatures import USER_LABEL
 from popfs.platforms.pc98.formats import catalog
 from popfs.platforms.pc98.formats.catalog import Kind
 from popfs.tree import Folder, Node, StoredResource

@@ -34,7 +34,8 @@ import pathlib, sys
 from tests.support import MemoryImage
 from popfs.platforms import pc98
 assert pc98.open_file("x", bytes(1 << 21), None) is None
-assert not [name for name in sys.modules if name.startswith("popfs.platforms.pc98.")]
+loaded = {name for name in sys.modules if name.startswith("popfs.platforms.pc98.")}
+assert loaded == {"popfs.platforms.pc98.disk", "popfs.platforms.pc98.disk.signatures"}
 image = MemoryImage.load(pathlib.Path(sys.argv[1]))
 assert all(map(image.tree.size, image.views()))
 assert not {"numpy", "PIL", "mido", "ymfm", "soxr"} & set(sys.modules)

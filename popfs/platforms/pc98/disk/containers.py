@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from popfs import limits
 from popfs.errors import Invalid, verify
-from popfs.platforms.pc98 import is_d88
+from popfs.platforms.pc98.disk.signatures import is_d88
 
 SECTOR = 1024
 CYLINDERS, HEADS, TRACK_SECTORS = 77, 2, 8

@@ -17,9 +17,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from popfs.errors import Invalid, NoRoom, NotFound, verify
-from popfs.platforms.pc98 import GAME_LABEL, assumptions
+from popfs.platforms.pc98 import assumptions
 from popfs.platforms.pc98.disk import names
 from popfs.platforms.pc98.disk.containers import SECTOR, SECTORS
+from popfs.platforms.pc98.disk.signatures import GAME_LABEL
 
 TABLE = 1 * SECTOR
 DIRECTORY = 4 * SECTOR
