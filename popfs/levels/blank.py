@@ -2,12 +2,12 @@
 
 import json
 
-from popfs.levels.codec import LevelCodec
 from popfs.levels.model import COLUMNS, links
+from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks
 
 
-def blank_text(codec: LevelCodec) -> bytes:
+def blank_text(codec: NativeCodec) -> bytes:
     """It names no blocks, so that it suits any level's place."""
     has_blocks = isinstance(codec.cells, Blocks)
     door = ["exit", "floor"] if has_blocks else ["exit-left", "exit-right"]

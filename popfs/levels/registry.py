@@ -6,15 +6,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from popfs.levels.codec import LevelCodec
+    from popfs.levels.native_codec import NativeCodec
 
 
 class LevelFormat(NamedTuple):
     """One platform's level format. Its codec is loaded on first use."""
 
-    title: str
-    """Such as "an SNES level"."""
-    codec: Callable[[], LevelCodec]
+    codec: Callable[[], NativeCodec]
 
 
 LEVEL_FORMATS: dict[str, LevelFormat] = {}

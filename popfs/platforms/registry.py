@@ -26,11 +26,11 @@ PLATFORMS = (pc98, snes, pop2, mac, pop1)
 another platform's, or raises `Invalid` if it is its own but cannot be opened."""
 
 LEVEL_FORMATS |= {
-    "pop1-level": LevelFormat("a DOS Prince of Persia 1 level", lambda: pop1_levels.DOS),
-    "pop2-level": LevelFormat("a DOS Prince of Persia 2 level", lambda: pop2_levels.POP2),
-    "mac-level": LevelFormat("a Mac level", lambda: mac_levels.MAC),
-    "pc98-level": LevelFormat("a PC-98 level", lambda: pc98_levels.CODEC),
-    "snes-level": LevelFormat("an SNES level", lambda: snes_levels.CODEC),
+    "pop1-level": LevelFormat(lambda: pop1_levels.DOS),
+    "pop2-level": LevelFormat(lambda: pop2_levels.POP2),
+    "mac-level": LevelFormat(lambda: mac_levels.MAC),
+    "pc98-level": LevelFormat(lambda: pc98_levels.CODEC),
+    "snes-level": LevelFormat(lambda: snes_levels.CODEC),
 }
 
 _ARCHIVES = {

@@ -4,20 +4,15 @@ Rooms, links, events and the start keep their numbers and places. `pieces` reduc
 the ports share, and `block_choice` finds blocks for them where the target has a table of blocks.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from popfs.levels.convert import block_choice, pieces
 from popfs.levels.convert.losses import Losses
 from popfs.levels.model import SIDES, Cell, Event, Guard, Level, Place
+from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks, Guards, Tiles
 from popfs.levels.parts.base import cells_of
 from popfs.levels.parts.events import NOWHERE, fired, listed
-
-if TYPE_CHECKING:
-    from popfs.levels.codec import LevelCodec
 
 _GUARD_COLORS = {1: "teal", 2: "red", 4: "green", 5: "blue", 6: "purple"}
 """The type of guard on the SNES that looks most like each colour of DOS."""
@@ -25,7 +20,7 @@ _COLOR_NUMBERS = {name: number for number, name in _GUARD_COLORS.items()}
 
 
 def convert(
-    source: LevelCodec, data: bytes, target: LevelCodec, stored: bytes
+    source: NativeCodec, data: bytes, target: NativeCodec, stored: bytes
 ) -> tuple[bytes, list[str]]:
     """The level in `data`, written over `stored`, and a warning for each kind of thing lost."""
     level, out = source.summary(data), bytearray(stored)
@@ -58,7 +53,7 @@ def convert(
 
 
 def _cells(
-    source: LevelCodec, data: bytes, target: LevelCodec, out: bytearray, losses: Losses
+    source: NativeCodec, data: bytes, target: NativeCodec, out: bytearray, losses: Losses
 ) -> list[Cell]:
     """The target's cells for all rooms. Blocks that they need are added to `out`."""
     level = source.summary(data)
@@ -76,7 +71,7 @@ def _cells(
 
 
 def _guard(
-    guard: Guard, room: int, source: LevelCodec, target: LevelCodec, losses: Losses
+    guard: Guard, room: int, source: NativeCodec, target: NativeCodec, losses: Losses
 ) -> Guard | None:
     assert isinstance(source.guards, Guards) and isinstance(target.guards, Guards)
     had, has = source.guards.traits, target.guards.traits

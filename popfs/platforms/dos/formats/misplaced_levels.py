@@ -2,7 +2,7 @@
 
 import re
 
-from popfs.levels.registry import LEVEL_FORMATS
+from popfs.levels.titles import LEVEL_TITLES
 from popfs.platforms.dos.formats import plv
 
 _SHORT, _FULL = plv.LEVEL_SIZES[1]
@@ -31,7 +31,7 @@ def why_foreign(data: bytes, wanted: str) -> str | None:
         return "this is a level's text, which belongs in levels/"
     found = _format_of(data)
     if found and found != wanted:
-        this, right = LEVEL_FORMATS[found].title, LEVEL_FORMATS[wanted].title
+        this, right = LEVEL_TITLES[found], LEVEL_TITLES[wanted]
         return f"this looks like {this}, but {right} belongs here"
     return None
 

@@ -1,0 +1,223 @@
+"""A level's bytes to the JSON of its own format and back, put together from `popfs.levels.parts`.
+
+What is stored away from the level, such as its environment on the SNES, is appended to its bytes.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from popfs.errors import Invalid, verify
+from popfs.jsontext import Document, Key, Map, Nullable, Object, OldVersion, source
+from popfs.levels.lint import Check, lint, newly_stranded
+from popfs.levels.model import CELLS, Cell, Level, Room, links
+from popfs.levels.parts.base import LevelDraft, Part, RoomNumbering, Value, cells_of
+from popfs.levels.parts.blocks import Blocks, BlockTable
+from popfs.levels.parts.cells import CellPart
+from popfs.levels.parts.events import COUNT, NOWHERE, Events, EventTable, unwritten
+from popfs.levels.parts.guards import GuardPart
+from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
+from popfs.levels.titles import LEVEL_TITLES
+
+
+@dataclass(frozen=True)
+class NativeCodec:
+    """One platform's level format on its own. `LevelCodec` adds the texts of other ports."""
+
+    name: str
+    """The format's name, as in `LEVEL_TITLES`."""
+
+    sizes: Sequence[int]
+    rooms: RoomNumbering
+    start: StartPoint
+    links: Links
+    cells: CellPart
+    guards: GuardPart
+    events: EventTable
+    room_count: RoomCount | None = None
+
+    more: Sequence[Part] = ()
+    """The rest. With these, the parts must cover every bit. They are stored first."""
+
+    checks: Sequence[Check] = ()
+    """The platform's own lint."""
+
+    entrances: Callable[[Level], Sequence[int]] | None = None
+    """Finds the rooms that the prince can get to without a link, such as by teleport."""
+    older: Sequence[OldVersion] = ()
+    """The earlier versions of its JSON."""
+
+    @cached_property
+    def _parts(self) -> list[Part]:
+        count = [self.room_count] if self.room_count else []
+        return [self.start, *count, self.links, self.cells, self.guards, self.events, *self.more]
+
+    @property
+    def is_first_game(self) -> bool:
+        """Every port of the first game has the same table of events."""
+        return isinstance(self.events, Events)
+
+    @cached_property
+    def block_table(self) -> BlockTable:
+        """For a format whose cells are `Blocks`."""
+        return next(part for part in self.more if isinstance(part, BlockTable))
+
+    @cached_property
+    def _room(self) -> Object:
+        room = {name: key for part in self._parts for name, key in part.room_keys.items()}
+        guards = {name: room.pop(name) for name in list(room) if "guard" in name}
+        return Object(room | guards, inline=False)
+
+    @cached_property
+    def document(self) -> Document:
+        extra = {name: key for part in self._parts for name, key in part.extra_keys.items()}
+        keys = {name: key for part in self._parts for name, key in part.keys.items()}
+        rooms = Map(Nullable(self._room), self.rooms.numbers, "room")
+        # What fits on a line goes above the rooms, where it will be found.
+        first = {name: key for name, key in keys.items() if key.shape.simple or name == "start"}
+        keys = (
+            first | {"rooms": Key(rooms, "Every room, used or not. One of null is cleared.")} | keys
+        )
+        help = "Bytes with no known meaning. Whatever is left out stays as stored."
+        keys["extra"] = Key(Object(extra, inline=False), help, optional=True)
+        return Document(self.name, LEVEL_TITLES[self.name], keys, self.older, LEVEL_TITLES)
+
+    @property
+    def schemas(self) -> dict[str, Callable[[], bytes]]:
+        """This format's entry for `Game.schemas`."""
+        return self.document.schemas
+
+    @cached_property
+    def summary(self) -> Callable[[bytes], Level]:
+        """What a level's bytes mean. One save asks about the same bytes several times."""
+        return lru_cache(4)(self._summary)
+
+    def _summary(self, data: bytes) -> Level:
+        if len(data) not in self.sizes:
+            sizes = " or ".join(f"{size:,}" for size in self.sizes)
+            raise Invalid(f"{self.document.title} has {sizes} bytes, not {len(data):,}")
+        cells = self.cells.read(data)
+        tables = [part for part in self._parts if isinstance(part, GuardPart)]
+        rooms = {}
+        for number in self.rooms.numbers:
+            guards = [guard for table in tables for guard in table.read(data, number)]
+            rooms[number] = Room(
+                number,
+                self.links.read(data, number),
+                cells[cells_of(number)],
+                [guard for guard in guards if guard.is_inside],
+                [guard for guard in guards if not guard.is_inside],
+            )
+        count = data[self.room_count.offset] if self.room_count else None
+        level = Level(rooms, self.start.read(data), self.events.read(data), count)
+        return replace(level, entrances=self.entrances(level)) if self.entrances else level
+
+    def lint(self, data: bytes) -> list[str]:
+        return lint(self.summary(data), self.checks)
+
+    def text(self, data: bytes) -> bytes:
+        return self.document.write(self._value(data))
+
+    @cached_property
+    def _value(self) -> Callable[[bytes], Value]:
+        """What a level's JSON shows. A save verifies it, and then shows it. Do not change it."""
+        return lru_cache(1)(self._new_value)
+
+    def _new_value(self, data: bytes) -> Value:
+        summary = self.summary(data)
+        level: Value = {"rooms": {number: {} for number in self.rooms.numbers}, "extra": {}}
+        for part in self._parts:
+            part.show(data, summary, level)
+        return level
+
+    def parse_alone(self, text: bytes) -> tuple[bytes, list[str]]:
+        """The level that `text` describes when there is no stored one, and warnings."""
+        return self.parse_native(text, self._bare(), is_whole=True)
+
+    def _bare(self) -> bytes:
+        """Bytes for a text to be stored over when it has no level of its own here."""
+        out = bytearray(max(self.sizes))
+        self.events.write_all(out, [NOWHERE] * COUNT)
+        if isinstance(self.cells, Blocks):
+            for number, kind in enumerate(self.cells.all_kinds):
+                ground = kind if kind in ("empty", "wall") else "floor"
+                self.block_table.define(out, number, kind, ground, 0)
+        return bytes(out)
+
+    def _cleared_room(self) -> Value:
+        keys = {name: value for part in self._parts for name, value in part.cleared.items()}
+        return self._room.parse(source.parse(json.dumps(keys))[0])
+
+    def parse_native(
+        self, text: bytes, stored: bytes, is_whole: bool = False
+    ) -> tuple[bytes, list[str]]:
+        """A text in this format, over `stored`. With `is_whole`, rooms left out are cleared."""
+        draft = LevelDraft(stored, self.summary(stored), bytearray(stored))
+        with self.document.reading(text) as level:
+            level.setdefault("extra", {})
+            missing = [number for number in self.rooms.numbers if number not in level["rooms"]]
+            rooms = level["rooms"] | dict.fromkeys(missing if is_whole else ())
+            level["rooms"] = {n: room or self._cleared_room() for n, room in rooms.items()}
+            if is_whole and self.room_count:
+                level.setdefault("rooms_in_use", self.rooms.count)
+            for part in sorted(self._parts, key=lambda part: part not in self.more):
+                part.store(level, draft)
+        data = bytes(draft.out)
+        again = self._value(data)
+        fate = "are cleared" if is_whole else "stay as stored"
+        left_out = [f"rooms that are left out {fate}: {str(missing)[1:-1]}"] if missing else []
+        draft.warnings += left_out
+        after = self.summary(data)
+        draft.warnings += unwritten(level["events"].keys(), draft.before, after)
+        for number in sorted(level["events"].keys() - again["events"].keys()):
+            event = level["events"].pop(number)
+            verify(_holds(after.events[number].target._asdict(), event), f"event {number}")
+            draft.warnings.append(
+                f"event {number} is stored, but will not be listed until a button fires it"
+            )
+        verify(_holds(level, again), "the level")
+        if is_whole:
+            # The other warnings compare with `stored`, which is no real level.
+            return data, left_out
+        return data, [*draft.warnings, *newly_stranded(draft.before, after)]
+
+    def build(self, level: Level, blank: bytes, **settings: object) -> bytes:
+        """The bytes of `level`, written over those of `blank`. Rooms that it lacks are emptied.
+
+        `settings` are further keys of the JSON, such as a PoP2 level's environment.
+        """
+        unused = Room(0, links(0, 0, 0, 0), [Cell("empty")] * CELLS)
+        rooms = {number: level.rooms.get(number, unused) for number in self.rooms.numbers}
+        text: Value = {
+            "format": self.document.format,
+            "start": level.start and level.start._asdict(),
+            "rooms": {
+                number: {"links": room.links, "tiles": self.cells.describe(room.cells, blank)}
+                | self.guards.describe(room.guards)
+                for number, room in rooms.items()
+            },
+            "events": {
+                number: self.events.describe(event)
+                for number, event in enumerate(level.events)
+                if level.cell(event.target)
+            },
+        }
+        if self.room_count:
+            text["rooms_in_use"] = level.room_count or max(level.rooms)
+        return self.parse_native(json.dumps(text | settings).encode(), blank)[0]
+
+
+def _holds(wanted: Any, found: Any) -> bool:
+    """Whether all that was written is found again. Keys that were left out may be anything."""
+    if wanted == found:
+        return True
+    if isinstance(wanted, dict) and isinstance(found, dict):
+        return all(
+            key == "extra" or (key in found and _holds(item, found[key]))
+            for key, item in wanted.items()
+        )
+    if isinstance(wanted, list) and isinstance(found, list) and len(wanted) == len(found):
+        return all(map(_holds, wanted, found))
+    return False
