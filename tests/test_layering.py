@@ -2,7 +2,10 @@
 
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
+
+import pytest
 
 SOURCE = Path(__file__).parents[1] / "popfs"
 LAYERS = ["cli", "demo", "fuse", "image", "layers", "platforms", "levels", "media", "jsontext"]
@@ -33,6 +36,29 @@ def test_layers():
             mac_uses_dos = place[1] == "mac" and target[2] == "dos" and "formats" in target
             assert mac_uses_dos or place[1] in (target[2], "registry.py"), (place, target)
             assert "formats" not in place or "views" not in target, (place, target)
+
+
+def module_name(file):
+    parts = file.relative_to(SOURCE.parent).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")
+
+
+def imported_modules(file, modules):
+    """`from a import b` imports the module a.b if there is one, and otherwise a."""
+    for target in imports(ast.parse(file.read_text())):
+        name = ".".join(target)
+        yield name if name in modules else name.rpartition(".")[0]
+
+
+def test_no_cycle_between_files():
+    """Lazy imports count, and so do those under TYPE_CHECKING."""
+    files = {module_name(file): file for file in sorted(SOURCE.rglob("*.py"))}
+    graph = {name: sorted(imported_modules(file, files)) for name, file in files.items()}
+    assert "popfs.levels.convert" in graph["popfs.levels.codec"], "a lazy import was missed"
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))
 
 
 def test_no_function_imports():
