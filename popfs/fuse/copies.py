@@ -6,7 +6,7 @@ PAUSE_SECONDS = 3.0
 
 
 class Copies:
-    """The saves of each process that is in the middle of a copy, by their numbers in the history."""
+    """The saves of each process that is copying, by their numbers in the history."""
 
     def __init__(self) -> None:
         self._saves: dict[int, tuple[frozenset[int], float]] = {}

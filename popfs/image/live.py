@@ -16,11 +16,11 @@ from popfs.image.about import added_to_root
 from popfs.image.external_changes import ExternalChangeBackup
 from popfs.image.history.index import digest_of
 from popfs.image.past import Past
-from popfs.image.timeline import Timeline
-from popfs.image.units import changes_to_json, differs
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.image.source import Source
 from popfs.image.storage import Files, Storage
+from popfs.image.timeline import Timeline
+from popfs.image.units import changes_to_json, differs
 from popfs.tree import Cache, Node, Tree, View, folder_of
 
 Change = Callable[[Snapshot], Outcome]
@@ -220,7 +220,7 @@ class LiveImage:
         return self._reopen(source, outcome), self.storage.by_history_name(old), new
 
     def _reopen(self, result: Source, outcome: Outcome) -> LoadedImage:
-        """The check before every commit: open the bytes for the disk, and look at what was saved."""
+        """The check before every commit: opened as on disk, the result must show what was saved."""
         try:
             after = self._lay_out(result.reopened(), 0, self.loaded.foreign_changes)
         except PopfsError as error:
@@ -249,7 +249,9 @@ class LiveImage:
         if not new:
             return Saved(None, outcome.warnings)
         number = self.past.index().next_number
-        warnings = self.storage.commit(description, old, new, None, changes_to_json(outcome.changes))
+        warnings = self.storage.commit(
+            description, old, new, None, changes_to_json(outcome.changes)
+        )
         self.loaded = replace(after, changed_ns=time.time_ns())
         return Saved(number, (*outcome.warnings, *warnings))
 

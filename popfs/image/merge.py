@@ -63,8 +63,8 @@ def merge(
     """Compare the units at `paths`, and store theirs wherever `takes` says so.
 
     Of several paths of one unit, the first that differs decides, unless it is a raw file that is
-    not taken. Where one has agreed, a raw file differs only in how it is stored, and is taken
-    only if ours alone has changed. `was_theirs` tells whether a value of ours is one that theirs once had.
+    not taken. Once a path has agreed, the raw file differs only in how the unit is stored, and is
+    taken only if ours alone has changed. `was_theirs` tells if theirs once had a value of ours.
     """
     merged = Merged(Outcome(ours))
     decided: set[Unit] = set()

@@ -55,7 +55,9 @@ def overwritten_parts(now: Snapshot, saved: Snapshot, path: str, timeline: Timel
     settled: set[str] = set()
     for step, through in few(changes):
         if then := step.before():
-            found = [p for p in _put_back(then.tree, now.tree, saved.tree, shown) if p not in settled]
+            found = [
+                p for p in _put_back(then.tree, now.tree, saved.tree, shown) if p not in settled
+            ]
             settled.update(found)
             if found and through != path:
                 parts |= dict.fromkeys(found)

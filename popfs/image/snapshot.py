@@ -10,8 +10,8 @@ from typing import TypeVar
 from popfs import limits, platforms
 from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, ReadOnly, at, verify
 from popfs.image.progress import ShowProgress, untracked
-from popfs.lazy import lazy_imports
 from popfs.image.units import COLORS, Changes, unit_at
+from popfs.lazy import lazy_imports
 from popfs.media.palette_json import PaletteView
 from popfs.platforms.base import HostFiles
 from popfs.text import counted

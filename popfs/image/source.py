@@ -10,9 +10,9 @@ from itertools import product
 from pathlib import Path
 from typing import NoReturn
 
-from popfs import platforms
+from popfs import limits, platforms
 from popfs.errors import Invalid, NotFound, PopfsError, ReadOnly, at, on_host
-from popfs.image.host import HostFolder, is_within
+from popfs.image.host import HostFolder, enforce_file_size, is_within
 from popfs.layers.layer import GameFiles
 from popfs.layers.opening import open_layers
 from popfs.lazy import lazy_imports
@@ -99,6 +99,15 @@ class Source:
         host = layer.bottom
         assert isinstance(host, HostFolder)
         return replace(self, host=host, files=self.files._replace(layer=layer))
+
+    def reopened(self) -> Source:
+        """After `after`: what opening the new host files would give, under the same limits."""
+        for name, data in self.host.edits.items():
+            enforce_file_size(name, data)
+        if not self.host_name:
+            held = sum(map(len, self.host.contents().values()))
+            limits.enforce(held, limits.FOLDER_BYTES, "bytes of game files")
+        return self.of(self.path, self.host, self.host_name, self.base)
 
     def changed(self) -> Source | None:
         """The state now, or None if all that was read still holds."""

@@ -132,7 +132,9 @@ class Storage:
             warnings = self._end_interrupted()
             for name in new:
                 atomic.ensure_replaceable(self.real_path(name))
-            intent, more = self.history.begin(old, new, description, self.next_origin, undoes, changes)
+            intent, more = self.history.begin(
+                old, new, description, self.next_origin, undoes, changes
+            )
             try:
                 self._replace(old, new)
             except BaseException:

@@ -112,5 +112,3 @@ class FrameSheet:
                     continue
                 canvas.paste(picture, x, y + (height - frame.height) * self.growth.is_upward)
         return canvas.picture()
-
-

@@ -135,7 +135,9 @@ def overlap(old: Picture | None, width: int, height: int) -> tuple[Bytes, Mask]:
 class _Fitting:
     """Arrays have one entry a pixel, except `table` and `is_clear`, which have one an index."""
 
-    def __init__(self, png: Png, palette: Palette, old: Picture | None, reserved: Collection[int]) -> None:
+    def __init__(
+        self, png: Png, palette: Palette, old: Picture | None, reserved: Collection[int]
+    ) -> None:
         self.png = png
         self.is_reserved = _marked(reserved)
         self.count = len(palette.colors)
@@ -179,7 +181,9 @@ class _Fitting:
         settle(self.covered & np.where(clear, was_clear, same), self.old)
         if len(clear_indices):
             settle(clear, np.full_like(self.result, clear_indices[0]))
-        opaque_indices = np.flatnonzero(allowed & ~self.is_clear & ~self.is_reserved).astype(np.uint8)
+        opaque_indices = np.flatnonzero(allowed & ~self.is_clear & ~self.is_reserved).astype(
+            np.uint8
+        )
         paints = self.table[opaque_indices]
         if not self.paint_is_opaque:
             for index in clear_indices[

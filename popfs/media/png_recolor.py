@@ -155,7 +155,7 @@ class _Evidence:
         self.one, self.other = side(one, *tables), side(other, *tables[::-1])
 
     def lead_of_other(self) -> float:
-        """From -1 to 1: how many more of the recoloured pixels are unpainted if `other` is right."""
+        """From -1 to 1: how many more recoloured pixels are unpainted if `other` is right."""
         more = int(self.other.unpainted.sum()) - int(self.one.unpainted.sum())
         return more / max(int(self.recolored.sum()), 1)
 
@@ -168,13 +168,17 @@ class _Evidence:
         return self.lead_of_other() > _SLIGHT_LEAD
 
 
-def _best_fit(png: Png, present: Palette, others: Sequence[Palette], old: Picture | None) -> Palette:
+def _best_fit(
+    png: Png, present: Palette, others: Sequence[Palette], old: Picture | None
+) -> Palette:
     """`others` come newest first. All but the first must fit clearly better to be taken."""
     best = present
     for number, other in enumerate(dict.fromkeys(others)):
         evidence = _Evidence(png, best, other, old)
         lead = evidence.lead_of_other()
-        if lead > _CLEAR_LEAD or (lead >= -_CLEAR_LEAD and not number and evidence.leans_to_other()):
+        if lead > _CLEAR_LEAD or (
+            lead >= -_CLEAR_LEAD and not number and evidence.leans_to_other()
+        ):
             best = other
     return best
 
@@ -188,10 +192,11 @@ def _in_extracted_colors(evidence: _Evidence, read_in: Callable[[Palette], Readi
         # paints each of three or more colours over with just the one that replaced it.
         changed = set(evidence.indices[evidence.recolored].tolist())
         shows_all = len(changed) > 2 and changed == set(evidence.indices[newer.unpainted].tolist())
-        chosen, rival, when, is_sure = newer, earlier, "after", newer.own_colors or shows_all
+        chosen, rival, when = newer, earlier, "after"
+        is_sure = bool(newer.own_colors or shows_all)
     else:
         chosen, rival, when = earlier, newer, "before"
-        is_sure = earlier.own_colors or (shows_earlier and not shows_newer)
+        is_sure = bool(earlier.own_colors or (shows_earlier and not shows_newer))
     reading = read_in(chosen.palette)
     if is_sure or read_in(rival.palette).picture == reading.picture:
         return reading

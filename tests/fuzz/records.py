@@ -4,12 +4,17 @@ import json
 import os
 import tempfile
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
+from popfs import demo
 from popfs.image.history.store import History
-from popfs.image.transfer import manifest
+from popfs.image.live import LiveImage
+from popfs.image.transfer import extracting, importing, manifest
 from tests.fuzz import checks
+
+demo_files = cache(demo.demo_files)
 
 
 @contextmanager
@@ -58,13 +63,27 @@ def with_manifest(_, data):
     with _state_folder() as home:
         (home / manifest.PATH).parent.mkdir()
         (home / manifest.PATH).write_bytes(data)
-        found = manifest.load_manifest(home)
-        manifest.save_manifest(home, found)
-        assert manifest.load_manifest(home).keys() == found.keys()
+        (image := home / "LEVELS.DAT").write_bytes(demo_files()["dos/LEVELS.DAT"])
+        live = LiveImage(image)
+        (home / "levels").mkdir()
+        (home / "levels/01.json").write_bytes(live.loaded.tree.read("levels/01.json"))
+        with checks.refusals():
+            importing.import_folder(live, home)
+            assert isinstance(manifest.load_manifest(home), manifest.Manifest)
+        assert image.read_bytes() == demo_files()["dos/LEVELS.DAT"]
 
 
-def manifest_seed(_):
-    record = manifest.Record("0" * 64, "1" * 64, b"abc", ["2" * 64], "3" * 64, True, 2, ("a", "b"))
+def manifest_seed(version):
+    if version == 1:
+        files = {"levels/01.json": "0" * 64}
+        more = {"colors": {"616263": [*files]}, "earlier": {"levels/01.json": ["2" * 64]}}
+        more |= {"outdated": files, "edits": [*files], "turns": {"levels/01.json": 2}, "cells": {}}
+        return json.dumps(
+            {"format": "popfs-manifest/1", "files": files, "views": {}} | more
+        ).encode()
     with _state_folder() as home:
-        manifest.save_manifest(home, {"levels/01.json": record})
-        return (home / manifest.PATH).read_bytes()
+        (image := home / "LEVELS.DAT").write_bytes(demo_files()["dos/LEVELS.DAT"])
+        extracting.extract(live := LiveImage(image), home / "work", ["levels/01.json"])
+        (home / "work/levels/01.json").write_bytes(live.loaded.tree.read("levels/02.json"))
+        importing.import_folder(live, home / "work")
+        return (home / "work" / manifest.PATH).read_bytes()

@@ -333,6 +333,6 @@ TARGETS = {
     # What popfs keeps for itself.
     "history": choosing(lambda: [None], records.with_index, records.index_seed, is_json=True),
     "manifest": choosing(
-        lambda: [None], records.with_manifest, records.manifest_seed, is_json=True
+        lambda: [1, 2], records.with_manifest, records.manifest_seed, is_json=True
     ),
 }

@@ -5,14 +5,20 @@ import io
 import pytest
 from PIL import Image
 
-from popfs.media.picture import Palette, Picture
+from popfs.media.picture import KnownColors, Palette, Picture
 from popfs.media.png import write_png
 from popfs.media.png_read import read_png
-from popfs.media.png_recolor import fit_saved
+from popfs.media.png_recolor import read_saved
 from tests.media.test_png_import import BLACK, BLUE, COLORS, OLD, RED, WHITE, line, saved
 
 GREEN = (0, 99, 0)
-EXTRACTED = b"".join(map(bytes, COLORS.colors))
+EXTRACTED = KnownColors(extracted=COLORS.colors)
+RECORDED = KnownColors(others=lambda: [COLORS.colors])
+UNKNOWN = KnownColors()
+
+
+def fit_saved(png, present, old, known=UNKNOWN):
+    return read_saved(png, present, old, known)[:2]
 
 
 def recolored(**entries):

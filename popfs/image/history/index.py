@@ -103,7 +103,7 @@ class HistoryIndex:
             raise NewerFormat if is_newer else ValueError
         states = [State(**state) for state in document["states"]]
         tables = document["written"], document["sizes"], document.get("bases", {})
-        index = cls(states, *map(dict, tables), dict(document.get("changes", {})))
+        index = cls(states, *map(dict, (*tables, document.get("changes", {}))))
         if not (
             all(map(State.is_sound, states))
             and all(type(size) is int for size in index.sizes.values())

@@ -9,10 +9,10 @@ from popfs.image.live import LiveImage
 from popfs.image.snapshot import Snapshot
 from popfs.image.transfer.describing import details
 from popfs.image.units import overlaps_any
-from popfs.media.png_view import PictureView
 from popfs.layers.layer import GameFiles
 from popfs.layers.overlay import Overlay
 from popfs.layers.replaced import ReplacedFiles
+from popfs.media.png_view import PictureView
 from popfs.tree import Cache, Folder, Tree, Unit, View, folder_of
 
 
@@ -50,7 +50,12 @@ def _views(tree: Tree) -> dict[str, View]:
 
 
 def _unreadability(view: View) -> tuple[bool, bool, bool, int]:
-    return view.is_raw, not (view.is_json or isinstance(view, PictureView)), view.size is not None, view.order
+    return (
+        view.is_raw,
+        not (view.is_json or isinstance(view, PictureView)),
+        view.size is not None,
+        view.order,
+    )
 
 
 def compare(old: GameFiles | None, new: GameFiles | None) -> list[Change]:

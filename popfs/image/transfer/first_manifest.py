@@ -73,7 +73,9 @@ def _units(folder: FolderState, document: Any) -> Iterator[tuple[Shown, _Record,
 
 def _with_units(folder: FolderState, game: Snapshot, units: list[Shown]) -> Snapshot:
     contents = {file: folder.read(file) for file, _, _ in units}
-    cells = {f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}}
+    cells = {
+        f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}
+    }
     for unit in units:
         data = cells[unit.file].get(unit.path) if unit.is_cell else contents[unit.file]
         with suppress(PopfsError):

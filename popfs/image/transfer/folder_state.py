@@ -128,7 +128,9 @@ class FolderState:
         steps, files = [], self.manifest.game
         for age, step in enumerate(self.manifest.steps):
             before = partial(self._open_earlier, files := files | step["files"])
-            steps.append(Step(cache(before), changes_from_json(step["changes"]), "", age < same_copy))
+            steps.append(
+                Step(cache(before), changes_from_json(step["changes"]), "", age < same_copy)
+            )
         return Timeline(steps, older)
 
     def _open_earlier(self, files: dict[str, str]) -> Snapshot | None:
@@ -139,7 +141,9 @@ class FolderState:
     def paths_for(self, units: Iterable[Shown]) -> list[str]:
         """The paths by which `merge` compares these units."""
         tree = self.game.tree
-        edited = {p for each in self.manifest.edits.values() for q in each for p in exact_paths(tree, q)}
+        edited = {
+            p for each in self.manifest.edits.values() for q in each for p in exact_paths(tree, q)
+        }
         return merge_order(tree, (p for u in units for p in exact_paths(tree, u.path)), edited)
 
     def differing(self, other: Snapshot, files: Iterable[str]) -> list[Shown]:
@@ -155,7 +159,9 @@ class FolderState:
         """Whether the image's `value` at `path` is one that an earlier state of the folder had."""
         views = (entry.split(" ", 2) for entry in self.manifest.earlier_views.get(path, ()))
         return _digest_of_value(keys, value) in self.manifest.earlier.get(path, ()) or any(
-            view_digest(self.image.tree, rest[-1], rest[0]) == digest for digest, *rest in views if rest
+            view_digest(self.image.tree, rest[-1], rest[0]) == digest
+            for digest, *rest in views
+            if rest
         )
 
     def follow_image(self, files: Collection[str]) -> list[str]:
@@ -170,7 +176,9 @@ class FolderState:
         for each in self.differing(image, [file for file in self.files if file not in files]):
             unit, path = unit_at(tree, each.path), exact_paths(tree, each.path)[-1]
             is_edit = each.path in self.manifest.edits.get(each.file, ())
-            if is_edit and any(self.once_had(path, *v) for v in values_at(image.tree, path).items()):
+            if is_edit and any(
+                self.once_had(path, *v) for v in values_at(image.tree, path).items()
+            ):
                 waiting.add(unit)
             if unit in waiting or units.isdisjoint({unit, Unit(unit.resource)}):
                 kept.append(each)
@@ -181,10 +189,14 @@ class FolderState:
             again = [e for e in wanted if not overlaps_any(unit_at(image.tree, e.path), waiting)]
             for source, paths in (self.game, self.paths_for(kept)), (image, self.paths_for(again)):
                 with at(f"{self.root} cannot hold files of both games; use a new folder"):
-                    game = merge(game, game, source, paths, lambda path, side: True).outcome.snapshot
+                    game = merge(
+                        game, game, source, paths, lambda path, side: True
+                    ).outcome.snapshot
         changed = (unit_at(tree, each.path) for each in self.differing(game, self.files))
         self.move_to(game, dict.fromkeys(changed, "'popfs extract'"))
-        why = "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
+        why = (
+            "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
+        )
         return [f"{name} {why}" for name in named(outdated).values()]
 
     def move_to(self, game: Snapshot, changes: Changes) -> None:

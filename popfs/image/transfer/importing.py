@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from popfs.errors import Invalid, NoRoom, NotFound, PopfsError
+from popfs.errors import Invalid, NotFound, PopfsError
 from popfs.image import save_rule
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
@@ -33,7 +33,7 @@ from popfs.image.transfer.opening import opened_folder, recall_history
 from popfs.image.units import COLORS, differs, overlaps_any, unit_at
 from popfs.media.png import compressed
 from popfs.text import counted, listed
-from popfs.tree import Unit, View
+from popfs.tree import View
 
 
 @dataclass
@@ -96,7 +96,9 @@ class _Import:
             saved = save_rule.save(
                 now, path, self._edited[file], Timeline(so_far, past), extracted_in=colors
             )
-            units = [u for u in shown_by(now.tree, [file]) if unit_at(now.tree, u.path) in saved.changes]
+            units = [
+                u for u in shown_by(now.tree, [file]) if unit_at(now.tree, u.path) in saved.changes
+            ]
             self._refuse_rivals(units, now, saved.snapshot)
             self._written += units
             outcome = outcome.followed_by(saved, file)
@@ -134,7 +136,7 @@ class _Import:
         paths = folder.paths_for(shown_by(tree, folder.files))
         if base is folder.image:
             taken = (exact_paths(tree, unit.path)[-1] for unit in self._written)
-            return Merged(Outcome(theirs, (), edits.changes), dict.fromkeys(taken, {Side.THEIRS}))
+            return Merged(Outcome(theirs, (), edits.changes), {p: {Side.THEIRS} for p in taken})
         if gone := [unit.file for unit in self._written if not theirs.tree.find(unit.path)]:
             raise Invalid("another edited file renames it; import them one at a time", gone[0])
 
@@ -143,7 +145,11 @@ class _Import:
             is_edited = path in edited and not (isinstance(view, View) and view.is_settings)
             is_raw = isinstance(view, View) and view.is_raw
             # A raw file can hold other units, which only the image has changed.
-            return take_all or is_edited or side is not Side.OURS and not (side is Side.BOTH and is_raw)
+            return (
+                take_all
+                or is_edited
+                or (side is not Side.OURS and not (side is Side.BOTH and is_raw))
+            )
 
         return merge(base, folder.image, theirs, paths, takes, folder.once_had, self._track)
 
@@ -163,7 +169,12 @@ class _Import:
         }
         self.result.paths = [*named(stored)]
         self._warn(
-            (u for u, sides in stored.items() if Side.BOTH in sides or (Side.OURS in sides and u.file in self._edited and not take_all)),
+            (
+                u
+                for u, sides in stored.items()
+                if Side.BOTH in sides
+                or (Side.OURS in sides and u.file in self._edited and not take_all)
+            ),
             REPLACES,
         )
         self._warn(

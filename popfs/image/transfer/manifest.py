@@ -25,7 +25,7 @@ from popfs.tree import Cache
 FORMAT, FIRST_FORMAT = "popfs-manifest/2", "popfs-manifest/1"
 PATH, _STATES = f"{ABOUT}/manifest.json", f"{ABOUT}/states"
 _GIT_IGNORES = {
-    f"{ABOUT}/.gitignore": b"# The manifest describes this copy of the folder only.\nmanifest.json\n",
+    f"{ABOUT}/.gitignore": b"# The manifest describes only this copy.\nmanifest.json\n",
     f"{_STATES}/.gitignore": b"# These are copies of the game, for this folder only.\n*\n",
 }
 
@@ -95,7 +95,9 @@ def load_manifest(root: Path) -> Manifest | dict[str, Any]:
         return manifest
 
 
-def save_manifest(root: Path, manifest: Manifest, contents: Mapping[str, tuple[str, bytes]]) -> None:
+def save_manifest(
+    root: Path, manifest: Manifest, contents: Mapping[str, tuple[str, bytes]]
+) -> None:
     """`contents` has, by digest, the name and bytes of each game file that `states/` may lack."""
     versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)
     states = manifest.game, *(step["files"] for step in manifest.steps)
@@ -113,7 +115,9 @@ def save_manifest(root: Path, manifest: Manifest, contents: Mapping[str, tuple[s
             if folder.is_symlink():
                 raise Invalid("a symbolic link, which popfs will not follow", str(folder))
             folder.mkdir(exist_ok=True)
-        write_durably(new | {root / n: t for n, t in _GIT_IGNORES.items() if not (root / n).exists()})
+        write_durably(
+            new | {root / n: t for n, t in _GIT_IGNORES.items() if not (root / n).exists()}
+        )
         write_durably({root / PATH: json.dumps({"format": FORMAT, **vars(manifest)}).encode()})
     versions.remove_unlisted(index)
 
@@ -134,7 +138,10 @@ class _KeptFiles(ReplacedFiles):
 
 
 def open_state(
-    root: Path, manifest: Manifest, files: Mapping[str, str], at_hand: Mapping[str, tuple[str, bytes]]
+    root: Path,
+    manifest: Manifest,
+    files: Mapping[str, str],
+    at_hand: Mapping[str, tuple[str, bytes]],
 ) -> Snapshot:
     """The game whose files have these digests. Those `at_hand` need not be unpacked."""
     versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)

@@ -1,28 +1,19 @@
 """Opening an extracted folder, which may have no state yet, as in a git clone."""
 
-import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from popfs.errors import Invalid, NotFound, PopfsError
-from popfs.image import save_rule
+from popfs.errors import Invalid, NotFound
 from popfs.image.about import ABOUT
-from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
-from popfs.image.snapshot import Snapshot
-from popfs.image.timeline import Timeline
-from popfs.image.transfer.folder_files import Shown, exact_paths, named, shown_by, target_of
-from popfs.image.transfer.folder_state import FolderState, view_digest
+from popfs.image.transfer.folder_files import shown_by
+from popfs.image.transfer.folder_state import FolderState
 from popfs.image.transfer.manifest import Manifest, load_manifest, reading
 from popfs.image.units import differs, unit_at
 from popfs.lazy import lazy_imports
-from popfs.media.picture import KnownColors
-from popfs.media.png import write_png
-from popfs.media.sheet_view import SheetView
 
 with lazy_imports():
     from popfs.image.transfer import first_manifest
@@ -76,5 +67,3 @@ def recall_history(folder: FolderState, image: LiveImage, unknown: Mapping[str, 
     folder.game = game
     folder.move_to(game, {})
     return count
-
-

@@ -125,7 +125,9 @@ class _Pop1Dat(DatFile):
                 "raw": self.raw_folder(),
                 **LEVELS.dat_folders(self, kinds[Kind.LEVEL]),
                 "png": Folder(self._pngs) if has_pictures else None,
-                "sheets": self.sheets(self._pngs, self._set_of, _SAME_SCENERY) if has_pictures else None,
+                "sheets": self.sheets(self._pngs, self._set_of, _SAME_SCENERY)
+                if has_pictures
+                else None,
                 **self.sounds.folders(),
                 "palettes": self.folder(
                     ".json",

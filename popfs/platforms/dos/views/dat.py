@@ -124,7 +124,10 @@ class DatFile(ABC):
         )
 
     def sheets(
-        self, pngs: Callable[[], Mapping[str, Node]], set_of: Callable[[int], str], other_labels: Mapping[str, str] = {}
+        self,
+        pngs: Callable[[], Mapping[str, Node]],
+        set_of: Callable[[int], str],
+        other_labels: Mapping[str, str] = {},
     ) -> Folder:
         """A sheet for each set of pictures. `set_of` names the set of a picture's ID."""
 

@@ -7,9 +7,9 @@ from functools import partial
 
 from popfs.errors import PopfsError, at
 from popfs.media.frame_grid import Growth
-from popfs.media.sheet_view import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import png_view
+from popfs.media.sheet_view import sheet_entries
 from popfs.platforms.pc98 import assumptions
 from popfs.platforms.pc98.disk.game_disk import DiskFile
 from popfs.platforms.pc98.formats import albums, blocks, fonts, packing, pictures, sprites, tiles

@@ -10,10 +10,10 @@ from operator import gt
 from popfs.errors import Invalid
 from popfs.lazy import lazy_imports
 from popfs.media.frame_grid import Growth
-from popfs.media.sheet_view import sheet_entries
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import Fit, png_view
 from popfs.media.sheet import Sheet
+from popfs.media.sheet_view import sheet_entries
 from popfs.platforms.snes.formats import columns, sprites, tiled_pictures
 from popfs.platforms.snes.formats.catalog import (
     ENDING_FONT,
