@@ -64,8 +64,9 @@ def overwritten_parts(now: Snapshot, saved: Snapshot, path: str, timeline: Timel
                 sources[through] = None
     if not parts:
         return []
-    what = f"this takes back a newer change to {shown}, made through {listed([*sources], 3)}"
-    return [f"{what} ({listed([*parts], 4, '; ')}); {_ADVICE}"]
+    through = "" if [*sources] == [shown] else f", made through {listed([*sources], 3)}"
+    where = listed([*parts], 4, "; ")
+    return [f"this takes back a newer change to {shown}{through} ({where}); {_ADVICE}"]
 
 
 def _most_readable(now: Snapshot, path: str, view: View) -> str:

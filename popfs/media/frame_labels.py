@@ -28,22 +28,40 @@ def find_cells(sheet: FrameSheet, png: Png) -> tuple[FrameGrid, Sequence[Cell], 
     """The file's grid and its cells, and warnings."""
     rgb = np.frombuffer(png.rgba, np.uint8).reshape(png.height, png.width, 4)[:, :, :3]
     own = [cell.label for cell in sheet.cells]
-    if grid := sheet.grid.with_size(png.width, png.height):
-        labels = _labels(rgb, grid)
-        if len(labels) == len(own):
-            if all(found in (None, label) for found, label in zip(labels, own, strict=True)):
-                return grid, sheet.cells, []
-            if not any(cell.path for cell in _by_labels(sheet, labels)):
-                warning = "its labels are those of other frames, so the cells went by their places"
-                return grid, list(map(Cell, map(str, labels), sheet.frames)), [warning]
-    for grid in _grids(png):
-        labels = _labels(rgb, grid)
-        if any(cell.path for cell in _by_labels(sheet, labels)):
-            return _relabelled(sheet, replace(grid, count=len(labels)), labels)
+    usual = sheet.grid.with_size(png.width, png.height)
+    if usual and _labels(rgb, usual) == own:
+        return usual, sheet.cells, []
+    # A picture's size can suit several grids. On the right one, the most labels can be read.
+    readings = [(grid, _labels(rgb, grid)) for grid in filter(None, (usual, *_grids(png)))]
+    grid, labels = max(readings, key=lambda each: sum(map(bool, each[1])), default=(None, []))
+    is_known = any(cell.path for cell in _by_labels(sheet, labels))
+    if usual and grid is usual and len(labels) == len(own):
+        if all(found in (None, label) for found, label in zip(labels, own, strict=True)):
+            return usual, sheet.cells, []
+        if not is_known:
+            cells = (
+                Cell(label or "", path) for label, path in zip(labels, sheet.frames, strict=True)
+            )
+            return usual, [*cells], ["its labels are other frames', so the cells went by place"]
+    if grid and is_known and not _has_lines_in_cells(rgb, sheet, grid, _by_labels(sheet, labels)):
+        return _relabelled(sheet, replace(grid, count=len(labels)), labels)
     size = f"{sheet.grid.width}×{sheet.grid.height}"
     if size == f"{png.width}×{png.height}":
-        raise Invalid("its labels name none of this sheet's frames")
+        raise Invalid(f"its labels are not those of this sheet's frames; {_FRESH}")
     raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {size}")
+
+
+def _has_lines_in_cells(
+    rgb: NDArray[np.uint8], sheet: FrameSheet, grid: FrameGrid, cells: Sequence[Cell]
+) -> bool:
+    """Then the picture is a piece of a sheet, and what looks like one cell is several."""
+    for number, (_, path) in enumerate(cells):
+        if path:
+            x, y, width, height = sheet.area(grid, number, sheet.frames[path])
+            is_line = (rgb[y : y + height, x : x + width] == rgb[0, 0]).all(axis=2)
+            if is_line.all(axis=0).any() or is_line.all(axis=1).any():
+                return True
+    return False
 
 
 def _grids(png: Png) -> Iterator[FrameGrid]:

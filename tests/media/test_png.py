@@ -7,7 +7,7 @@ from PIL import Image
 from popfs.errors import Invalid
 from popfs.media.picture import Palette, Picture
 from popfs.media.png import png_size, write_png
-from popfs.media.sheet import Sheet
+from popfs.media.tile_grid import TileGrid
 
 
 @pytest.mark.parametrize("count", [1, 2, 16, 17, 256])
@@ -34,17 +34,17 @@ def test_an_index_beyond_the_palette_is_refused():
 
 def test_a_sheet_has_16_items_a_row():
     items = [bytes([n, n + 50, n + 100, n + 150, 1, 2]) for n in range(17)]
-    sheet = Sheet(2, 3, 17)
-    picture = sheet.join(items)
+    grid = TileGrid(2, 3, 17)
+    picture = grid.join(items)
     image = Image.frombytes("L", (picture.width, picture.height), picture.pixels)
     assert image.size == (32, 6)
     assert image.crop((30, 0, 32, 3)).tobytes() == items[15]
     assert image.crop((0, 3, 2, 6)).tobytes() == items[16]
-    assert sheet.split(picture) == items
+    assert grid.split(picture) == items
 
 
 def test_a_sheet_refuses_what_it_would_lose():
     with pytest.raises(Invalid, match="cell 15 is painted"):
-        Sheet(2, 1, 3).split(Picture(32, 1, bytes(31) + b"\1"))
+        TileGrid(2, 1, 3).split(Picture(32, 1, bytes(31) + b"\1"))
     with pytest.raises(Invalid, match="must be 32×1"):
-        Sheet(2, 1, 3).split(Picture(16, 2, bytes(32)))
+        TileGrid(2, 1, 3).split(Picture(16, 2, bytes(32)))

@@ -7,7 +7,7 @@ from popfs.demo.art.colors import NIGHT, RED, SAND, TEAL, UMBER, WHITE
 from popfs.media import font
 from popfs.media.canvas import Canvas, rows_of
 from popfs.media.picture import Picture
-from popfs.media.sheet import Sheet
+from popfs.media.tile_grid import TileGrid
 from popfs.platforms.pc98.formats import fonts, packing, palette, pictures, sprites
 
 _MIXES = {
@@ -60,7 +60,7 @@ def _font() -> bytes:
         return canvas.picture().pixels
 
     glyphs = list(map(glyph, string.digits + string.ascii_uppercase + ".,-←"))
-    return fonts.encode(Sheet(_GLYPH, _GLYPH, len(glyphs)).join(glyphs), _GLYPH)
+    return fonts.encode(TileGrid(_GLYPH, _GLYPH, len(glyphs)).join(glyphs), _GLYPH)
 
 
 def files() -> dict[str, bytes]:

@@ -10,7 +10,7 @@ from popfs.demo.art.levels import TILE_NAMES
 from popfs.media import font
 from popfs.media.canvas import Canvas, enlarged
 from popfs.media.picture import Color, Picture
-from popfs.media.sheet import assemble, cut
+from popfs.media.tile_grid import assemble, cut
 from popfs.platforms.snes.formats import columns, sprites
 from popfs.platforms.snes.formats.catalog import (
     ENDING_FONT,

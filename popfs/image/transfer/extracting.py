@@ -79,12 +79,13 @@ def _files_to_replace(
         if os.path.realpath(target) in own:
             raise Invalid("extracting here would overwrite the image", target)
         found[path] = digest_of(data := Path(target).read_bytes())
-        is_forced = path.startswith(f"{ABOUT}/") or (force and path != README)
-        if is_forced or _is_replaceable(folder, image.loaded.tree, path, data):
+        if path.startswith(f"{ABOUT}/") or _is_replaceable(folder, image.loaded.tree, path, data):
             continue
-        if path != README:
+        if path == README:
+            del found[path]
+        elif not force:
             raise Busy("has changes that are not in the image; import them, or use --force", target)
-        del found[path]
+        folder.manifest.edits.pop(path, None)
     return found
 
 

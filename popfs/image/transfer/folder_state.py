@@ -91,7 +91,6 @@ class FolderState:
 
     def note_extracted(self, file: str, digest: str) -> None:
         self.manifest.files[file] = digest
-        self.manifest.edits.pop(file, None)
         self.note_colors(file)
 
     def note_colors(self, file: str) -> None:

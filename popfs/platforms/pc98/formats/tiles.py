@@ -7,7 +7,7 @@ flag hides what is behind; in the back layer it puts the pixel in front of falli
 from collections.abc import Sequence
 
 from popfs.errors import Invalid, verify
-from popfs.media.sheet import Sheet
+from popfs.media.tile_grid import TileGrid
 from popfs.platforms.pc98.formats import planes
 
 COUNT = 256
@@ -17,7 +17,7 @@ _DEPTH = 4
 _PLANE = SIDE * SIDE // 8
 _TILE = _DEPTH * _PLANE
 FILE_BYTES = COUNT * _TILE
-SHEET = Sheet(SIDE, SIDE, COUNT)
+GRID = TileGrid(SIDE, SIDE, COUNT)
 
 COLORS = bytes(value % FLAG for value in range(256))
 FLAGS = bytes(value // FLAG for value in range(256))

@@ -147,12 +147,12 @@ def font_views(file: DiskFile) -> dict[str, Node]:
     side = _GLYPH_SIDES[file.kind]
 
     def measure() -> tuple[int, int]:
-        sheet = fonts.sheet_of(file.stored, side)
-        return sheet.width, sheet.height
+        grid = fonts.grid_of(file.stored, side)
+        return grid.width, grid.height
 
     def store(picture: Picture) -> Edit:
         font = fonts.encode(picture, side, file.stored)
-        lost = fonts.sheet_of(file.stored, side).count - fonts.sheet_of(font, side).count
+        lost = fonts.grid_of(file.stored, side).count - fonts.grid_of(font, side).count
         warnings = [f"the font lost its last {counted(lost, 'glyph')}"] if lost > 0 else []
         return file.save(font, *warnings)
 
@@ -183,7 +183,7 @@ def _store_colors(file: DiskFile, picture: Picture) -> Edit:
     back, front = _tiles_by_layer(file)
     painted, mixing = [], []
     stored = tiles.decode(file.read())
-    for number, (old, colors) in enumerate(zip(stored, tiles.SHEET.split(picture), strict=True)):
+    for number, (old, colors) in enumerate(zip(stored, tiles.GRID.split(picture), strict=True)):
         flags = old.translate(tiles.FLAGS)
         covering = bytes(
             assumptions.FRONT_FLAG_COVERS if color not in (0, was) else flag
@@ -206,15 +206,15 @@ def _store_colors(file: DiskFile, picture: Picture) -> Edit:
 
 def _store_flags(file: DiskFile, picture: Picture) -> Edit:
     colors = (tile.translate(tiles.COLORS) for tile in tiles.decode(file.read()))
-    return file.save(tiles.encode(list(map(tiles.joined, colors, tiles.SHEET.split(picture)))))
+    return file.save(tiles.encode(list(map(tiles.joined, colors, tiles.GRID.split(picture)))))
 
 
 def tile_views(file: DiskFile) -> dict[str, Node]:
     def view(palette: Palette, table: bytes, store: Callable[[Picture], Edit], part: str) -> View:
         def decode() -> Picture:
-            return tiles.SHEET.join([tile.translate(table) for tile in tiles.decode(file.read())])
+            return tiles.GRID.join([tile.translate(table) for tile in tiles.decode(file.read())])
 
-        size = tiles.SHEET.width, tiles.SHEET.height
+        size = tiles.GRID.width, tiles.GRID.height
         return _view(file, palette, lambda: size, decode, store, part)
 
     colors = view(file.disk.palette, tiles.COLORS, partial(_store_colors, file), "colors")

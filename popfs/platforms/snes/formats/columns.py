@@ -15,7 +15,7 @@ from itertools import groupby
 from popfs.binary import word
 from popfs.errors import NoRoom, verify
 from popfs.media.picture import Picture
-from popfs.media.sheet import assemble, cut
+from popfs.media.tile_grid import assemble, cut
 from popfs.platforms.snes.assumptions import Guess, relying_on
 from popfs.platforms.snes.formats.catalog import Kind
 from popfs.platforms.snes.formats.planar import SIDE, to_pixels, to_planes

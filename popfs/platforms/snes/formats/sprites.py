@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from popfs.errors import TooLarge, verify
 from popfs.media.picture import Picture
-from popfs.media.sheet import assemble, cut
+from popfs.media.tile_grid import assemble, cut
 from popfs.platforms.snes.assumptions import Guess, relying_on
 from popfs.platforms.snes.formats.planar import SIDE, to_pixels, to_planes
 from popfs.platforms.snes.formats.reader import ByteReader

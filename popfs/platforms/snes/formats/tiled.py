@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from popfs.binary import word
 from popfs.errors import verify
-from popfs.media.sheet import COLUMNS as SHEET_COLUMNS
+from popfs.media.tile_grid import COLUMNS as GRID_COLUMNS
 from popfs.platforms.snes.assumptions import Guess, relying_on
 from popfs.platforms.snes.formats.catalog import Kind, RomResource
 from popfs.platforms.snes.formats.map_packing import (
@@ -48,7 +48,7 @@ class TiledLayout:
 
     @property
     def sheet_columns(self) -> int:
-        return SHEET_COLUMNS if self.is_layer else 1
+        return GRID_COLUMNS if self.is_layer else 1
 
     @property
     def size(self) -> tuple[int, int]:

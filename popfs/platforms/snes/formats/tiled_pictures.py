@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from popfs.errors import TooLarge, verify
 from popfs.media.picture import Picture
-from popfs.media.sheet import assemble, cut
+from popfs.media.tile_grid import assemble, cut
 from popfs.platforms.snes.formats.map_packing import (
     FLIP_ACROSS,
     FLIP_DOWN,
@@ -68,7 +68,7 @@ def _blocks(pieces: Sequence[bytes], shape: TiledLayout) -> list[bytes]:
     return [drawn(tuple(pieces[first : first + size])) for first in range(0, len(pieces), size)]
 
 
-def sheet_of(pieces: Sequence[bytes], shape: TiledLayout) -> Picture:
+def assembled(pieces: Sequence[bytes], shape: TiledLayout) -> Picture:
     """A picture of all the blocks, from the pixels of each cell."""
     return assemble(_blocks(pieces, shape), shape.sheet_columns, shape.columns * SIDE)
 
@@ -93,11 +93,11 @@ def block_pixels(tiled: Tiled) -> list[bytes]:
 
 
 def picture_of(tiled: Tiled) -> Picture:
-    return sheet_of(_indices(tiled), tiled.shape)
+    return assembled(_indices(tiled), tiled.shape)
 
 
 def mask_of(tiled: Tiled) -> Picture:
-    return sheet_of([cell.mask for cell in cells_of(tiled)], tiled.shape)
+    return assembled([cell.mask for cell in cells_of(tiled)], tiled.shape)
 
 
 def with_picture(tiled: Tiled, picture: Picture) -> Tiled:

@@ -10,7 +10,7 @@ from popfs.errors import Invalid
 from popfs.levels.maps import Painter, Painting
 from popfs.levels.model import CELLS, COLUMNS, Level
 from popfs.media.picture import Picture
-from popfs.media.sheet import assemble, cut
+from popfs.media.tile_grid import assemble, cut
 from popfs.platforms.snes.formats.blocks import BACKGROUNDS, BACKS, BLOCKS, FRONTS
 from popfs.platforms.snes.formats.catalog import (
     ENVIRONMENT_KINDS,

@@ -12,8 +12,8 @@ from popfs.lazy import lazy_imports
 from popfs.media.frame_grid import Growth
 from popfs.media.picture import Palette, Picture
 from popfs.media.png_view import Fit, png_view
-from popfs.media.sheet import Sheet
 from popfs.media.sheet_view import sheet_entries
+from popfs.media.tile_grid import TileGrid
 from popfs.platforms.snes.formats import columns, sprites, tiled_pictures
 from popfs.platforms.snes.formats.catalog import (
     ENDING_FONT,
@@ -71,13 +71,13 @@ def _view(
 
 def _plain_tiles(rom: Rom, resource: RomResource) -> View:
     count, planes = PLAIN_TILES[resource.number]
-    sheet = Sheet(SIDE, SIDE, count)
+    grid = TileGrid(SIDE, SIDE, count)
     return _view(
         rom,
         resource,
-        (sheet.width, sheet.height),
-        lambda: sheet.join(read_plain_tiles(rom.decodable(resource), planes)),
-        lambda picture: store(rom, resource, write_plain_tiles(sheet.split(picture), planes)),
+        (grid.width, grid.height),
+        lambda: grid.join(read_plain_tiles(rom.decodable(resource), planes)),
+        lambda picture: store(rom, resource, write_plain_tiles(grid.split(picture), planes)),
     )
 
 

@@ -1,4 +1,4 @@
-"""Sheets: tiles or glyphs of one size in one picture, 16 a row."""
+"""Tiles or glyphs of one size in one picture, 16 a row."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,12 +35,12 @@ def cut(picture: Picture, width: int = 8, height: int = 8) -> list[bytes]:
 
 
 @dataclass(frozen=True, slots=True)
-class Sheet:
+class TileGrid:
     """The layout of `count` items. An item is its pixels, in rows from the top left.
 
-    sheet = Sheet(8, 8, len(tiles))
-    png_view(sources, sheet.width, sheet.height, palette,
-             lambda: sheet.join(tiles), lambda picture: store(sheet.split(picture)))
+    grid = TileGrid(8, 8, len(tiles))
+    png_view(sources, grid.width, grid.height, palette,
+             lambda: grid.join(tiles), lambda picture: store(grid.split(picture)))
     """
 
     item_width: int
@@ -63,10 +63,10 @@ class Sheet:
         """The items. Paint in a cell after the last one is refused, since it would be lost."""
         if (picture.width, picture.height) != (self.width, self.height):
             size = f"{picture.width}×{picture.height}"
-            raise Invalid(f"the sheet is {size}, but must be {self.width}×{self.height}")
+            raise Invalid(f"the grid is {size}, but must be {self.width}×{self.height}")
         cells = cut(picture, self.item_width, self.item_height)
         for number, cell in enumerate(cells[self.count :], self.count):
             # One flat colour is a fill or a flattened background, not a drawing.
             if len(set(cell)) > 1:
-                raise Invalid(f"cell {number} is painted, but the sheet ends at {self.count - 1}")
+                raise Invalid(f"cell {number} is painted, but the grid ends at {self.count - 1}")
         return cells[: self.count]
