@@ -8,10 +8,10 @@ from typing import Any
 
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
-from popfs.image.units import content_at, differs, unit_at
+from popfs.image.units import content_at, differs, is_raw, is_settings, unit_at
 from popfs.media.png import write_png
 from popfs.media.png_view import PictureView
-from popfs.tree import Tree, Unit, View
+from popfs.tree import Tree, Unit
 
 Keys = tuple[str, ...]
 """Which setting of a file is meant. Any other file is one unit, and has no keys."""
@@ -37,8 +37,8 @@ class Merged:
 
 def values_at(tree: Tree, path: str) -> dict[Keys, object]:
     """What a file holds, for each of its units."""
-    view, content = tree.find(path), content_at(tree, path)
-    if isinstance(view, View) and view.is_settings and isinstance(content, bytes):
+    content = content_at(tree, path)
+    if is_settings(tree, path) and isinstance(content, bytes):
         return dict(_leaves(json.loads(content)))
     return {(): content}
 
@@ -80,21 +80,21 @@ def merge(
         if unit in decided or not differs(result.tree, theirs.tree, path):
             agreed.add(unit)
             return
-        is_raw = isinstance(view := theirs.tree.find(path), View) and view.is_raw
+        is_other_view = not is_raw(theirs.tree, path)
         old, own, new = (values_at(state.tree, path) for state in (base, ours, theirs))
         sides = {
             keys: side
             for keys, value in new.items()
             if value not in (None, own.get(keys))
             and takes(path, side := side_of(path, keys, old.get(keys), own.get(keys), value))
-            and (side is Side.OURS or unit not in agreed or not is_raw)
+            and (side is Side.OURS or unit not in agreed or is_other_view)
         }
         if sides:
             values = {keys: new[keys] for keys in sides}
             outcome = result.write(path, _file_for(result, theirs, path, values))
             merged.outcome = merged.outcome.followed_by(outcome, path)
             merged.taken[path] = set(sides.values())
-        if sides or not is_raw:
+        if sides or is_other_view:
             decided.add(unit)
 
     as_room_allows(merge_one, list(paths), track)

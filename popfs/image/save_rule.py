@@ -74,13 +74,13 @@ def _repeated_change(
             return _write(state, path, data, known).snapshot is state
         return False
 
-    if (start := timeline.start_of_copy) is None:
+    if not (recent := timeline.since_copy_began):
         return None
     unit = unit_at(snapshot.tree, path)
     changes = [each for each in timeline.changes_elsewhere(unit, path) if each.step.is_same_copy]
-    if not timeline.changes_to(unit):
-        # A save can change the stored bytes of another unit just by moving it.
-        changes = [Change(start, "another file")]
+    if not any(each.step in recent for each in timeline.changes_to(unit)[:1]):
+        # A save can change another unit's stored bytes, by moving it or by recolouring it.
+        changes = [Change(recent[-1], "another file")]
     for step, through in reversed(few(changes)):
         then = step.before()
         if then and differs(then.tree, snapshot.tree, path) and is_shown_by(then):
@@ -111,7 +111,7 @@ def _save_sheet(
 
     def encode(data: bytes) -> Edit:
         saved = view.read(data, known) if as_written else view.read(data, known, earlier_looks)
-        may_be_restore = saved.outdated and not timeline.start_of_copy
+        may_be_restore = saved.outdated and not timeline.since_copy_began
         if may_be_restore and frame_sheet_import.is_written_by_popfs(data):
             saved = view.read(data, known)
         warnings = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})

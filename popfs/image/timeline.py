@@ -50,10 +50,12 @@ class Timeline:
         self._steps, self._older = steps, older
 
     @cached_property
-    def start_of_copy(self) -> Step | None:
-        """The first step of the copy that is under way."""
-        own = (step for step in reversed(self._steps) if step.is_same_copy)
-        return (self._older and self._older.start_of_copy) or next(own, None)
+    def since_copy_began(self) -> list[Step]:
+        """From the newest step to the first of the copy under way. Empty outside a copy."""
+        if older := self._older and self._older.since_copy_began:
+            return [*self._steps, *older]
+        ages = (age for age, step in enumerate(self._steps, 1) if step.is_same_copy)
+        return [*self._steps[: max(ages, default=0)]]
 
     @cached_property
     def _by_resource(self) -> dict[str | None, list[tuple[int, Unit | None, str]]]:

@@ -30,6 +30,14 @@ def unit_paths(tree: Tree, path: str) -> list[str]:
     return list(view.frames) if isinstance(view, SheetView) else [path]
 
 
+def is_raw(tree: Tree, path: str) -> bool:
+    return isinstance(view := tree.find(path), View) and view.is_raw
+
+
+def is_settings(tree: Tree, path: str) -> bool:
+    return isinstance(view := tree.find(path), View) and view.is_settings
+
+
 def overlaps_any(unit: Unit, others: Iterable[Unit]) -> bool:
     return any(map(unit.overlaps, others))
 

@@ -63,10 +63,10 @@ class TileGrid:
         """The items. Paint in a cell after the last one is refused, since it would be lost."""
         if (picture.width, picture.height) != (self.width, self.height):
             size = f"{picture.width}×{picture.height}"
-            raise Invalid(f"the grid is {size}, but must be {self.width}×{self.height}")
+            raise Invalid(f"the picture is {size}, but must be {self.width}×{self.height}")
         cells = cut(picture, self.item_width, self.item_height)
         for number, cell in enumerate(cells[self.count :], self.count):
             # One flat colour is a fill or a flattened background, not a drawing.
             if len(set(cell)) > 1:
-                raise Invalid(f"cell {number} is painted, but the grid ends at {self.count - 1}")
+                raise Invalid(f"cell {number} is painted, but the cells end at {self.count - 1}")
         return cells[: self.count]

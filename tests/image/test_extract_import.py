@@ -28,7 +28,8 @@ def flip(file):
 def test_extract_writes_the_tree(cli, games, tmp_path):
     cli("extract", games / "dos", tmp_path / "all")
     image, files = popfs.Image(games / "dos"), files_in(tmp_path / "all")
-    assert json.loads(files.pop(".popfs/manifest.json"))["format"] == "popfs-manifest/1"
+    assert json.loads(files.pop(".popfs/manifest.json"))["format"] == "popfs-manifest/2"
+    files = {path: data for path, data in files.items() if not path.startswith(".popfs/states/")}
     assert {path.split("/")[0] for path in files} == {entry.name for entry in image.list()}
     assert files.pop(".popfs/.gitignore").endswith(b"\nmanifest.json\n")
     for path, data in files.items():
@@ -155,8 +156,8 @@ def test_one_pixel_in_a_new_colour_leaves_the_rest(cli, samples, tmp_path):
     picture = Image.open(work / path).convert("RGBA")
     picture.putpixel((0, 0), (252, 0, 252, 255))
     picture.save(work / path)
-    assert "nearest colour" in cli("import", dat, work).err
-    assert indices(dat, path)[1:] == before[1:]
+    assert cli("import", dat, work).err == ""
+    assert indices(dat, path) == b"\x0e" + before[1:]
 
 
 def test_snes_tiles_keep_their_palette_rows_after_a_recoloring(cli, games, tmp_path):
@@ -294,6 +295,7 @@ def test_a_git_clone_imports_its_edits(cli, disk, work, tmp_path, need):
     for command in ("init",), ("add", "-A"), ("commit", "-m", "mod"), ("clone", ".", "../clone"):
         run(*git, *command)
     assert not (tmp_path / "clone/.popfs/manifest.json").exists()
+    assert not (tmp_path / "clone/.popfs/states").exists()
     assert cli("import", disk, tmp_path / "clone").out == "Saved levels/01.json\n"
 
 

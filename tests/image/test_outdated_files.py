@@ -38,24 +38,16 @@ def paint_second_frame(work):
     paint(work / SHEET, 45, 30)
 
 
-def as_first_release(manifest):
-    document = json.loads(manifest.read_bytes())
-    manifest.write_text(
-        json.dumps({k: document[k] for k in ("format", "files", "views", "colors")})
-    )
-
-
-@pytest.mark.parametrize("forget", [lambda manifest: manifest.unlink(), as_first_release])
 @pytest.mark.parametrize("flags", [(), ("--all",)])
-def test_without_a_full_manifest_the_history_tells(cli, game, work, forget, flags):
+def test_without_a_manifest_the_history_tells(cli, game, work, flags):
     edit_level(work)
     paint(work / FRAME, 0, 0)
     cli("import", game, work)
     stored = {file: file.read_bytes() for file in game.iterdir()}
-    forget(work / ".popfs/manifest.json")
+    (work / ".popfs/manifest.json").unlink()
     warnings = cli("import", game, work, *flags).err
-    assert f"{RAW} is left out: it is what the image showed before {LEVEL} was saved" in warnings
-    assert f"{SHEET} is left out" in warnings
+    assert f"{RAW}: left out: it is what the image showed before {LEVEL} was saved" in warnings
+    assert f"{SHEET}: left out: the cells of {FRAME}," in warnings
     assert "--all" not in warnings + cli("import", game, work).err
     assert {file: file.read_bytes() for file in game.iterdir()} == stored
 
@@ -67,19 +59,11 @@ def test_without_any_history_the_overwritten_file_is_named(cli, game, work, tmp_
     assert LEVEL in cli("import", game.rename(tmp_path / "moved"), work).err
 
 
-def test_extract_renews_an_old_file_of_the_first_release(cli, game, work):
-    edit_level(work)
-    cli("import", game, work)
-    as_first_release(work / ".popfs/manifest.json")
-    cli("extract", game, work, "levels", "raw/LEVELS")
-    assert (work / RAW).read_bytes() == popfs.Image(game).read(RAW)
-
-
 def test_editing_an_outdated_file_says_what_it_replaces(cli, game, work):
     edit_level(work)
     cli("import", game, work)
     (work / RAW).write_bytes(b"\1" + (work / RAW).read_bytes()[1:])
-    assert f"{RAW} replaces changes made in the image" in cli("import", game, work).err
+    assert f"{RAW}: this takes back a newer change to {LEVEL}" in cli("import", game, work).err
 
 
 def test_an_old_sheet_stores_only_the_frames_that_were_painted_on_it(cli, game, work):
@@ -209,7 +193,7 @@ def test_a_cell_that_is_stored_again_is_named(cli, game, work):
     cli("import", game, work)
     cli("undo", game)
     paint_second_frame(work)
-    assert f"{FRAME} on {SHEET} is stored too" in cli("import", game, work).err
+    assert f"{FRAME} on {SHEET} was stored again" in cli("import", game, work).err
 
 
 def test_two_edits_of_one_frame_are_refused(cli, game, work):
@@ -241,7 +225,7 @@ def test_without_a_manifest_an_old_cell_is_known_in_any_size_or_palette(cli, gam
         (work / path).write_text(json.dumps(palette))
     cli("import", game, work)
     (work / ".popfs/manifest.json").unlink()
-    assert f"{FRAME} on {SHEET} is left out" in cli("import", game, work).err
+    assert f"{SHEET}: left out: the cells of {FRAME}," in cli("import", game, work).err
     assert Image.open(io.BytesIO(popfs.Image(game).read(FRAME))).getpixel((0, 0)) == 14
 
 

@@ -15,7 +15,7 @@ from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.transfer.folder_files import shown_by
 from popfs.image.transfer.folder_state import FolderState
-from popfs.image.transfer.opening import opened_folder
+from popfs.image.transfer.opening import folder_lock, open_folder
 from popfs.media.png import compressed
 from popfs.text import listed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
@@ -59,8 +59,8 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
 def _is_replaceable(folder: FolderState, tree: Tree, path: str, data: bytes) -> bool:
     """Whether a file in the folder holds no work that the image lacks."""
     if digest_of(data) == folder.manifest.files.get(path):
-        edits = folder.manifest.edits.get(path, ())
-        units = [unit for unit in shown_by(tree, [path]) if unit.path in edits or path in edits]
+        is_whole = path in folder.manifest.edits.get(path, ())
+        units = [unit for unit in shown_by(tree, [path]) if is_whole or folder.is_edit(unit)]
         return not units or units == folder.shown_in(folder.image, units, data)
     with suppress(PopfsError):
         return data == (shown := tree.read(tree.resolve(path))) or data == compressed(shown)
@@ -119,7 +119,8 @@ def extract(
 
     with on_host(root):
         _make_folders(root, [])
-    with opened_folder(root, image) as folder:
+    with folder_lock(root):
+        folder = open_folder(root, image)
         with on_host(root):
             old = _files_to_replace(image, folder, nodes, force)
             _make_folders(root, [*old])

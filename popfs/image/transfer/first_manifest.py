@@ -14,7 +14,14 @@ from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.save_rule import repeats_warning
 from popfs.image.snapshot import Snapshot
-from popfs.image.transfer.folder_files import REPLACES, Shown, exact_paths, named, target_of
+from popfs.image.transfer.folder_files import (
+    REPLACES,
+    Shown,
+    exact_paths,
+    named,
+    shown_by,
+    target_of,
+)
 from popfs.image.transfer.folder_state import FolderState, view_digest
 from popfs.image.transfer.manifest import Manifest
 from popfs.image.units import unit_at
@@ -66,13 +73,13 @@ def _units(folder: FolderState, document: Any) -> Iterator[tuple[Shown, _Record,
         if isinstance(view := tree.find(path), SheetView) and cells.keys() == view.frames.keys():
             before = {frame: cell.file_digest for frame, cell in cells.items()}
             painted = cell_digests.painted_since(before, view.sheet, data) if is_edited else ()
-            yield from ((Shown(file, at, True), cell, at in painted) for at, cell in cells.items())
+            yield from ((u, cells[u.path], u.path in painted) for u in shown_by(tree, [file]))
         else:
-            yield Shown(file, path, False), records[file], is_edited
+            yield Shown(file, path, False, unit_at(tree, path)), records[file], is_edited
 
 
 def _with_units(folder: FolderState, game: Snapshot, units: list[Shown]) -> Snapshot:
-    contents = {file: folder.read(file) for file, _, _ in units}
+    contents = {file: folder.read(file) for file in {unit.file for unit in units}}
     cells = {
         f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}
     }
@@ -116,7 +123,7 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
             ahead.append(unit)
         elif record.outdated_to is not None:
             outdated.append(unit)
-        elif newer := _newer_file(game, unit, agrees):
+        elif newer := _newer_file(unit, agrees):
             outdated.append(unit)
             image.warn(f"{unit.file}: {repeats_warning(newer)}")
         else:
@@ -127,17 +134,17 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
     for name in named(replacing).values():
         image.warn(f"{name} {REPLACES}")
     folder.game = _with_units(folder, game, outdated)
-    folder.move_to(game, {unit_at(tree, unit.path): "an earlier import" for unit in outdated})
+    folder.move_to(game, {unit.unit: "an earlier import" for unit in outdated})
     # What the image has now is no earlier state of those files that are older than it.
     folder.game = _with_units(folder, game, older)
-    changes = {unit_at(tree, unit.path): unit.file for unit in ahead}
+    changes = {unit.unit: unit.file for unit in ahead}
     folder.move_to(_with_units(folder, folder.game, ahead), changes)
     return folder
 
 
-def _newer_file(game: Snapshot, old: Shown, agrees: Mapping[Shown, bool]) -> str | None:
+def _newer_file(old: Shown, agrees: Mapping[Shown, bool]) -> str | None:
     """Another file that shows this unit, or all the parts of it, as the image does."""
-    own = unit_at(game.tree, old.path)
-    rivals = [u for u in agrees if u != old and own.overlaps(unit_at(game.tree, u.path))]
-    same = [unit for unit in rivals if agrees[unit] and unit_at(game.tree, unit.path) == own]
-    return next((u.file for u in same or rivals if same or all(map(agrees.get, rivals))), None)
+    rivals = [each for each in agrees if each != old and old.unit.overlaps(each.unit)]
+    same = [each for each in rivals if agrees[each] and each.unit == old.unit]
+    found = rivals if all(agrees[each] for each in rivals) else same
+    return found[0].file if found else None

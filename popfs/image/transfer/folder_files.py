@@ -9,11 +9,11 @@ from popfs.errors import on_host
 from popfs.image.about import README
 from popfs.image.editors import is_editors_own
 from popfs.image.snapshot import Snapshot
-from popfs.image.units import unit_paths
+from popfs.image.units import unit_at, unit_paths
 from popfs.media.palette_json import PaletteView
 from popfs.media.png_view import PictureView
 from popfs.text import listed
-from popfs.tree import Folder, SaveOrder, Tree, View, join, split
+from popfs.tree import Folder, SaveOrder, Tree, Unit, View, join, split
 
 REPLACES = "replaces changes made in the image since it was extracted"
 
@@ -25,6 +25,7 @@ class Shown(NamedTuple):
     path: str
     """The file's path in the tree, with a link followed. For a sheet, the path of one frame."""
     is_cell: bool
+    unit: Unit
 
 
 def files_in(root: Path, tree: Tree, folder: str = "") -> Iterator[str]:
@@ -55,13 +56,17 @@ def why_unsavable(snapshot: Snapshot, file: str) -> str | None:
 
 def shown_by(tree: Tree, files: Iterable[str]) -> list[Shown]:
     targets = ((file, target_of(tree, file)) for file in files)
-    return [Shown(file, path, path != to) for file, to in targets for path in unit_paths(tree, to)]
+    return [
+        Shown(file, path, path != target, unit_at(tree, path))
+        for file, target in targets
+        for path in unit_paths(tree, target)
+    ]
 
 
 def named(units: Iterable[Shown]) -> dict[str, str]:
     """By file, a name for it in a message. A sheet's cells share one."""
     cells: dict[str, list[str]] = {}
-    for file, path, is_cell in units:
+    for file, path, is_cell, _ in units:
         cells.setdefault(file, []).extend([path] * is_cell)
     return {file: f"{listed(on)} on {file}" if on else file for file, on in cells.items()}
 

@@ -1,7 +1,7 @@
 """An extracted folder's own state of the game: what its files hold, with all their edits so far."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -31,7 +31,6 @@ from popfs.image.units import (
     colors_of,
     differs,
     overlaps_any,
-    unit_at,
 )
 from popfs.media.picture import Color, KnownColors, Picture
 from popfs.media.png import compressed, with_colors, write_png
@@ -93,6 +92,16 @@ class FolderState:
         self.manifest.files[file] = digest
         self.note_colors(file)
 
+    def note_edits(self, files: Mapping[str, bytes], units: Iterable[Shown]) -> None:
+        self.manifest.files |= {file: digest_of(data) for file, data in files.items()}
+        for each in units:
+            if not self.is_edit(each):
+                self.manifest.edits.setdefault(each.file, []).append(each.path)
+
+    def is_edit(self, unit: Shown) -> bool:
+        """Whether it may be a person's work, which `extract` could not write again."""
+        return unit.path in self.manifest.edits.get(unit.file, ())
+
     def note_colors(self, file: str) -> None:
         if colors := colors_of(self.game.tree.find(target_of(self.game.tree, file))):
             self.manifest.colors[file] = b"".join(map(bytes, colors)).hex()
@@ -121,6 +130,16 @@ class FolderState:
             changed = self.changed_cells(game, units[0].file, data)
             return [unit for unit in units if unit.path not in changed]
         return []
+
+    def outdated(self, files: Iterable[str]) -> list[Shown]:
+        """What these files show, and the folder's state has differently."""
+        tree, found = self.game.tree, []
+        for file in files:
+            with suppress(PopfsError):
+                if (data := self.read(file)) != compressed(tree.read(target_of(tree, file))):
+                    same = self.shown_in(self.game, units := shown_by(tree, [file]), data)
+                    found += [unit for unit in units if unit not in same]
+        return found
 
     def timeline(self, same_copy: int = 0, older: Timeline | None = None) -> Timeline:
         """That many of the newest steps count as part of the import under way."""
@@ -163,35 +182,35 @@ class FolderState:
             if rest
         )
 
+    def _is_behind(self, unit: Shown) -> bool:
+        path = exact_paths(self.game.tree, unit.path)[-1]
+        return any(self.once_had(path, *each) for each in values_at(self.image.tree, path).items())
+
     def follow_image(self, files: Collection[str]) -> list[str]:
         """Take the image's content for all but what the folder's other files show.
 
         An edit that the image has yet to get stays, whichever file shows it. Returns warnings.
         """
-        image, tree = self.image, self.game.tree
+        image = self.image
         wanted = shown_by(image.tree, files)
-        units = {unit_at(image.tree, each.path) for each in wanted}
-        kept, waiting, outdated = [], set(), []
-        for each in self.differing(image, [file for file in self.files if file not in files]):
-            unit, path = unit_at(tree, each.path), exact_paths(tree, each.path)[-1]
-            is_edit = each.path in self.manifest.edits.get(each.file, ())
-            if is_edit and any(
-                self.once_had(path, *v) for v in values_at(image.tree, path).items()
-            ):
-                waiting.add(unit)
-            if unit in waiting or units.isdisjoint({unit, Unit(unit.resource)}):
-                kept.append(each)
-            elif is_edit:
-                outdated.append(each)
+        units = {each.unit for each in wanted}
+        others = self.differing(image, [file for file in self.files if file not in files])
+        waiting = {each.unit for each in others if self.is_edit(each) and self._is_behind(each)}
+        kept = [
+            each
+            for each in others
+            if each.unit in waiting or units.isdisjoint({each.unit, Unit(each.unit.resource)})
+        ]
+        outdated = [each for each in others if self.is_edit(each) and each not in kept]
         game = image
         if kept:
-            again = [e for e in wanted if not overlaps_any(unit_at(image.tree, e.path), waiting)]
+            again = [e for e in wanted if not overlaps_any(e.unit, waiting)]
             for source, paths in (self.game, self.paths_for(kept)), (image, self.paths_for(again)):
                 with at(f"{self.root} cannot hold files of both games; use a new folder"):
                     game = merge(
                         game, game, source, paths, lambda path, side: True
                     ).outcome.snapshot
-        changed = (unit_at(tree, each.path) for each in self.differing(game, self.files))
+        changed = (each.unit for each in self.differing(game, self.files))
         self.move_to(game, dict.fromkeys(changed, "'popfs extract'"))
         why = (
             "holds an edit that the image lacks or has changed since, so 'import' will pass over it"

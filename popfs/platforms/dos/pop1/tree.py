@@ -21,7 +21,7 @@ from popfs.platforms.dos.pop1.views.loose_files import LOOSE, LooseFiles, loose_
 from popfs.platforms.dos.views.dat import DatFile, present
 from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
 from popfs.platforms.dos.views.sounds import Sounds
-from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, Unit, View
+from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
 
 with lazy_imports():
     from popfs.platforms.dos.pop1.views import loose_pictures, saves
@@ -168,8 +168,7 @@ class _Pop1Dat(DatFile):
 
         def store(data: bytes) -> Edit:
             new = Coloring(self.palettes | {resource.id: data}, self.location.siblings, self.stem)
-            recolored = [Unit(picture.raw_path) for picture in self.loose.pictures.values()]
-            return replace(stored.save(data), others=self._recolored(new), also_changes=recolored)
+            return replace(stored.save(data), others=self._recolored(new))
 
         return replace(stored, store=store) if resource.copy == 1 else stored
 

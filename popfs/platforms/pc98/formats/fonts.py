@@ -25,7 +25,7 @@ def encode(picture: Picture, side: int, old: bytes = b"") -> bytes:
     """The font keeps its number of glyphs, unless ink or a change of rows calls for another."""
     if picture.width != COLUMNS * side or picture.height % side:
         raise Invalid(
-            f"this font's grid is {COLUMNS * side} pixels wide and a multiple of {side} high, "
+            f"this font's picture is {COLUMNS * side} pixels wide and a multiple of {side} high, "
             f"not {picture.width}×{picture.height}"
         )
     glyphs = TileGrid(side, side, picture.height // side * COLUMNS).split(picture)
