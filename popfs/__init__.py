@@ -22,4 +22,4 @@ else:
 
 
 __all__ = ["Entry", "Image", "PopfsError"]
-__version__ = "1.1.0"
+__version__ = "1.2.0"

@@ -19,6 +19,7 @@ from popfs.tree import Cache
 
 _SMALL_BYTES = 16 * 1024
 _MOST_SMALL = 2048
+_NEWEST = 20
 _UNEXPLAINED = 5
 """Among this many of the newest states, one whose changes were not recorded is opened to see."""
 
@@ -61,6 +62,12 @@ class Past:
                 )
                 steps.append(((state.number, 1, 0), step))
         return Timeline([step for _, step in sorted(steps, key=lambda each: each[0], reverse=True)])
+
+    def first_and_newest(self, source: Source) -> list[Snapshot]:
+        """The original and the last few states, oldest first."""
+        states = self.index().states
+        opened = (self.open(source, state) for state in states[:1] + states[1:][-_NEWEST:])
+        return [snapshot for snapshot in opened if snapshot]
 
     def files_at(self, source: Source, number: int) -> GameFiles:
         """The game as it was in a kept state."""

@@ -29,26 +29,30 @@ def find_cells(sheet: FrameSheet, png: Png) -> tuple[FrameGrid, Sequence[Cell], 
     rgb = np.frombuffer(png.rgba, np.uint8).reshape(png.height, png.width, 4)[:, :, :3]
     own = [cell.label for cell in sheet.cells]
     usual = sheet.grid.with_size(png.width, png.height)
-    if usual and _labels(rgb, usual) == own:
+    in_place = _labels(rgb, usual) if usual else []
+    if usual and in_place == own:
         return usual, sheet.cells, []
-    # A picture's size can suit several grids. On the right one, the most labels can be read.
+    # A picture's size can suit several grids. On the right one, most labels name frames.
     readings = [(grid, _labels(rgb, grid)) for grid in filter(None, (usual, *_grids(png)))]
-    grid, labels = max(readings, key=lambda each: sum(map(bool, each[1])), default=(None, []))
-    is_known = any(cell.path for cell in _by_labels(sheet, labels))
-    if usual and grid is usual and len(labels) == len(own):
-        if all(found in (None, label) for found, label in zip(labels, own, strict=True)):
+    grid, labels = max(readings, key=lambda each: _score(sheet, each[1]), default=(None, []))
+    known, _ = _score(sheet, labels)
+    if usual and len(in_place) == len(own) and (grid is usual or not known):
+        if all(found in (None, label) for found, label in zip(in_place, own, strict=True)):
             return usual, sheet.cells, []
-        if not is_known:
-            cells = (
-                Cell(label or "", path) for label, path in zip(labels, sheet.frames, strict=True)
-            )
+        if not known:
+            cells = map(Cell, (label or "" for label in in_place), sheet.frames)
             return usual, [*cells], ["its labels are other frames', so the cells went by place"]
-    if grid and is_known and not _has_lines_in_cells(rgb, sheet, grid, _by_labels(sheet, labels)):
+    is_sheet = known > labels.count(None)
+    if grid and is_sheet and not _has_lines_in_cells(rgb, sheet, grid, _by_labels(sheet, labels)):
         return _relabelled(sheet, replace(grid, count=len(labels)), labels)
     size = f"{sheet.grid.width}×{sheet.grid.height}"
     if size == f"{png.width}×{png.height}":
         raise Invalid(f"its labels are not those of this sheet's frames; {_FRESH}")
     raise Invalid(f"the sheet is {png.width}×{png.height}, but must be {size}")
+
+
+def _score(sheet: FrameSheet, labels: Sequence[str | None]) -> tuple[int, int]:
+    return len({cell.path for cell in _by_labels(sheet, labels)} - {None}), -labels.count(None)
 
 
 def _has_lines_in_cells(

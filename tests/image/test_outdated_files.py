@@ -63,7 +63,9 @@ def test_editing_an_outdated_file_says_what_it_replaces(cli, game, work):
     edit_level(work)
     cli("import", game, work)
     (work / RAW).write_bytes(b"\1" + (work / RAW).read_bytes()[1:])
-    assert f"{RAW}: this takes back a newer change to {LEVEL}" in cli("import", game, work).err
+    warnings = cli("import", game, work).err
+    assert f"{RAW} replaces changes made in the image" in warnings
+    assert f"{RAW}: this takes back a newer change to {LEVEL}" in warnings
 
 
 def test_an_old_sheet_stores_only_the_frames_that_were_painted_on_it(cli, game, work):

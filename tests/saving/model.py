@@ -55,7 +55,7 @@ DOS = Game(
     "palettes/KID/res400.json",
     "gpl/KID/res400.gpl",
     63,
-    (1, 2, 3, 4, 5),
+    (3, 5, 6, 11, 12),
     {f"levels/0{n}.json": (f"xml/0{n}.xml", f"raw/LEVELS/res200{n}.bin") for n in (1, 2)},
     ("settings.json",),
 )

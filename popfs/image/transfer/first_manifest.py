@@ -6,6 +6,7 @@ unless a newer file of the folder has outdated that one.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -98,9 +99,12 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
     if not manifest.is_sound():
         raise ValueError
     folder, tree = FolderState(root, manifest, game), game.tree
-    # The first release did not record which files were edits. Those of the original are none.
-    states = [] if "edits" in document else image.past.index().states[:1]
-    original = image.past.open(image.loaded.source, states[0]) if states else None
+    past = cache(partial(image.past.first_and_newest, image.loaded.source))
+
+    def was_shown(unit: Shown, record: _Record, games: list[Snapshot]) -> bool:
+        digests = (view_digest(each.tree, unit.path, record.colors) for each in games)
+        return record.view_digest in digests
+
     units = sorted(_units(folder, document), key=lambda each: each[1].sync_number)
     now = {unit: view_digest(tree, unit.path, record.colors) for unit, record, _ in units}
     agrees = {unit: now[unit] == record.view_digest for unit, record, _ in units}
@@ -111,8 +115,8 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
         for digest in (*record.earlier, *[record.view_digest] * is_edited):
             entry = f"{digest} {record.colors} {unit.path}"
             manifest.earlier_views.setdefault(exact_paths(tree, unit.path)[-1], []).append(entry)
-        at_first = original and view_digest(original.tree, unit.path, record.colors)
-        if record.is_edit and at_first != record.view_digest:
+        # The first release did not record which files were edits. Those of the original are none.
+        if record.is_edit and ("edits" in document or not was_shown(unit, record, past()[:1])):
             manifest.edits.setdefault(unit.file, []).append(unit.path)
         is_behind = now[unit] in record.earlier
         if agrees[unit] or (is_edited and is_behind):
@@ -123,7 +127,7 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
             ahead.append(unit)
         elif record.outdated_to is not None:
             outdated.append(unit)
-        elif newer := _newer_file(unit, agrees):
+        elif (newer := _newer_file(unit, agrees)) and was_shown(unit, record, past()):
             outdated.append(unit)
             image.warn(f"{unit.file}: {repeats_warning(newer)}")
         else:
@@ -133,12 +137,15 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
         replacing = [unit for unit in replacing if unit not in same]
     for name in named(replacing).values():
         image.warn(f"{name} {REPLACES}")
-    folder.game = _with_units(folder, game, outdated)
-    folder.move_to(game, {unit.unit: "an earlier import" for unit in outdated})
+    changes = {unit.unit: "an earlier import" for unit in outdated}
+    folder.add_step(_with_units(folder, game, outdated), changes)
     # What the image has now is no earlier state of those files that are older than it.
     folder.game = _with_units(folder, game, older)
     changes = {unit.unit: unit.file for unit in ahead}
-    folder.move_to(_with_units(folder, folder.game, ahead), changes)
+    newest = _with_units(folder, folder.game, ahead)
+    overtaken = [each for each in folder.differing(newest, folder.files) if each not in ahead]
+    folder.note_outdated((*outdated, *overtaken))
+    folder.move_to(newest, changes)
     return folder
 
 

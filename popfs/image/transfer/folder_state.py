@@ -60,7 +60,7 @@ class FolderState:
     def __init__(self, root: Path, manifest: Manifest, image: Snapshot) -> None:
         self.root, self.manifest, self.image = root, manifest, image
         self._contents: dict[str, tuple[str, bytes]] = {}
-        self.game = image
+        self.game, self.outdated = image, set(manifest.outdated)
         known = dict.fromkeys([*manifest.files, *manifest.unfinished])
         present = [file for file in known if os.path.isfile(f"{root}/{file}")]
         self.files = [file for file in present if not why_unsavable(image, file)]
@@ -90,6 +90,7 @@ class FolderState:
 
     def note_extracted(self, file: str, digest: str) -> None:
         self.manifest.files[file] = digest
+        self.outdated.discard(file)
         self.note_colors(file)
 
     def note_edits(self, files: Mapping[str, bytes], units: Iterable[Shown]) -> None:
@@ -101,6 +102,10 @@ class FolderState:
     def is_edit(self, unit: Shown) -> bool:
         """Whether it may be a person's work, which `extract` could not write again."""
         return unit.path in self.manifest.edits.get(unit.file, ())
+
+    def note_outdated(self, units: Iterable[Shown]) -> None:
+        """A sheet is never outdated as a whole, since each cell is judged when it is saved."""
+        self.outdated |= {each.file for each in units if not each.is_cell}
 
     def note_colors(self, file: str) -> None:
         if colors := colors_of(self.game.tree.find(target_of(self.game.tree, file))):
@@ -131,7 +136,7 @@ class FolderState:
             return [unit for unit in units if unit.path not in changed]
         return []
 
-    def outdated(self, files: Iterable[str]) -> list[Shown]:
+    def not_in_state(self, files: Iterable[str]) -> list[Shown]:
         """What these files show, and the folder's state has differently."""
         tree, found = self.game.tree, []
         for file in files:
@@ -210,8 +215,8 @@ class FolderState:
                     game = merge(
                         game, game, source, paths, lambda path, side: True
                     ).outcome.snapshot
-        changed = (each.unit for each in self.differing(game, self.files))
-        self.move_to(game, dict.fromkeys(changed, "'popfs extract'"))
+        self.note_outdated(changed := self.differing(game, self.files))
+        self.move_to(game, {each.unit: "'popfs extract'" for each in changed})
         why = (
             "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
         )
@@ -224,12 +229,17 @@ class FolderState:
             old, new = values_at(self.game.tree, path), values_at(game.tree, path)
             gone = (_digest_of_value(*each) for each in old.items() if each not in new.items())
             manifest.earlier[path] = sorted({*manifest.earlier.get(path, ()), *gone})
-        if changes:
-            self._record(self.game)
-            step = {"changes": changes_to_json(changes), "files": {}}
-            manifest.steps = [step, *manifest.steps][:_MOST_STEPS]
+        self.add_step(self.game, changes)
         self._record(game)
         self.game = game
+
+    def add_step(self, before: Snapshot, changes: Changes) -> None:
+        """Unlike `move_to`, this makes no image count as behind for having what `before` has."""
+        if changes:
+            self._record(before)
+            step = {"changes": changes_to_json(changes), "files": {}}
+            self.manifest.steps = [step, *self.manifest.steps][:_MOST_STEPS]
+            self._record(self.game)
 
     def _record(self, game: Snapshot) -> None:
         manifest, new = self.manifest, self._digests_of(game)
@@ -246,4 +256,5 @@ class FolderState:
         manifest.from_base = [*filter(game.host_files.is_from_base, new)]
 
     def save(self) -> None:
+        self.manifest.outdated = sorted(self.outdated)
         save_manifest(self.root, self.manifest, self._contents)

@@ -120,8 +120,11 @@ class _Import:
         shown, written = shown_by(base.tree, folder.files), set(self._written)
         edited = [u for u in shown if u in written or (u.file in self._edited and not u.is_cell)]
         folder.note_edits(self._edited, edited)
-        held = (u for u in shown if folder.is_edit(u) and u not in written)
-        if names := [*named(u for u in held if differs(base.tree, theirs.tree, u.path)).values()]:
+        self._warn((each for each in self._written if each.file in folder.outdated), REPLACES)
+        overtaken = [u for u in folder.differing(theirs, folder.files) if u not in written]
+        folder.outdated -= {each.file for each in written}
+        folder.note_outdated(overtaken)
+        if names := [*named(filter(folder.is_edit, overtaken)).values()]:
             self.result.warnings.append(
                 f"this import changed what the image shows at {listed(names)}"
             )
@@ -146,7 +149,7 @@ class _Import:
         return merged
 
     def _report_stored(self, merged: Merged, shown: list[Shown]) -> None:
-        folder, written = self._folder, set(self._written)
+        folder, written, past = self._folder, set(self._written), self._folder.timeline()
         by_resource: dict[str, list[Shown]] = {}
         for each in shown:
             by_resource.setdefault(each.unit.resource, []).append(each)
@@ -154,7 +157,9 @@ class _Import:
         for path, sides in sorted(merged.taken.items()):
             unit = unit_at(folder.game.tree, path)
             files = [each for each in by_resource[unit.resource] if unit.overlaps(each.unit)]
-            for each in [f for f in files if f in written] or [max(files, key=folder.is_edit)]:
+            last = [change.through for change in past.changes_to(unit)[:1]]
+            holder = max(files, key=lambda each: (each.file in last, folder.is_edit(each)))
+            for each in [each for each in files if each in written] or [holder]:
                 stored.setdefault(each, set()).update(sides)
         self.result.paths = [*named(stored)]
         for each, sides in stored.items():
@@ -176,7 +181,7 @@ class _Import:
         if take_all:
             why = "it would take back what this folder's other files have saved"
             unedited = [file for file in folder.files if file not in self._edited]
-            self._warn(folder.outdated(unedited), f"is left out: {why}; {PUT_STORES_IT}")
+            self._warn(folder.not_in_state(unedited), f"is left out: {why}; {PUT_STORES_IT}")
         if not left_out:
             folder.move_to(result, {})
 

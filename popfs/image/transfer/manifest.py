@@ -40,6 +40,8 @@ class Manifest:
     """The files that an `extract` is about to write."""
     edits: dict[str, list[str]] = field(default_factory=dict)
     """The files that are a person's work, each with the paths of the units that it changed."""
+    outdated: list[str] = field(default_factory=list)
+    """The files whose unit has changed in the folder's state since they were written."""
     colors: dict[str, str] = field(default_factory=dict)
     """The colours that each picture was extracted in, in hexadecimal."""
     earlier: dict[str, list[str]] = field(default_factory=dict)
@@ -61,7 +63,7 @@ class Manifest:
 
     def is_sound(self) -> bool:
         tables = self.files, self.colors, self.game, self.bases, *(s["files"] for s in self.steps)
-        lists = dict(enumerate((self.unfinished, self.from_base, [self.name])))
+        lists = dict(enumerate((self.unfinished, self.outdated, self.from_base, [self.name])))
         digests = (*self.sizes, *(text for table in tables for text in table.values()))
         return (
             all(re.fullmatch("([0-9a-f]{2})*", text) for text in digests)

@@ -18,8 +18,6 @@ from popfs.lazy import lazy_imports
 with lazy_imports():
     from popfs.image.transfer import first_manifest
 
-_NEWEST_STATES = 20
-
 
 def folder_lock(root: Path) -> AbstractContextManager[None]:
     """Keeps other popfs commands out of a folder's records."""
@@ -51,20 +49,17 @@ def recall_history(folder: FolderState, image: LiveImage, unknown: Collection[st
         by_resource.setdefault(each.unit.resource, set()).add(each.file)
     groups = (files for files in by_resource.values() if len(files) > 1 and files & {*unknown})
     files = sorted({file for group in groups for file in group})
-    differing = set(folder.outdated(files))
+    differing = set(folder.not_in_state(files))
     doubtful = {each.unit.resource for each in differing if each.file in unknown}
     rivals = [
         each
         for each in shown_by(game.tree, files)
         if each.unit.resource in doubtful and each not in differing
     ]
-    kept = states[:1] + states[1:][-_NEWEST_STATES:] if rivals else []
-    games = [*filter(None, (image.past.open(image.loaded.source, state) for state in kept)), game]
+    games = [*image.past.first_and_newest(image.loaded.source), game] if rivals else []
     count = 0
     for then, later in pairwise(games):
-        if changed := [each for each in rivals if differs(then.tree, later.tree, each.path)]:
-            folder.game, count = then, count + 1
-            folder.move_to(later, {each.unit: each.file for each in changed})
-    if count:
-        folder.move_to(game, {})
+        changed = [each for each in rivals if differs(then.tree, later.tree, each.path)]
+        folder.add_step(then, {each.unit: each.file for each in changed})
+        count += bool(changed)
     return count
