@@ -9,10 +9,11 @@ with two exceptions, both of which are named in a warning:
 A save that overwrites newer work says so. docs/saving.md tells all this for users.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import takewhile
 
 from popfs.errors import PopfsError
 from popfs.image.overwritten import overwritten_frames, overwritten_parts
@@ -88,6 +89,10 @@ def _repeated_change(
     return None
 
 
+def _is_restore(sheet: bytes, timeline: Timeline) -> bool:
+    return not timeline.since_copy_began and frame_sheet_import.is_written_by_popfs(sheet)
+
+
 def _save_sheet(
     snapshot: Snapshot,
     path: str,
@@ -102,23 +107,35 @@ def _save_sheet(
     def changes_elsewhere(frame: str) -> Iterator[Change]:
         return timeline.changes_elsewhere(unit_at(snapshot.tree, frame), path)
 
-    def earlier_looks(frame: str) -> Iterator[Picture]:
-        # Oldest first, since that is what an open editor most often holds.
-        for step, through in reversed([*changes_elsewhere(frame)]):
-            then = None if through == UNDO else step.before()
-            if then and isinstance(look := content_at(then.tree, frame), Picture):
+    def looks_before(frame: str, changes: Iterable[Change]) -> Iterator[Picture]:
+        for step, _ in changes:
+            if (then := step.before()) and isinstance(
+                look := content_at(then.tree, frame), Picture
+            ):
                 yield look
 
+    def earlier_looks(frame: str) -> Iterator[Picture]:
+        # Oldest first, since that is what an open editor most often holds.
+        changes = reversed([*changes_elsewhere(frame)])
+        return looks_before(frame, (each for each in changes if each.through != UNDO))
+
+    def all_looks(frame: str) -> Iterator[Picture]:
+        return looks_before(frame, few(timeline.changes_to(unit_at(snapshot.tree, frame))))
+
+    def own_looks(frame: str) -> Iterator[Picture]:
+        changes = timeline.changes_to(unit_at(snapshot.tree, frame))
+        return looks_before(frame, few([*takewhile(lambda each: each.through == path, changes)]))
+
     def encode(data: bytes) -> Edit:
-        saved = view.read(data, known) if as_written else view.read(data, known, earlier_looks)
-        may_be_restore = saved.outdated and not timeline.since_copy_began
-        if may_be_restore and frame_sheet_import.is_written_by_popfs(data):
-            saved = view.read(data, known)
+        read = partial(frame_sheet_import.read_sheet, view.sheet, data, known)
+        saved = read(earlier_looks, own_looks)
+        if saved.outdated and (as_written or _is_restore(data, timeline)):
+            saved = read(before_growth=all_looks)
         warnings = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})
         if saved.outdated:
             warnings.append(
-                f"left out: the cells of {listed(saved.outdated)}, which show how those frames "
-                f"looked before they were changed through another file; {PUT_STORES_IT}"
+                f"left out: {listed(saved.outdated)}, where the sheet is older than a change made "
+                "through another file; to store that too, 'popfs put' a copy of the sheet"
             )
         edit = view.store(saved)
         painted = {unit_at(snapshot.tree, frame) for frame in saved.painted}

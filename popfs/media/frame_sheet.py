@@ -1,5 +1,6 @@
 """Many frames drawn as one picture, each in a labelled cell with a margin."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from popfs.media.frame_grid import LABEL_LETTERS, LINE, FrameGrid, Growth
 from popfs.media.picture import Color, Frame, Palette, Picture
 from popfs.tree import split
 
+_SET_COLORS = 16
 _LINE_COLOR, _LABEL_COLOR = (45, 47, 57), (231, 233, 239)
 _BACKDROP = 103, 137, 149
 """Both pale and dark figures stand out from it. No machine can show any of these three."""
@@ -52,15 +54,26 @@ class FrameSheet:
         return FrameGrid.around(list(self.frames.values()))
 
     @cached_property
-    def frame_palette(self) -> Palette:
+    def fullest_palette(self) -> Palette:
         """The frames share their colours, but one of fewer bits has only the first."""
         palettes = (frame.palette for frame in self.frames.values())
         return max(palettes, key=lambda palette: (len(palette.colors), len(palette.transparent)))
 
     @cached_property
+    def frame_palette(self) -> Palette:
+        """A loose file may have colours of its own. The sheet has those of most frames."""
+        fullest = self.fullest_palette
+        uses = Counter(frame.palette.colors for frame in self.frames.values())
+        usual = max(uses, key=lambda colors: (len(colors) >= _SET_COLORS, uses[colors]))
+        shared = usual if len(usual) >= _SET_COLORS else ()
+        return replace(fullest, colors=(*shared, *fullest.colors[len(shared) :]))
+
+    @cached_property
     def palette(self) -> Palette:
+        return self.palette_for(self.frame_palette)
+
+    def palette_for(self, own: Palette) -> Palette:
         """Transparency shows as a backdrop. Where there is room, lines and labels get colours."""
-        own = self.frame_palette
         if own.transparent and all(frame.palette.transparent for frame in self.frames.values()):
             shown = (_BACKDROP if n in own.transparent else c for n, c in enumerate(own.colors))
             own = Palette(tuple(shown))

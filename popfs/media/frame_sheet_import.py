@@ -1,22 +1,25 @@
 """Finding the frames that a saved sheet changes. Importing this module loads NumPy and Pillow."""
 
-from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from operator import lt
 from typing import NamedTuple
 
 import numpy as np
 
 from popfs import limits
-from popfs.errors import Invalid, at
+from popfs.errors import Invalid, PopfsError, at
 from popfs.media.frame_labels import find_cells
 from popfs.media.frame_sheet import FrameSheet
-from popfs.media.picture import Frame, KnownColors, Palette, Picture
+from popfs.media.picture import KnownColors, Looks, Palette, Picture
 from popfs.media.png import compressed, write_png
 from popfs.media.png_import import Bytes, fit_png, has_own_palette
 from popfs.media.png_read import Png, read_png
 from popfs.media.png_recolor import Fitted, read_saved
 from popfs.text import listed
+
+_OWN_COLORS = "its colours are not the sheet's, so the paint went by index; look at its own file"
 
 
 class SavedSheet(NamedTuple):
@@ -45,13 +48,21 @@ def read_sheet(
     sheet: FrameSheet,
     data: bytes,
     known: KnownColors,
-    earlier_looks: Callable[[str], Iterable[Picture]] = lambda path: (),
+    earlier_looks: Looks = lambda path: (),
+    before_growth: Looks = lambda path: (),
 ) -> SavedSheet:
+    """A cell that shows one of its frame's `earlier_looks` does not count as painted.
+
+    A frame whose paint has been taken back shrinks to a size that it had `before_growth`.
+    """
     png = read_png(data, limits.SHEET_PIXELS)
     grid, cells, warnings = find_cells(sheet, png)
     drawn, png = sheet.draw(grid, cells), _on_backdrop(png, sheet)
     fit = partial(fit_png, resizable=True, reserved=sheet.reserved)
-    fitted, color_warnings, palette = read_saved(png, sheet.palette, drawn, known, fit)
+    # Release 1.1 drew a sheet in its fullest palette, even if only one frame had that.
+    released = sheet.palette_for(sheet.fullest_palette).colors
+    colors = known._replace(others=lambda: [*known.others(), released])
+    fitted, color_warnings, palette = read_saved(png, sheet.palette, drawn, colors, fit)
     new, unexplained = _rows(fitted), _rows(drawn) != _rows(fitted)
     if grid != sheet.grid and unexplained[:, 0].any():
         size = f"{sheet.grid.width}×{sheet.grid.height}"
@@ -73,10 +84,11 @@ def read_sheet(
             x, y, width, height = sheet.area(grid, number, sheet.frames[path])
             if unexplained[area := np.s_[y : y + height, x : x + width]].any():
                 with at(path):
-                    saved.painted[path], more = _frame_in(new[area], sheet, sheet.frames[path])
+                    saved.painted[path], more = _frame_in(new[area], sheet, path, before_growth)
                 warnings += (f"{path}: {warning}" for warning in more)
                 unexplained[area] = False
-    warnings += (f"{listed(inexact)}: {each}" if inexact else each for each in color_warnings)
+    for each in color_warnings:
+        warnings.append(f"{listed(inexact)}: {each}" if inexact and " at x " in each else each)
     if unexplained.any():
         ys, xs = np.nonzero(unexplained)
         near = sorted({*map(grid.nearest, xs[:4096].tolist(), ys[:4096].tolist())})
@@ -125,21 +137,44 @@ def _on_backdrop(png: Png, sheet: FrameSheet) -> Png:
     return Png(png.width, png.height, filled.tobytes(), indices.tobytes(), sheet.palette)
 
 
-def _frame_in(cell: Bytes, sheet: FrameSheet, frame: Frame) -> Fitted:
+def _extent(rows: Bytes, sheet: FrameSheet) -> tuple[int, int]:
+    """The width and height of the paint, from the frame's anchor."""
+    ys, xs = np.nonzero((rows[::-1] if sheet.growth.is_upward else rows) != sheet.blank)
+    return int(xs.max(initial=0)) + 1, int(ys.max(initial=0)) + 1
+
+
+def _size_for(cell: Bytes, sheet: FrameSheet, path: str, before_growth: Looks) -> tuple[int, int]:
+    frame, growth, (across, down) = sheet.frames[path], sheet.growth, _extent(cell, sheet)
+    size = frame.width, frame.height
+    with suppress(PopfsError):
+        if sheet.can_grow(frame) and any(
+            map(lt, (across, down), _extent(_rows(frame.decode()), sheet))
+        ):
+            earlier = [(look.width, look.height) for look in before_growth(path)]
+            fitting = ((w, h) for w, h in earlier if across <= w and down <= h)
+            size = min((size, *fitting), key=lambda each: each[0] * each[1])
+    width, height = max(size[0], across), max(size[1], down)
+    if (width, height) == size:
+        return size
+    return width + -width % growth.width_step, height + -height % growth.height_step
+
+
+def _frame_in(cell: Bytes, sheet: FrameSheet, path: str, before_growth: Looks) -> Fitted:
     """The frame at its old size, or as much larger as its paint needs."""
-    growth = sheet.growth
+    frame, growth = sheet.frames[path], sheet.growth
     rows = cell[::-1] if growth.is_upward else cell
-    ys, xs = np.nonzero(rows != sheet.blank)
-    width = max(frame.width, int(xs.max(initial=0)) + 1)
-    height = max(frame.height, int(ys.max(initial=0)) + 1)
-    if (width, height) != (frame.width, frame.height):
-        width, height = width + -width % growth.width_step, height + -height % growth.height_step
+    width, height = _size_for(cell, sheet, path, before_growth)
     pixels = np.full((height, width), sheet.blank, np.uint8)
     pixels[: len(rows), : rows.shape[1]] = rows[:height, :width]
     picture = Picture(width, height, (pixels[::-1] if growth.is_upward else pixels).tobytes())
     count = len(frame.palette.colors)
     if int(pixels.max()) < count:
-        return picture, ()
+        # A picture of one bit is a stencil, which has no colours.
+        used = set(picture.pixels) - frame.palette.transparent
+        is_as_shown = count == 2 or all(
+            frame.palette.colors[n] == sheet.palette.colors[n] for n in used
+        )
+        return picture, () if is_as_shown else (_OWN_COLORS,)
     # The paint has colours of the sheet that this frame lacks.
     table = np.array([(*color, 255) for color in sheet.palette.colors], np.uint8)
     table[list(sheet.frame_palette.transparent), 3] = 0

@@ -1,6 +1,6 @@
 """Indexed pictures and their palettes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -14,6 +14,10 @@ class Picture:
     width: int
     height: int
     pixels: bytes
+
+
+Looks: TypeAlias = Callable[[str], Iterable[Picture]]
+"""Gives pictures that a frame has had, by the path of its file."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,7 +57,7 @@ def fit_png(
 
     `old` is the picture that it replaces, whose size it must have unless `resizable` is set.
     `zones` restricts the indices that each pixel may take.
-    A pixel takes a `reserved` index only if it has that very colour, give or take rounding.
+    A pixel takes a `reserved` index only if it has that very colour, as an editor may round it.
     """
     png = data if isinstance(data, Png) else read_png(data)
     if old and not resizable:
@@ -194,7 +194,9 @@ class _Fitting:
             is_close = pending.copy()
             distances = np.abs(_parts(self.color[pending]) - _parts(self.table[[index]]))
             is_close[pending] = distances.max(axis=1) <= _ROUNDING
-            settle(is_close & ~np.isin(self.color, paints), np.full_like(self.result, index))
+            drifted = np.setdiff1d(self.color[is_close & (self.old == index)], paints)
+            is_meant = (self.color == self.table[index]) | np.isin(self.color, drifted)
+            settle(is_meant, np.full_like(self.result, index))
         if pending.any():
             choices = opaque_indices if len(opaque_indices) else clear_indices
             if not len(choices):

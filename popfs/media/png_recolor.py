@@ -59,8 +59,8 @@ def read_saved(
     reading = read_in(best)
     if best not in (present, extracted):
         return reading.with_warning(
-            "its palette has been edited, and the file was read in the version of it that fits "
-            "best; if that is wrong, undo, and paint on a fresh copy in indexed mode"
+            "the file fits other colours of its palette better than today's, and was read in "
+            "those; open it again to paint in today's"
         )
     is_indexed = png.indices and old
     if is_indexed and _changes(png.indices, png, old) < _changes(reading.picture.pixels, png, old):
@@ -111,7 +111,7 @@ def _warn_of_kept_indices(reading: Reading, present: Palette) -> Reading:
         if theirs != ours and index not in present.transparent and index in reading.picture.pixels:
             return reading.with_warning(
                 f"pixels stayed at the same index, though colour {index} is #{bytes(theirs).hex()} "
-                f"in the file and #{bytes(ours).hex()} in the game; to go by colour, save as RGBA"
+                f"in the file and #{bytes(ours).hex()} in the game"
             )
     return reading
 

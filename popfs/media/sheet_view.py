@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from popfs import limits
@@ -23,21 +23,12 @@ Store = Callable[[Mapping[str, Picture]], Edit]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SheetView(View):
-    """A PNG file of many frames. `encode` is `read` and then `store`."""
+    """A PNG file of many frames. `encode` is `read_sheet` and then `store`."""
 
     sheet: FrameSheet
     frames: Mapping[str, PictureView]
     """The frames' own files, by path."""
     store: Callable[[frame_sheet_import.SavedSheet], Edit]
-
-    def read(
-        self,
-        data: bytes,
-        known: KnownColors,
-        earlier_looks: Callable[[str], Iterable[Picture]] = lambda path: (),
-    ) -> frame_sheet_import.SavedSheet:
-        """A cell that shows one of its frame's `earlier_looks` does not count as painted."""
-        return frame_sheet_import.read_sheet(self.sheet, data, known, earlier_looks)
 
 
 def _view(views: Mapping[str, PictureView], sheet: FrameSheet, store_all: Store | None) -> View:

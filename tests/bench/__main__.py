@@ -9,6 +9,7 @@ import tempfile
 import time
 import wave
 from functools import cache
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -100,7 +101,7 @@ class Bench:
 
     def imports(self):
         ours, theirs = (list(zip(*each, strict=True)) for each in in_turn(self._import, *self.both))
-        ratio("`import` of the prince's frames", ours[0], theirs[0], 0.3)
+        ratio("`import` of the prince's frames", ours[0], theirs[0], 1)
         row("The size of KID.DAT after it", ours[1][0] / theirs[1][0], 1, "× release")
         if PR:
             ratio("The same import", ours[0], [self._import_with_pr() for _ in ours[0]], 15, "PR")
@@ -113,7 +114,7 @@ class Bench:
             return seconds(run, "cp", *files, game / "png/KID")
 
     def copies(self):
-        ratio("`cp` of those frames onto a mount", *in_turn(self._copy, *self.both), 0.35)
+        ratio("`cp` of those frames onto a mount", *in_turn(self._copy, *self.both), 1)
         times = in_turn(lambda name: self._copy(self.ours, name), "large", "dos")
         ratio("The same copy, in a game ten times the size", *times, 1.5, "one game")
 
@@ -123,9 +124,35 @@ class Bench:
                 return median(level_saves(game, 9))
 
         for label, name in GAMES.items():
-            ratio(
-                f"Level save, {label}", *in_turn(measure, *self.both), 1 if name == "dos" else 0.6
-            )
+            ratio(f"Level save, {label}", *in_turn(measure, *self.both), 1)
+
+    def sheets(self):
+        def measure(version):
+            with version.mounted(self.fresh("dos"), self.mountpoint) as game:
+                file = game / "sheets/KID/res400.png"
+                ink = (*Image.open(file).getpalette()[9:12], 255)
+                sheet, times = Image.open(file).convert("RGBA"), []
+                for x in range(5):
+                    sheet.putpixel((4 + x, 50), ink)
+                    sheet.save(saved := self.work / "sheet.png")
+                    times.append(seconds(run, "cp", saved, file))
+                return median(times)
+
+        ratio("Saving the prince's sheet with one frame painted", *in_turn(measure, *self.both), 1)
+
+    def small_imports(self):
+        def measure(version):
+            game, edits = self.fresh(name), self.work / "edits"
+            version.run("extract", game, edits, "levels", "png")
+            (level := edits / "levels/01.json").write_bytes(edited(level.read_bytes()))
+            if has_moved_on:
+                text = (edits / "levels/02.json").read_bytes()
+                version.run("put", game, "levels/02.json", "-", input=edited(text).decode())
+            return seconds(version.run, "import", game, edits)
+
+        for (label, name), has_moved_on in product(GAMES.items(), (False, True)):  # noqa: B007
+            work = f"`import` of one level, {label}" + ", merged with another" * has_moved_on
+            ratio(work, *in_turn(measure, *self.both), 1)
 
     def extract(self):
         sizes = {}
@@ -136,7 +163,7 @@ class Bench:
             sizes[version] = sum(file.stat().st_size for file in out.rglob("*.png")) / 1e6
             return took
 
-        ratio("`extract` of DOS `png maps wav levels`", *in_turn(measure, *self.both), 0.65)
+        ratio("`extract` of DOS `png maps wav levels`", *in_turn(measure, *self.both), 1)
         row("Its PNG files", sizes[self.ours], 15, "MB", f"release: {sizes[self.release]:.0f} MB")
 
     def large_picture(self):
@@ -232,7 +259,8 @@ def main():
     with tempfile.TemporaryDirectory(dir="build") as folder:
         bench = Bench(Path(folder).resolve())
         os.environ["XDG_STATE_HOME"] = str(bench.work / "state")
-        parts = "imports copies saves extract large_picture reads layers music memory"
+        parts = "imports small_imports copies saves sheets extract large_picture reads layers"
+        parts += " music memory"
         for name in sys.argv[1:] or parts.split():
             getattr(bench, name)()
 

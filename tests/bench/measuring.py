@@ -12,7 +12,7 @@ from statistics import median
 from tests.mounting import Mount, run
 
 ROUNDS = int(os.environ.get("POPFS_ROUNDS", "5"))
-RELEASE = "8962a8a"
+RELEASE = "2000491"
 ROOT = Path(__file__).parents[2]
 
 

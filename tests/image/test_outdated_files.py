@@ -47,7 +47,7 @@ def test_without_a_manifest_the_history_tells(cli, game, work, flags):
     (work / ".popfs/manifest.json").unlink()
     warnings = cli("import", game, work, *flags).err
     assert f"{RAW}: left out: it is what the image showed before {LEVEL} was saved" in warnings
-    assert f"{SHEET}: left out: the cells of {FRAME}," in warnings
+    assert f"{SHEET}: left out: {FRAME}," in warnings
     assert "--all" not in warnings + cli("import", game, work).err
     assert {file: file.read_bytes() for file in game.iterdir()} == stored
 
@@ -227,7 +227,7 @@ def test_without_a_manifest_an_old_cell_is_known_in_any_size_or_palette(cli, gam
         (work / path).write_text(json.dumps(palette))
     cli("import", game, work)
     (work / ".popfs/manifest.json").unlink()
-    assert f"{SHEET}: left out: the cells of {FRAME}," in cli("import", game, work).err
+    assert f"{SHEET}: left out: {FRAME}," in cli("import", game, work).err
     assert Image.open(io.BytesIO(popfs.Image(game).read(FRAME))).getpixel((0, 0)) == 14
 
 

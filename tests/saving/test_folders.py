@@ -94,7 +94,7 @@ def test_extracting_some_files_leaves_the_others_as_old_as_they_are(cli, game, w
     cli("extract", game, work, FIRST)
     change(work / SHEET, painted, IN_SECOND_CELL)
     before, warnings = frames(game), cli("import", game, work).err
-    assert f"{LEVEL} is left out" in warnings and f"the cells of {FIRST}," in warnings
+    assert f"{LEVEL} is left out" in warnings and f"left out: {FIRST}," in warnings
     assert (changed_frames(before, game), tile(game)) == ([SECOND], "spikes")
 
 

@@ -70,7 +70,7 @@ def test_a_held_sheet_leaves_a_newer_frame(cli, mounted, game, tmp_path, elsewhe
     for y in (30, 31):
         before, held = frames(game), painted(held, (45, y))
         warnings = save(mounted, SHEET, png(opened(held, mode)))
-        assert f"left out: the cells of {FIRST}," in warnings and "overwrites" not in warnings
+        assert f"left out: {FIRST}," in warnings and "overwrites" not in warnings
         assert changed_frames(before, game) == [SECOND]
         assert (mounted / SHEET).read_bytes() == popfs.Image(game).read(SHEET)
 
@@ -156,7 +156,7 @@ def test_a_script_that_restores_a_cell_is_told_and_sees_what_is_stored(mounted, 
     before, sheet = frames(game), opened((mounted / SHEET).read_bytes())
     sheet.paste(old.crop((0, 0, 38, 60)))
     (mounted / SHEET).write_bytes(painted(png(sheet), IN_SECOND_CELL))
-    assert f"left out: the cells of {FIRST}," in mounted.log()
+    assert f"left out: {FIRST}," in mounted.log()
     assert changed_frames(before, game) == [SECOND]
     assert (mounted / SHEET).read_bytes() == popfs.Image(game).read(SHEET)
 

@@ -97,7 +97,7 @@ def test_two_cells_with_one_label_are_refused(game):
 def test_a_piece_of_a_sheet_is_refused(game, columns, rows):
     sheet = opened(popfs.Image(game).read(SHEET))
     size = 2 + (sheet.width - 2) // 4 * columns, 2 + (sheet.height - 2) // 3 * rows
-    with pytest.raises(popfs.PopfsError, match="but must be"):
+    with pytest.raises(popfs.PopfsError, match=r"but must be|cannot be read"):
         put(game, SHEET, lambda _: png(sheet.crop((0, 0, *size))))
 
 
@@ -114,3 +114,47 @@ def test_a_backdrop_that_an_editor_has_rounded_stays_clear(game):
     before = frames(game)
     put(game, SHEET, replaced, (103, 137, 149), (104, 136, 149))
     assert frames(game) == before
+
+
+@pytest.mark.parametrize("mode", [None, "RGB"])
+def test_a_sheet_in_the_colours_of_one_odd_frame_as_release_1_1_drew_it(sample, mode):
+    game, sheet, folder = sample("sdlpop"), "sheets/VDUNGEON/res200.png", "png/VDUNGEON"
+    image, before = popfs.Image(game), frames(game, folder)
+    picture, odd = opened(image.read(sheet)), opened(image.read(f"{folder}/res214.png"))
+    colors = picture.getpalette()
+    assert colors[3:48] == opened(image.read(f"{folder}/res230.png")).getpalette()[3:]
+    picture.putpalette(colors[:3] + odd.getpalette()[3:] + colors[51:])
+    warnings = "".join(image.write(sheet, painted(png(picture), (2, 72), 4, mode)))
+    assert changed_frames(before, game, folder) == [f"{folder}/res214.png"]
+    assert "res214.png: its colours are not the sheet's" in warnings
+
+
+def test_paint_that_is_nearly_the_backdrop_stays_opaque(game):
+    before, color = frames(game), opened(popfs.Image(game).read(SHEET)).getpalette()[15:18]
+    put(game, SHEET, replaced, color, (104, 138, 150))
+    assert frames(game)[FIRST][1].count(0) == before[FIRST][1].count(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet", "folder", "at"),
+    [
+        ("dos", SHEET, "png/KID", (36, 3)),
+        ("game.fdi", "sheets/CHTAB1.png", "png/CHTAB1", (40, 3)),
+        ("game.sfc", "sheets/prince.png", "png/sprites", (3, 52)),
+    ],
+)
+def test_taking_back_the_paint_that_grew_a_frame_shrinks_it(games, name, sheet, folder, at):
+    game = games / name
+    held, before = png(opened(popfs.Image(game).read(sheet))), frames(game, folder)
+    put(game, sheet, lambda _: painted(held, at, 3))
+    (grown,) = changed_frames(before, game, folder)
+    assert frames(game, folder)[grown][0] != before[grown][0]
+    put(game, sheet, lambda _: held)
+    assert frames(game, folder) == before
+
+
+def test_a_size_that_the_frames_own_file_gave_it_stays(game):
+    put(game, FIRST, lambda data: painted(png(opened(data).crop((0, 0, 36, 44))), (35, 43)))
+    put(game, SHEET, lambda data: painted(painted(data, (37, 53), 0), IN_FIRST_CELL))
+    assert frames(game)[FIRST][0] == (36, 44)
+    assert frames(game)[FIRST][1][-1] == 0

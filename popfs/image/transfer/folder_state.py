@@ -32,10 +32,15 @@ from popfs.image.units import (
     differs,
     overlaps_any,
 )
+from popfs.lazy import lazy_imports
 from popfs.media.picture import Color, KnownColors, Picture
 from popfs.media.png import compressed, with_colors, write_png
+from popfs.media.png_view import PictureView
 from popfs.media.sheet_view import SheetView
 from popfs.tree import Tree, Unit
+
+with lazy_imports():
+    from popfs.media import frame_sheet_import
 
 _MOST_STEPS = 1000
 
@@ -115,17 +120,21 @@ class FolderState:
         parts = bytes.fromhex(self.manifest.colors.get(file, ""))
         return list(zip(parts[::3], parts[1::3], parts[2::3], strict=False))
 
-    def changed_cells(self, game: Snapshot, file: str, data: bytes) -> dict[str, bytes]:
-        """The cells of a sheet that differ from `game`, each as its frame's own file."""
+    def changed_cells(self, game: Snapshot, file: str, data: bytes) -> dict[str, Picture]:
+        """The cells of a sheet that differ from `game`, by the paths of their frames."""
         view = game.tree.view(target_of(game.tree, file))
         assert isinstance(view, SheetView)
-        painted = view.read(data, KnownColors(self.extracted_colors(file))).painted.items()
-        return {frame: write_png(new, view.frames[frame].frame.palette) for frame, new in painted}
+        known = KnownColors(self.extracted_colors(file))
+        return frame_sheet_import.read_sheet(view.sheet, data, known).painted
 
-    def with_file(self, game: Snapshot, unit: Shown, data: bytes) -> Snapshot:
+    def with_file(self, game: Snapshot, unit: Shown, content: bytes | Picture) -> Snapshot:
         """`game` with a file, or one of `changed_cells`, stored as written."""
-        colors = () if unit.is_cell else self.extracted_colors(unit.file)
-        return save_rule.save(game, unit.path, data, Timeline(), extracted_in=colors).snapshot
+        if isinstance(content, Picture):
+            view = game.tree.view(unit.path)
+            assert isinstance(view, PictureView)
+            content = write_png(content, view.frame.palette)
+        colors = self.extracted_colors(unit.file)
+        return save_rule.save(game, unit.path, content, Timeline(), extracted_in=colors).snapshot
 
     def shown_in(self, game: Snapshot, units: Sequence[Shown], data: bytes) -> list[Shown]:
         """Those of one file's units that `game` has just as `data` does."""
