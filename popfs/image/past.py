@@ -11,7 +11,7 @@ from popfs.image.history.store import History
 from popfs.image.snapshot import Snapshot
 from popfs.image.source import Source, no_base
 from popfs.image.timeline import ANOTHER_PROGRAM, MOST_OPENED, UNDO, Step, Timeline
-from popfs.image.units import changes_from_json
+from popfs.image.units import Changes, changes_from_json
 from popfs.layers.layer import GameFiles
 from popfs.layers.opening import open_layers
 from popfs.layers.replaced import ReplacedFiles
@@ -30,6 +30,7 @@ class Past:
     def __init__(self, history: History) -> None:
         self._history = history
         self._opened: dict[tuple[int, float], Snapshot | None] = {}
+        self._changes: dict[tuple[int, float], Changes] = {}
         self._small_files: dict[str, bytes] = {}
         self._foreign: deque[tuple[int, Snapshot]] = deque(maxlen=MOST_OPENED)
 
@@ -50,12 +51,15 @@ class Past:
             ((number, 0, order), Step(partial(_itself, before), None, ANOTHER_PROGRAM))
             for order, (number, before) in enumerate(self._foreign)
         ]
+        read_before, self._changes = self._changes, {}
         for age, state in enumerate(reversed(index.states)):
-            changes = index.changes.get(str(state.number))
+            key, changes = (state.number, state.time), None
+            if (recorded := index.changes.get(str(state.number))) is not None:
+                changes = self._changes[key] = read_before.get(key) or changes_from_json(recorded)
             if changes is not None or age < _UNEXPLAINED:
                 step = Step(
                     partial(self.open, source, state),
-                    None if changes is None else changes_from_json(changes),
+                    changes,
                     _origin_of(state, is_recorded=changes is not None),
                     state.number in same_copy,
                     state.undone,

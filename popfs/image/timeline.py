@@ -21,7 +21,7 @@ MOST_OPENED = 16
 """How many states one question about the past opens at most."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Step:
     """One change to a game."""
 

@@ -2,6 +2,7 @@
 
 import posixpath
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import TypeVar
 
 from popfs.errors import Invalid, NotFound, PopfsError, at, verify
@@ -36,23 +37,20 @@ class Tree:
     """Finds and decodes files by path. One that fails to decode drops out of its folder."""
 
     def __init__(self, root: Folder, cache: Cache) -> None:
-        self._root = root
+        self._nodes: dict[str, Node] = {"": root}
         self._cache = cache
         self._folders: dict[str, Mapping[str, Node]] = {}
         self._listings: dict[str, Mapping[str, Node]] = {}
         self._broken_folders: dict[str, PopfsError] = {}
 
     def node(self, path: str) -> Node:
-        if not path:
-            return self._root
-        folder, name = split(path)
-        try:
-            node = self._child(folder, name)
-        except NotFound:
-            node = None
-        if node is None:
-            raise NotFound("no such file in the image", path)
-        if failure := self._failure(path, node):
+        if (node := self._nodes.get(path)) is None:
+            with suppress(NotFound):
+                node = self._child(*split(path))
+            if node is None:
+                raise NotFound("no such file in the image", path)
+            node = self._nodes.setdefault(path, node)
+        if path and (failure := self._failure(path, node)):
             raise failure.with_traceback(None)
         return node
 

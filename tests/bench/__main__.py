@@ -123,7 +123,7 @@ class Bench:
             with version.mounted(self.fresh(name), self.mountpoint) as game:
                 return median(level_saves(game, 9))
 
-        for label, name in GAMES.items():
+        for label, name in GAMES.items():  # noqa: B007
             ratio(f"Level save, {label}", *in_turn(measure, *self.both), 1)
 
     def sheets(self):
@@ -150,7 +150,8 @@ class Bench:
                 version.run("put", game, "levels/02.json", "-", input=edited(text).decode())
             return seconds(version.run, "import", game, edits)
 
-        for (label, name), has_moved_on in product(GAMES.items(), (False, True)):  # noqa: B007
+        for label, has_moved_on in product(GAMES, (False, True)):
+            name = GAMES[label]
             work = f"`import` of one level, {label}" + ", merged with another" * has_moved_on
             ratio(work, *in_turn(measure, *self.both), 1)
 

@@ -8,6 +8,7 @@ import popfs
 from popfs.image.live import LiveImage
 from tests.saving.editing import (
     FIRST,
+    IN_FIRST_CELL,
     IN_SECOND_CELL,
     SECOND,
     SHEET,

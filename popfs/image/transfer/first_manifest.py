@@ -143,9 +143,9 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
     folder.game = _with_units(folder, game, older)
     changes = {unit.unit: unit.file for unit in ahead}
     newest = _with_units(folder, folder.game, ahead)
-    overtaken = [each for each in folder.differing(newest, folder.files) if each not in ahead]
-    folder.note_outdated((*outdated, *overtaken))
-    folder.move_to(newest, changes)
+    differing = folder.differing(newest, folder.files)
+    folder.note_outdated((*outdated, *(each for each in differing if each not in ahead)))
+    folder.move_to(newest, changes, differing)
     return folder
 
 

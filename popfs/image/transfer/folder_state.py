@@ -65,6 +65,8 @@ class FolderState:
     def __init__(self, root: Path, manifest: Manifest, image: Snapshot) -> None:
         self.root, self.manifest, self.image = root, manifest, image
         self._contents: dict[str, tuple[str, bytes]] = {}
+        self._digest_of = cache(digest_of)
+        self._shown_by = cache(lambda game, file: shown_by(game.tree, [file]))
         self.game, self.outdated = image, set(manifest.outdated)
         known = dict.fromkeys([*manifest.files, *manifest.unfinished])
         present = [file for file in known if os.path.isfile(f"{root}/{file}")]
@@ -83,13 +85,18 @@ class FolderState:
     def read(self, file: str) -> bytes:
         return read_host_file(self.root / file, limits.FILE_BYTES)
 
+    def shown(self, files: Iterable[str], game: Snapshot | None = None) -> list[Shown]:
+        """The units of these files, in the folder's state unless another is given."""
+        return [unit for file in files for unit in self._shown_by(game or self.game, file)]
+
     def _digests_of(self, game: Snapshot) -> dict[str, str]:
         """Of all the files that a state is made from."""
-        shown_by(game.tree, self.files)
+        # A lone file may need neighbours. Those are known once the image's views have been found.
+        neighbours = {*self.image.names_read, *self.manifest.game} if game.name else ()
         found = {}
-        for name in sorted(game.game.files | game.names_read):
+        for name in sorted(game.game.files.union(game.names_read, neighbours)):
             with suppress(PopfsError):
-                found[name] = digest_of(data := game.host_files.read(name))
+                found[name] = self._digest_of(data := game.host_files.read(name))
                 self._contents[found[name]] = name, data
         return found
 
@@ -180,12 +187,8 @@ class FolderState:
 
     def differing(self, other: Snapshot, files: Iterable[str]) -> list[Shown]:
         """What these files show that `other` has differently."""
-        tree = self.game.tree
-        return [
-            unit
-            for unit in shown_by(tree, files)
-            if differs(tree, other.tree, exact_paths(tree, unit.path)[-1])
-        ]
+        units, tree = self.shown(files) if other is not self.game else (), self.game.tree
+        return [u for u in units if differs(tree, other.tree, exact_paths(tree, u.path)[-1])]
 
     def once_had(self, path: str, keys: Keys, value: object) -> bool:
         """Whether the image's `value` at `path` is one that an earlier state of the folder had."""
@@ -206,7 +209,7 @@ class FolderState:
         An edit that the image has yet to get stays, whichever file shows it. Returns warnings.
         """
         image = self.image
-        wanted = shown_by(image.tree, files)
+        wanted = self.shown(files, image)
         units = {each.unit for each in wanted}
         others = self.differing(image, [file for file in self.files if file not in files])
         waiting = {each.unit for each in others if self.is_edit(each) and self._is_behind(each)}
@@ -225,16 +228,16 @@ class FolderState:
                         game, game, source, paths, lambda path, side: True
                     ).outcome.snapshot
         self.note_outdated(changed := self.differing(game, self.files))
-        self.move_to(game, {each.unit: "'popfs extract'" for each in changed})
+        self.move_to(game, {each.unit: "'popfs extract'" for each in changed}, changed)
         why = (
             "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
         )
         return [f"{name} {why}" for name in named(outdated).values()]
 
-    def move_to(self, game: Snapshot, changes: Changes) -> None:
-        """Make `game` the folder's state, and remember the present one."""
+    def move_to(self, game: Snapshot, changes: Changes, differing: Iterable[Shown]) -> None:
+        """Make `game` the folder's state, and remember what the present one has differently."""
         manifest = self.manifest
-        for path in self.paths_for(self.differing(game, self.files)):
+        for path in self.paths_for(differing):
             old, new = values_at(self.game.tree, path), values_at(game.tree, path)
             gone = (_digest_of_value(*each) for each in old.items() if each not in new.items())
             manifest.earlier[path] = sorted({*manifest.earlier.get(path, ()), *gone})

@@ -49,6 +49,8 @@ class _Import:
         self.result = Imported()
         self._folder, self._image, self._track = folder, image, track
         self._edited: dict[str, bytes] = {}
+        self._apart: set[str] = set()
+        """The files whose units the folder's state and the image have differently."""
         self._written: list[Shown] = []
         """The units that the edited files have changed in the folder's state."""
 
@@ -68,7 +70,8 @@ class _Import:
                 self.result.warnings.append(f"{file} is left out: {why}")
         unknown = [file for file in self._edited if file not in known]
         missing = [f for f in folder.files if not folder.game.tree.find(target_of(image.tree, f))]
-        if unknown or missing or not folder.differing(image, folder.files):
+        self._apart = {each.file for each in folder.differing(image, folder.files)}
+        if unknown or missing or not self._apart:
             self.result.warnings += folder.follow_image({*unknown, *missing})
         folder.files += unknown
         for file in unknown:
@@ -117,11 +120,22 @@ class _Import:
     def merge(self, edits: Outcome, take_all: bool) -> Merged:
         """The second step. The folder then has its new state."""
         folder, base, theirs = self._folder, self._folder.game, edits.snapshot
-        shown, written = shown_by(base.tree, folder.files), set(self._written)
+        # Only these can differ between any two of the three states. A save may move any raw file.
+        resources, written = {unit.resource for unit in edits.changes}, set(self._written)
+        shown = [
+            each
+            for each in folder.shown(folder.files)
+            if each.file in self._apart
+            or each.file in self._edited
+            or each.unit.resource in resources
+            or (resources and is_raw(base.tree, each.path))
+        ]
+        files = [*dict.fromkeys(each.file for each in shown)]
+        changed = folder.differing(theirs, files)
         edited = [u for u in shown if u in written or (u.file in self._edited and not u.is_cell)]
         folder.note_edits(self._edited, edited)
         self._warn((each for each in self._written if each.file in folder.outdated), REPLACES)
-        overtaken = [u for u in folder.differing(theirs, folder.files) if u not in written]
+        overtaken = [each for each in changed if each not in written]
         folder.outdated -= {each.file for each in written}
         folder.note_outdated(overtaken)
         if names := [*named(filter(folder.is_edit, overtaken)).values()]:
@@ -144,8 +158,8 @@ class _Import:
             paths = folder.paths_for(shown)
             merged = merge(base, folder.image, theirs, paths, takes, folder.once_had, self._track)
         self._report_stored(merged, shown)
-        folder.move_to(theirs, edits.changes)
-        self._report_left_out(merged, take_all)
+        folder.move_to(theirs, edits.changes, changed)
+        self._report_left_out(merged, files, take_all)
         return merged
 
     def _report_stored(self, merged: Merged, shown: list[Shown]) -> None:
@@ -169,11 +183,11 @@ class _Import:
         again = (unit for unit, sides in stored.items() if unit.is_cell and Side.NEITHER in sides)
         self._warn(again, "was stored again: the image lacked this earlier edit")
 
-    def _report_left_out(self, merged: Merged, take_all: bool) -> None:
+    def _report_left_out(self, merged: Merged, files: list[str], take_all: bool) -> None:
         folder, result = self._folder, merged.outcome.snapshot
         tree = folder.game.tree
         taken = [unit_at(tree, path) for path in merged.taken if not is_settings(tree, path)]
-        differing = folder.differing(result, folder.files)
+        differing = folder.differing(result, files)
         left_out = [each for each in differing if not overlaps_any(each.unit, taken)]
         self.result.differing = [*named(left_out)]
         why = "it differs from the image, which may be the newer"
@@ -183,7 +197,7 @@ class _Import:
             unedited = [file for file in folder.files if file not in self._edited]
             self._warn(folder.not_in_state(unedited), f"is left out: {why}; {PUT_STORES_IT}")
         if not left_out:
-            folder.move_to(result, {})
+            folder.move_to(result, {}, differing)
 
 
 def import_folder(

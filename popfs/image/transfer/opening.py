@@ -9,7 +9,6 @@ from popfs.errors import Invalid, NotFound
 from popfs.image.about import ABOUT
 from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
-from popfs.image.transfer.folder_files import shown_by
 from popfs.image.transfer.folder_state import FolderState
 from popfs.image.transfer.manifest import Manifest, load_manifest, reading
 from popfs.image.units import differs
@@ -45,7 +44,7 @@ def recall_history(folder: FolderState, image: LiveImage, unknown: Collection[st
     """
     game, states = folder.game, image.past.index().states
     by_resource: dict[str, set[str]] = {}
-    for each in shown_by(game.tree, folder.files) if states and unknown else ():
+    for each in folder.shown(folder.files) if states and unknown else ():
         by_resource.setdefault(each.unit.resource, set()).add(each.file)
     groups = (files for files in by_resource.values() if len(files) > 1 and files & {*unknown})
     files = sorted({file for group in groups for file in group})
@@ -53,7 +52,7 @@ def recall_history(folder: FolderState, image: LiveImage, unknown: Collection[st
     doubtful = {each.unit.resource for each in differing if each.file in unknown}
     rivals = [
         each
-        for each in shown_by(game.tree, files)
+        for each in folder.shown(files)
         if each.unit.resource in doubtful and each not in differing
     ]
     games = [*image.past.first_and_newest(image.loaded.source), game] if rivals else []

@@ -13,7 +13,7 @@ go by column reorder bytes, not pixels.
 import struct
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from popfs import limits
@@ -24,6 +24,8 @@ from popfs.platforms.dos.formats import lzg, rle
 HEADER = struct.Struct("<HHBB")
 PACKED_PIXELS, ROW_RUNS = 0, 1
 LARGEST = 0xFFFF
+_SMALL = 8192
+"""The pixels of a picture that is worth remembering."""
 
 
 class Method(NamedTuple):
@@ -142,12 +144,20 @@ def decode(data: bytes) -> Picture:
     header = read_header(data)
     if header is None or header.layout != PACKED_PIXELS:
         raise Invalid("the resource has no picture header")
+    return (_decode_small if header.width * header.height <= _SMALL else _decode)(data, header)
+
+
+def _decode(data: bytes, header: Header) -> Picture:
     width, height, method = header.width, header.height, METHODS[header.method]
     limits.enforce_picture(width, height)
     packed, _ = method.unpack(data, HEADER.size, _row_bytes(width, header.depth) * height)
     if method.by_column:
         packed = _transposed(packed, height)
     return Picture(width, height, _spread(packed, width, header.depth))
+
+
+_decode_small = lru_cache(maxsize=512)(_decode)
+"""Each save of a sheet draws all its frames, and each save of a frame decodes it three times."""
 
 
 def is_far_too_large(data: bytes, window_bits: int) -> bool:
@@ -178,6 +188,10 @@ def too_large(picture: Picture, needed: str = "far more") -> TooLarge:
 
 def encode(picture: Picture, depth: int = 4, is_color: bool | None = None) -> bytes:
     """The smallest resource that any of the five methods gives."""
+    return (_encode_small if len(picture.pixels) <= _SMALL else _encode)(picture, depth, is_color)
+
+
+def _encode(picture: Picture, depth: int, is_color: bool | None) -> bytes:
     limits.enforce_picture(picture.width, picture.height)
     if not picture.pixels or max(picture.pixels) >> depth:
         raise Invalid(f"the picture is empty, or has colours that do not fit in {depth} bits")
@@ -197,3 +211,7 @@ def encode(picture: Picture, depth: int = 4, is_color: bool | None = None) -> by
     data = smallest(picture, candidates)
     verify(decode(data) == picture, "the picture")
     return data
+
+
+_encode_small = lru_cache(maxsize=512)(_encode)
+"""An import that merges encodes each frame for the folder's state and again for the image."""

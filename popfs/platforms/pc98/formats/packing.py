@@ -179,6 +179,7 @@ def _cheapest_blocks(groups: list[bytes]) -> list[tuple[bytes, int]]:
     return chosen[::-1]
 
 
+@lru_cache(maxsize=16)
 def pack(data: bytes) -> bytes:
     """The shortest stream that gives `data`."""
     limits.enforce(len(data), LARGEST, "unpacked bytes")

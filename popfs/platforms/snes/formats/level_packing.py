@@ -119,6 +119,7 @@ def _parts(level: bytes) -> list[bytes]:
     return [level[start:end] for start, end in pairwise(accumulate(PART_SIZES, initial=0))]
 
 
+@lru_cache(maxsize=16)
 def pack_level(level: bytes) -> bytes:
     packed = b"".join(_pack_part(part) for part in _parts(level))
     verify(read_level(ByteReader(packed)) == level, "the packed level")
