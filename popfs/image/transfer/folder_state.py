@@ -72,7 +72,10 @@ class FolderState:
         present = [file for file in known if os.path.isfile(f"{root}/{file}")]
         self.files = [file for file in present if not why_unsavable(image, file)]
         """Those that popfs knows, and that this image can take."""
-        if manifest.game and manifest.game != self._digests_of(image):
+        if manifest.game and (manifest.name, manifest.game) != (
+            image.name or "",
+            self._digests_of(image),
+        ):
             self.game = open_state(root, manifest, manifest.game, self._contents)
         for file in manifest.unfinished:
             with suppress(PopfsError):
@@ -92,7 +95,8 @@ class FolderState:
     def _digests_of(self, game: Snapshot) -> dict[str, str]:
         """Of all the files that a state is made from."""
         # A lone file may need neighbours. Those are known once the image's views have been found.
-        neighbours = {*self.image.names_read, *self.manifest.game} if game.name else ()
+        neighbours = {*self.image.names_read, *self.manifest.game} if game.name else set()
+        neighbours -= {self.manifest.name, self.image.name}
         found = {}
         for name in sorted(game.game.files.union(game.names_read, neighbours)):
             with suppress(PopfsError):
