@@ -9,9 +9,10 @@ from pathlib import Path
 from unittest import mock
 
 from popfs import demo
+from popfs.image.extracted import manifest
 from popfs.image.history.store import History
 from popfs.image.live import LiveImage
-from popfs.image.transfer import extracting, importing, manifest
+from popfs.image.transfer import extracting, importing
 from tests.fuzz import checks
 
 demo_files = cache(demo.demo_files)

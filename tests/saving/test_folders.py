@@ -274,3 +274,36 @@ def test_the_states_of_a_disk_are_kept_as_patches(cli, disk, tmp_path):
         cli("import", disk, work)
     kept = [file.name for file in (work / ".popfs/states").glob("*.gz")]
     assert (len(kept), sum(".bps" in name for name in kept)) == (5, 4)
+
+
+@pytest.mark.parametrize("other", ["game.fdi", "dos/KID.DAT"])
+def test_an_import_into_another_game_harms_no_later_one(cli, games, game, trial, tmp_path, other):
+    cli("extract", game, work := tmp_path / "w", LEVEL)
+    change(work / LEVEL, edited)
+    for image in trial, games / other, game:
+        cli("import", image, work)
+    assert files_in(game) == files_in(trial) and tile(game) == "spikes"
+
+
+def test_an_edit_is_named_after_an_image_that_lacked_its_file(cli, game, trial, tmp_path):
+    cli("extract", game, work := tmp_path / "w", FIRST)
+    change(work / FIRST, mirrored)
+    cli("import", trial, work)
+    (trial / "KID.DAT").unlink()
+    cli("import", trial, work)
+    assert f"{FIRST} is left out" in cli("import", game, work).err
+
+
+def test_extracting_from_another_port_converts_nothing_later(cli, game, disk, tmp_path):
+    original = files_in(game)
+    cli("extract", game, work := tmp_path / "w", LEVEL)
+    cli("extract", disk, work, "png/TITLE.png")
+    cli("import", game, work)
+    assert files_in(game) == original
+
+
+def test_a_lost_state_that_the_image_has_is_kept_again(cli, game, work):
+    shutil.rmtree(work / ".popfs/states")
+    cli("import", game, work)
+    put(game, LEVEL, edited)
+    assert f"{LEVEL} is left out" in cli("import", game, work).err

@@ -101,6 +101,12 @@ class Versions:
                 return packed if len(packed) < min(average, index.sizes[base] / 2) else None
         return None
 
+    def missing(self, index: HistoryIndex) -> set[str]:
+        """The listed versions whose file, or whose base's, has been deleted."""
+        names = set(os.listdir(self._folder)) if self._folder.is_dir() else set()
+        gone = {digest for digest in index.sizes if file_name(digest, index) not in names}
+        return gone | {digest for digest, base in index.bases.items() if base in gone}
+
     def remove_unlisted(self, index: HistoryIndex) -> None:
         listed = {file_name(digest, index) for digest in index.sizes}
         with suppress(OSError):

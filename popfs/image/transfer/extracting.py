@@ -10,12 +10,12 @@ from pathlib import Path
 from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
 from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
+from popfs.image.extracted.files import shown_by
+from popfs.image.extracted.folder import ExtractedFolder
+from popfs.image.extracted.opening import folder_lock, open_folder
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
-from popfs.image.transfer.folder_files import shown_by
-from popfs.image.transfer.folder_state import FolderState
-from popfs.image.transfer.opening import folder_lock, open_folder
 from popfs.media.png import compressed
 from popfs.text import listed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
@@ -56,7 +56,7 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
             place.mkdir(exist_ok=True)
 
 
-def _is_replaceable(folder: FolderState, tree: Tree, path: str, data: bytes) -> bool:
+def _is_replaceable(folder: ExtractedFolder, tree: Tree, path: str, data: bytes) -> bool:
     """Whether a file in the folder holds no work that the image lacks."""
     if digest_of(data) == folder.manifest.files.get(path):
         is_whole = path in folder.manifest.edits.get(path, ())
@@ -68,7 +68,7 @@ def _is_replaceable(folder: FolderState, tree: Tree, path: str, data: bytes) -> 
 
 
 def _files_to_replace(
-    image: LiveImage, folder: FolderState, nodes: Mapping[str, Node], force: bool
+    image: LiveImage, folder: ExtractedFolder, nodes: Mapping[str, Node], force: bool
 ) -> dict[str, str]:
     """The paths to write, each with the digest of what is there. A folder's README.txt stays."""
     own, found = image.loaded.source.real_paths(), dict.fromkeys(nodes, "")

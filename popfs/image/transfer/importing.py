@@ -9,14 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from popfs.errors import Invalid, NoRoom, NotFound, PopfsError
-from popfs.image.history.index import digest_of
-from popfs.image.live import LiveImage
-from popfs.image.merge import Merged, Side, merge
-from popfs.image.progress import ShowProgress, untracked
-from popfs.image.save_rule import PUT_STORES_IT, save
-from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
-from popfs.image.timeline import Step, Timeline
-from popfs.image.transfer.folder_files import (
+from popfs.image.extracted.files import (
     REPLACES,
     Shown,
     exact_paths,
@@ -27,10 +20,19 @@ from popfs.image.transfer.folder_files import (
     target_of,
     why_unsavable,
 )
-from popfs.image.transfer.folder_state import FolderState
-from popfs.image.transfer.opening import folder_lock, open_folder, recall_history
+from popfs.image.extracted.folder import ExtractedFolder
+from popfs.image.extracted.opening import folder_lock, open_folder, recall_history
+from popfs.image.history.index import digest_of
+from popfs.image.live import LiveImage
+from popfs.image.merge import Merged, Side, merge
+from popfs.image.progress import ShowProgress, untracked
+from popfs.image.save_rule import PUT_STORES_IT, save
+from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
+from popfs.image.timeline import Step, Timeline
 from popfs.image.units import COLORS, differs, is_raw, is_settings, overlaps_any, unit_at
 from popfs.text import counted, listed
+
+_MAY_BE_NEWER = "is left out: it differs from the image, which may be the newer"
 
 
 @dataclass
@@ -44,8 +46,13 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
 
 
+def _is_same_kind(one: Snapshot, other: Snapshot) -> bool:
+    """Otherwise the image has the folder's files converted, or lacks them, and cannot stand in."""
+    return one.game.kind == other.game.kind
+
+
 class _Import:
-    def __init__(self, folder: FolderState, image: LiveImage, track: ShowProgress) -> None:
+    def __init__(self, folder: ExtractedFolder, image: LiveImage, track: ShowProgress) -> None:
         self.result = Imported()
         self._folder, self._image, self._track = folder, image, track
         self._edited: dict[str, bytes] = {}
@@ -71,8 +78,10 @@ class _Import:
         unknown = [file for file in self._edited if file not in known]
         missing = [f for f in folder.files if not folder.game.tree.find(target_of(image.tree, f))]
         self._apart = {each.file for each in folder.differing(image, folder.files)}
-        if unknown or missing or not self._apart:
+        if unknown or missing or (not self._apart and _is_same_kind(folder.game, image)):
             self.result.warnings += folder.follow_image({*unknown, *missing})
+            unedited = (file for file in missing if file not in self._edited)
+            self._warn(folder.not_in_state(unedited), f"{_MAY_BE_NEWER}; {PUT_STORES_IT}")
         folder.files += unknown
         for file in unknown:
             folder.note_colors(file)
@@ -92,7 +101,7 @@ class _Import:
         # A picture may have been painted in colours that only the image has had.
         recolorings = (change.step.before for change in self._image.timeline().changes_to(COLORS))
         colors = [Step(before, {COLORS: ""}) for before in (lambda: folder.image, *recolorings)]
-        past = folder.timeline(recalled, Timeline(colors))
+        past = folder.states.timeline(recalled, Timeline(colors))
 
         def write(file: str) -> None:
             nonlocal outcome
@@ -163,7 +172,7 @@ class _Import:
         return merged
 
     def _report_stored(self, merged: Merged, shown: list[Shown]) -> None:
-        folder, written, past = self._folder, set(self._written), self._folder.timeline()
+        folder, written, past = self._folder, set(self._written), self._folder.states.timeline()
         by_resource: dict[str, list[Shown]] = {}
         for each in shown:
             by_resource.setdefault(each.unit.resource, []).append(each)
@@ -190,13 +199,12 @@ class _Import:
         differing = folder.differing(result, files)
         left_out = [each for each in differing if not overlaps_any(each.unit, taken)]
         self.result.differing = [*named(left_out)]
-        why = "it differs from the image, which may be the newer"
-        self._warn(left_out, f"is left out: {why}; 'import --all' takes it")
+        self._warn(left_out, f"{_MAY_BE_NEWER}; 'import --all' takes it")
         if take_all:
             why = "it would take back what this folder's other files have saved"
             unedited = [file for file in folder.files if file not in self._edited]
             self._warn(folder.not_in_state(unedited), f"is left out: {why}; {PUT_STORES_IT}")
-        if not left_out:
+        if not left_out and _is_same_kind(folder.game, result):
             folder.move_to(result, {}, differing)
 
 

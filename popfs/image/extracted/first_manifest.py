@@ -11,11 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from popfs.errors import PopfsError
-from popfs.image.history.index import digest_of
-from popfs.image.live import LiveImage
-from popfs.image.save_rule import repeats_warning
-from popfs.image.snapshot import Snapshot
-from popfs.image.transfer.folder_files import (
+from popfs.image.extracted.files import (
     REPLACES,
     Shown,
     exact_paths,
@@ -23,8 +19,12 @@ from popfs.image.transfer.folder_files import (
     shown_by,
     target_of,
 )
-from popfs.image.transfer.folder_state import FolderState, view_digest
-from popfs.image.transfer.manifest import Manifest
+from popfs.image.extracted.folder import ExtractedFolder, view_digest
+from popfs.image.extracted.manifest import Manifest
+from popfs.image.history.index import digest_of
+from popfs.image.live import LiveImage
+from popfs.image.save_rule import repeats_warning
+from popfs.image.snapshot import Snapshot
 from popfs.image.units import unit_at
 from popfs.lazy import lazy_imports
 from popfs.media.sheet_view import SheetView
@@ -64,7 +64,7 @@ def _records(document: Any) -> dict[str, _Record]:
     }
 
 
-def _units(folder: FolderState, document: Any) -> Iterator[tuple[Shown, _Record, bool]]:
+def _units(folder: ExtractedFolder, document: Any) -> Iterator[tuple[Shown, _Record, bool]]:
     """Each with its record, and whether it has been edited since."""
     tree, records = folder.image.tree, _records(document)
     for file in folder.files:
@@ -79,7 +79,7 @@ def _units(folder: FolderState, document: Any) -> Iterator[tuple[Shown, _Record,
             yield Shown(file, path, False, unit_at(tree, path)), records[file], is_edited
 
 
-def _with_units(folder: FolderState, game: Snapshot, units: list[Shown]) -> Snapshot:
+def _with_units(folder: ExtractedFolder, game: Snapshot, units: list[Shown]) -> Snapshot:
     contents = {file: folder.read(file) for file in {unit.file for unit in units}}
     cells = {
         f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}
@@ -91,14 +91,14 @@ def _with_units(folder: FolderState, game: Snapshot, units: list[Shown]) -> Snap
     return game
 
 
-def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> FolderState:
+def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> ExtractedFolder:
     records, game = _records(document), image.loaded.snapshot
     manifest = Manifest({file: record.file_digest for file, record in records.items()})
     manifest.colors = {file: record.colors for file, record in records.items() if record.colors}
     manifest.edits = {file: [file] for file, record in records.items() if record.is_edit}
     if not manifest.is_sound():
         raise ValueError
-    folder, tree = FolderState(root, manifest, game), game.tree
+    folder, tree = ExtractedFolder(root, manifest, game), game.tree
     past = cache(partial(image.past.first_and_newest, image.loaded.source))
 
     def was_shown(unit: Shown, record: _Record, games: list[Snapshot]) -> bool:
@@ -138,7 +138,7 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Folde
     for name in named(replacing).values():
         image.warn(f"{name} {REPLACES}")
     changes = {unit.unit: "an earlier import" for unit in outdated}
-    folder.add_step(_with_units(folder, game, outdated), changes)
+    folder.states.add_step(_with_units(folder, game, outdated), changes, game)
     # What the image has now is no earlier state of those files that are older than it.
     folder.game = _with_units(folder, game, older)
     changes = {unit.unit: unit.file for unit in ahead}

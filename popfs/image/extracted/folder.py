@@ -3,18 +3,13 @@
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from popfs import limits
 from popfs.errors import PopfsError, at
 from popfs.image import save_rule
-from popfs.image.history.index import digest_of
-from popfs.image.host import read_host_file
-from popfs.image.merge import Keys, merge, values_at
-from popfs.image.snapshot import Snapshot
-from popfs.image.timeline import Step, Timeline
-from popfs.image.transfer.folder_files import (
+from popfs.image.extracted.files import (
     Shown,
     exact_paths,
     merge_order,
@@ -23,11 +18,15 @@ from popfs.image.transfer.folder_files import (
     target_of,
     why_unsavable,
 )
-from popfs.image.transfer.manifest import Manifest, open_state, save_manifest
+from popfs.image.extracted.manifest import Manifest
+from popfs.image.extracted.states import KeptStates
+from popfs.image.history.index import digest_of
+from popfs.image.host import read_host_file
+from popfs.image.merge import Keys, merge, values_at
+from popfs.image.snapshot import Snapshot
+from popfs.image.timeline import Timeline
 from popfs.image.units import (
     Changes,
-    changes_from_json,
-    changes_to_json,
     colors_of,
     differs,
     overlaps_any,
@@ -41,8 +40,6 @@ from popfs.tree import Tree, Unit
 
 with lazy_imports():
     from popfs.media import frame_sheet_import
-
-_MOST_STEPS = 1000
 
 
 def _digest_of_value(keys: Keys, value: object) -> str:
@@ -59,24 +56,19 @@ def view_digest(tree: Tree, path: str, colors: str) -> str:
     return ""
 
 
-class FolderState:
+class ExtractedFolder:
     """The folder `root`, beside the state `image` of the image that a command was given."""
 
     def __init__(self, root: Path, manifest: Manifest, image: Snapshot) -> None:
         self.root, self.manifest, self.image = root, manifest, image
-        self._contents: dict[str, tuple[str, bytes]] = {}
-        self._digest_of = cache(digest_of)
         self._shown_by = cache(lambda game, file: shown_by(game.tree, [file]))
-        self.game, self.outdated = image, set(manifest.outdated)
+        self.outdated = set(manifest.outdated)
         known = dict.fromkeys([*manifest.files, *manifest.unfinished])
         present = [file for file in known if os.path.isfile(f"{root}/{file}")]
         self.files = [file for file in present if not why_unsavable(image, file)]
         """Those that popfs knows, and that this image can take."""
-        if manifest.game and (manifest.name, manifest.game) != (
-            image.name or "",
-            self._digests_of(image),
-        ):
-            self.game = open_state(root, manifest, manifest.game, self._contents)
+        self.states = KeptStates(root, manifest, image)
+        self.game = self.states.newest()
         for file in manifest.unfinished:
             with suppress(PopfsError):
                 shown = compressed(self.game.tree.read(target_of(self.game.tree, file)))
@@ -91,18 +83,6 @@ class FolderState:
     def shown(self, files: Iterable[str], game: Snapshot | None = None) -> list[Shown]:
         """The units of these files, in the folder's state unless another is given."""
         return [unit for file in files for unit in self._shown_by(game or self.game, file)]
-
-    def _digests_of(self, game: Snapshot) -> dict[str, str]:
-        """Of all the files that a state is made from."""
-        # A lone file may need neighbours. Those are known once the image's views have been found.
-        neighbours = {*self.image.names_read, *self.manifest.game} if game.name else set()
-        neighbours -= {self.manifest.name, self.image.name}
-        found = {}
-        for name in sorted(game.game.files.union(game.names_read, neighbours)):
-            with suppress(PopfsError):
-                found[name] = self._digest_of(data := game.host_files.read(name))
-                self._contents[found[name]] = name, data
-        return found
 
     def note_extracted(self, file: str, digest: str) -> None:
         self.manifest.files[file] = digest
@@ -166,21 +146,6 @@ class FolderState:
                     found += [unit for unit in units if unit not in same]
         return found
 
-    def timeline(self, same_copy: int = 0, older: Timeline | None = None) -> Timeline:
-        """That many of the newest steps count as part of the import under way."""
-        steps, files = [], self.manifest.game
-        for age, step in enumerate(self.manifest.steps):
-            before = partial(self._open_earlier, files := files | step["files"])
-            steps.append(
-                Step(cache(before), changes_from_json(step["changes"]), "", age < same_copy)
-            )
-        return Timeline(steps, older)
-
-    def _open_earlier(self, files: dict[str, str]) -> Snapshot | None:
-        with suppress(PopfsError):
-            return open_state(self.root, self.manifest, files, self._contents)
-        return None
-
     def paths_for(self, units: Iterable[Shown]) -> list[str]:
         """The paths by which `merge` compares these units."""
         tree = self.game.tree
@@ -224,18 +189,15 @@ class FolderState:
         ]
         outdated = [each for each in others if self.is_edit(each) and each not in kept]
         game = image
-        if kept:
-            again = [e for e in wanted if not overlaps_any(e.unit, waiting)]
-            for source, paths in (self.game, self.paths_for(kept)), (image, self.paths_for(again)):
-                with at(f"{self.root} cannot hold files of both games; use a new folder"):
-                    game = merge(
-                        game, game, source, paths, lambda path, side: True
-                    ).outcome.snapshot
+        again = [each for each in wanted if kept and not overlaps_any(each.unit, waiting)]
+        for source, chosen in (self.game, kept), (image, again):
+            with at(f"{self.root} cannot keep its other files beside these; use a new folder"):
+                merged = merge(game, game, source, self.paths_for(chosen), lambda path, side: True)
+            game = merged.outcome.snapshot
         self.note_outdated(changed := self.differing(game, self.files))
-        self.move_to(game, {each.unit: "'popfs extract'" for each in changed}, changed)
-        why = (
-            "holds an edit that the image lacks or has changed since, so 'import' will pass over it"
-        )
+        moved_on = {*changed}.difference(kept)
+        self.move_to(game, {each.unit: "'popfs extract'" for each in changed}, moved_on)
+        why = "holds an edit that the image lacks or has changed since; 'import' will pass over it"
         return [f"{name} {why}" for name in named(outdated).values()]
 
     def move_to(self, game: Snapshot, changes: Changes, differing: Iterable[Shown]) -> None:
@@ -245,32 +207,9 @@ class FolderState:
             old, new = values_at(self.game.tree, path), values_at(game.tree, path)
             gone = (_digest_of_value(*each) for each in old.items() if each not in new.items())
             manifest.earlier[path] = sorted({*manifest.earlier.get(path, ()), *gone})
-        self.add_step(self.game, changes)
-        self._record(game)
+        self.states.add_step(self.game, changes, game)
         self.game = game
-
-    def add_step(self, before: Snapshot, changes: Changes) -> None:
-        """Unlike `move_to`, this makes no image count as behind for having what `before` has."""
-        if changes:
-            self._record(before)
-            step = {"changes": changes_to_json(changes), "files": {}}
-            self.manifest.steps = [step, *self.manifest.steps][:_MOST_STEPS]
-            self._record(self.game)
-
-    def _record(self, game: Snapshot) -> None:
-        manifest, new = self.manifest, self._digests_of(game)
-        if manifest.name != (game.name or ""):
-            # The same game under another name, as a second copy is.
-            for files in manifest.game, *(step["files"] for step in manifest.steps):
-                if manifest.name in files:
-                    files[game.name or manifest.name] = files.pop(manifest.name)
-        for step in manifest.steps[:1]:
-            old = manifest.game | step["files"]
-            step["files"] = {n: old.get(n, "") for n in old | new if old.get(n) != new.get(n)}
-        manifest.name, manifest.game = game.name or "", new
-        manifest.has_base = game.host_files.has_base
-        manifest.from_base = [*filter(game.host_files.is_from_base, new)]
 
     def save(self) -> None:
         self.manifest.outdated = sorted(self.outdated)
-        save_manifest(self.root, self.manifest, self._contents)
+        self.states.save()

@@ -1,32 +1,24 @@
-"""What an extracted folder remembers: `.popfs/manifest.json`, and the files in `.popfs/states/`.
-
-`states/` keeps the game's own files for the folder's state and its earlier ones, in the form of the
-undo history. The manifest names them by their SHA-256, and is written last.
-"""
+"""`.popfs/manifest.json`: what an extracted folder remembers of its files and its states."""
 
 import json
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from popfs.errors import Invalid, NotFound, PopfsError, on_host
+from popfs.errors import Invalid, on_host
 from popfs.image.about import ABOUT
 from popfs.image.atomic import write_durably
-from popfs.image.history.index import HistoryIndex, are_sound_changes
-from popfs.image.history.versions import Versions
+from popfs.image.history.index import are_sound_changes
 from popfs.image.host import read_host_file
-from popfs.image.snapshot import Snapshot
-from popfs.layers.replaced import ReplacedFiles
-from popfs.tree import Cache
 
 FORMAT, FIRST_FORMAT = "popfs-manifest/2", "popfs-manifest/1"
-PATH, _STATES = f"{ABOUT}/manifest.json", f"{ABOUT}/states"
+PATH, STATES = f"{ABOUT}/manifest.json", f"{ABOUT}/states"
 _GIT_IGNORES = {
     f"{ABOUT}/.gitignore": b"# The manifest describes only this copy.\nmanifest.json\n",
-    f"{_STATES}/.gitignore": b"# These are copies of the game, for this folder only.\n*\n",
+    f"{STATES}/.gitignore": b"# These are copies of the game, for this folder only.\n*\n",
 }
 
 
@@ -97,62 +89,13 @@ def load_manifest(root: Path) -> Manifest | dict[str, Any]:
         return manifest
 
 
-def save_manifest(
-    root: Path, manifest: Manifest, contents: Mapping[str, tuple[str, bytes]]
-) -> None:
-    """`contents` has, by digest, the name and bytes of each game file that `states/` may lack."""
-    versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)
-    states = manifest.game, *(step["files"] for step in manifest.steps)
-    needed = {digest for files in states for digest in files.values() if digest}
-    new: dict[Path, bytes] = {}
-    for digest in needed & contents.keys() - index.sizes.keys():
-        name, data = contents[digest]
-        like = (files[name] for files in states if files.get(name) in index.sizes)
-        new |= versions.pack(name, data, digest, next(like, ""), index)
-    needed |= {index.bases[digest] for digest in needed & index.bases.keys()}
-    index.sizes = manifest.sizes = {d: size for d, size in index.sizes.items() if d in needed}
-    index.bases = manifest.bases = {d: base for d, base in index.bases.items() if d in needed}
+def save_manifest(root: Path, manifest: Manifest, states: Mapping[Path, bytes]) -> None:
+    """`states` are the new files of `states/` that it names."""
     with on_host(root / PATH):
-        for folder in (root / ABOUT, root / _STATES):
+        for folder in (root / ABOUT, root / STATES):
             if folder.is_symlink():
                 raise Invalid("a symbolic link, which popfs will not follow", str(folder))
             folder.mkdir(exist_ok=True)
-        write_durably(
-            new | {root / n: t for n, t in _GIT_IGNORES.items() if not (root / n).exists()}
-        )
+        ignores = {root / n: text for n, text in _GIT_IGNORES.items() if not (root / n).exists()}
+        write_durably({**states, **ignores})
         write_durably({root / PATH: json.dumps({"format": FORMAT, **vars(manifest)}).encode()})
-    versions.remove_unlisted(index)
-
-
-class _KeptFiles(ReplacedFiles):
-    """A state's files. It knows which came from a base, since that decides where a save goes."""
-
-    def __init__(self, files: Mapping[str, bytes], manifest: Manifest) -> None:
-        super().__init__(None, files)
-        self._has_base, self._from_base = manifest.has_base, set(manifest.from_base)
-
-    @property
-    def has_base(self) -> bool:
-        return self._has_base
-
-    def is_from_base(self, name: str) -> bool:
-        return name in self._from_base
-
-
-def open_state(
-    root: Path,
-    manifest: Manifest,
-    files: Mapping[str, str],
-    at_hand: Mapping[str, tuple[str, bytes]],
-) -> Snapshot:
-    """The game whose files have these digests. Those `at_hand` need not be unpacked."""
-    versions, index = Versions(root / _STATES), HistoryIndex([], {}, manifest.sizes, manifest.bases)
-    with suppress(PopfsError):
-        contents = {
-            name: at_hand[digest][1] if digest in at_hand else versions.read(digest, index)
-            for name, digest in files.items()
-            if digest
-        }
-        return Snapshot(_KeptFiles(contents, manifest), manifest.name or None, Cache())
-    cause = "missing or damaged; without manifest.json, 'import' takes every file that differs"
-    raise NotFound(cause, str(root / _STATES))

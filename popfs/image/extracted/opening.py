@@ -7,15 +7,15 @@ from pathlib import Path
 
 from popfs.errors import Invalid, NotFound
 from popfs.image.about import ABOUT
+from popfs.image.extracted.folder import ExtractedFolder
+from popfs.image.extracted.manifest import Manifest, load_manifest, reading
 from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
-from popfs.image.transfer.folder_state import FolderState
-from popfs.image.transfer.manifest import Manifest, load_manifest, reading
 from popfs.image.units import differs
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
-    from popfs.image.transfer import first_manifest
+    from popfs.image.extracted import first_manifest
 
 
 def folder_lock(root: Path) -> AbstractContextManager[None]:
@@ -23,20 +23,20 @@ def folder_lock(root: Path) -> AbstractContextManager[None]:
     return save_lock(root / ABOUT) if (root / ABOUT).is_dir() else nullcontext()
 
 
-def open_folder(root: Path, image: LiveImage, may_forget: bool = False) -> FolderState:
+def open_folder(root: Path, image: LiveImage, may_forget: bool = False) -> ExtractedFolder:
     """With `may_forget`, damaged records count as none."""
     try:
         if isinstance(found := load_manifest(root), Manifest):
-            return FolderState(root, found, image.loaded.snapshot)
+            return ExtractedFolder(root, found, image.loaded.snapshot)
         with reading(root):
             return first_manifest.upgraded(root, found, image)
     except (Invalid, NotFound):
         if not may_forget:
             raise
-        return FolderState(root, Manifest(), image.loaded.snapshot)
+        return ExtractedFolder(root, Manifest(), image.loaded.snapshot)
 
 
-def recall_history(folder: FolderState, image: LiveImage, unknown: Collection[str]) -> int:
+def recall_history(folder: ExtractedFolder, image: LiveImage, unknown: Collection[str]) -> int:
     """A file that popfs has no record of may be an old view of another file in the folder.
 
     So where one file agrees with the image and an unknown one does not, the folder gets the image's
@@ -59,6 +59,6 @@ def recall_history(folder: FolderState, image: LiveImage, unknown: Collection[st
     count = 0
     for then, later in pairwise(games):
         changed = [each for each in rivals if differs(then.tree, later.tree, each.path)]
-        folder.add_step(then, {each.unit: each.file for each in changed})
+        folder.states.add_step(then, {each.unit: each.file for each in changed}, game)
         count += bool(changed)
     return count
