@@ -8,6 +8,7 @@ from popfs.image.timeline import Change, Timeline, few
 from popfs.image.units import content_at, differs, unit_at
 from popfs.jsontext.differences import Difference, differences
 from popfs.lazy import lazy_imports
+from popfs.media.palette_json import PaletteView
 from popfs.media.picture import Picture
 from popfs.text import listed
 from popfs.tree import Tree, View
@@ -36,16 +37,22 @@ def overwritten_frames(now: Snapshot, painted: Mapping[str, Iterable[Change]]) -
     return [f"this overwrites {listed([*frames])}, last changed through {through}; {_ADVICE}"]
 
 
-def overwritten_parts(now: Snapshot, saved: Snapshot, path: str, timeline: Timeline) -> list[str]:
-    """For a save that puts a tile, a colour or the like back as it was before such a change."""
+def overwritten_parts(
+    now: Snapshot, saved: Snapshot, path: str, timeline: Timeline, is_foreign: bool = False
+) -> list[str]:
+    """For a save that puts a tile, a colour or the like back as it was before such a change.
+
+    `is_foreign` is for a file from elsewhere, for which even `path` is another file.
+    """
     if saved is now:
         return []
     view, unit = now.tree.view(path), unit_at(now.tree, path)
-    changes = [*timeline.changes_elsewhere(unit, path)]
+    own = None if is_foreign else path
+    changes = [*timeline.changes_elsewhere(unit, own)]
     if view.is_settings:
         # A later save of the same file may have been about another setting.
         changes = [each for each in timeline.changes_to(unit) if not each.step.is_undone]
-        while changes and changes[-1].through == path:
+        while changes and changes[-1].through == own:
             changes.pop()
     if not changes:
         return []
@@ -59,7 +66,7 @@ def overwritten_parts(now: Snapshot, saved: Snapshot, path: str, timeline: Timel
                 p for p in _put_back(then.tree, now.tree, saved.tree, shown) if p not in settled
             ]
             settled.update(found)
-            if found and through != path:
+            if found and through != own:
                 parts |= dict.fromkeys(found)
                 sources[through] = None
     if not parts:
@@ -100,12 +107,17 @@ def _values_back(view: View, old: bytes, present: bytes, new: bytes) -> Iterator
     back: list[Difference] = [
         found
         for found in differences(now, saved)
-        # An item that was added or removed whole may have been edited since.
-        if (found.keys in earlier and found.new == earlier[found.keys])
-        or (found.keys in earlier and found.old is None)
+        # An item that was removed whole may come back edited.
+        if found.keys in earlier and (found.new == earlier[found.keys] or found.old is None)
     ]
     if isinstance(view, codec.LevelView):
         return level_differences.described(back, now, saved)
+    if isinstance(view, PaletteView):
+        first = view.palette.names.first
+        return (
+            f"colour {int(each.keys[1]) + first}" if each.keys[0] == "colors" else str(each)
+            for each in back
+        )
     return map(str, back)
 
 

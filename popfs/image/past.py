@@ -10,7 +10,7 @@ from popfs.image.history.index import HistoryIndex, State
 from popfs.image.history.store import History
 from popfs.image.snapshot import Snapshot
 from popfs.image.source import Source, no_base
-from popfs.image.timeline import ANOTHER_PROGRAM, MOST_OPENED, UNDO, Step, Timeline
+from popfs.image.timeline import ANOTHER_PROGRAM, IMPORT, MOST_OPENED, UNDO, Step, Timeline
 from popfs.image.units import Changes, changes_from_json
 from popfs.layers.layer import GameFiles
 from popfs.layers.opening import open_layers
@@ -106,6 +106,7 @@ def _itself(snapshot: Snapshot) -> Snapshot:
 
 def _origin_of(state: State, is_recorded: bool) -> str:
     command, _, rest = state.before.partition(" ")
-    if command == "save":
+    if command in ("save", "delete", "rename"):
         return "" if is_recorded else rest
-    return {"undo": UNDO, "another": ANOTHER_PROGRAM}.get(command, f"'popfs {state.before}'")
+    origins = {"undo": UNDO, "import": IMPORT, "another": ANOTHER_PROGRAM}
+    return origins.get(command, f"'popfs {command}'")

@@ -82,6 +82,12 @@ def _repeated_change(
     if not any(each.step in recent for each in timeline.changes_to(unit)[:1]):
         # A save can change another unit's stored bytes, by moving it or by recolouring it.
         changes = [Change(recent[-1], "another file")]
+    earlier = [each for each in timeline.changes_to(unit) if not each.step.is_same_copy]
+    if changes and earlier and earlier[0].through == path:
+        # If this copy has only taken back what the file saved last time, the file is the newer.
+        start = earlier[0].step.before()
+        if start and not differs(start.tree, snapshot.tree, path):
+            return None
     for step, through in reversed(few(changes)):
         then = step.before()
         if then and differs(then.tree, snapshot.tree, path) and is_shown_by(then):
@@ -134,7 +140,7 @@ def _save_sheet(
         warnings = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})
         if saved.outdated:
             warnings.append(
-                f"left out: {listed(saved.outdated)}, where the sheet is older than a change made "
+                f"left out: {listed(saved.outdated)}, which the sheet shows as before a change "
                 "through another file; to store that too, 'popfs put' a copy of the sheet"
             )
         edit = view.store(saved)

@@ -166,11 +166,6 @@ class Snapshot:
                 units += [COLORS] * is_palette
             return replace(outcome, changes=dict.fromkeys(units, path))
 
-    def would_not_change(self, path: str, data: bytes) -> bool:
-        with suppress(PopfsError):
-            return self.write(path, data).snapshot is self
-        return False
-
     def _change_names(self, edit: Edit, *paths: str) -> Outcome:
         return replace(self.apply(edit), changes={Unit(path): path for path in paths})
 

@@ -16,7 +16,7 @@ from popfs.image.units import COLORS, Changes, colors_of
 from popfs.media.picture import Color
 from popfs.tree import Unit
 
-ANOTHER_PROGRAM, UNDO = "another program", "'popfs undo'"
+ANOTHER_PROGRAM, UNDO, IMPORT = "another program", "'popfs undo'", "'popfs import'"
 MOST_OPENED = 16
 """How many states one question about the past opens at most."""
 
@@ -74,13 +74,20 @@ class Timeline:
         own = [Change(self._steps[age], found[age]) for age in sorted(found)]
         return own + self._older.changes_to(unit) if self._older else own
 
-    def changes_elsewhere(self, unit: Unit, path: str) -> Iterator[Change]:
+    def changes_elsewhere(self, unit: Unit, path: str | None) -> Iterator[Change]:
         """Those since the unit was last changed through `path`, newest first."""
         for change in self.changes_to(unit):
             if change.through != path:
                 yield change
             elif not change.step.is_undone:
                 return
+
+    def replaced_by_saves(self, unit: Unit, or_undo: bool = False) -> Iterator[Snapshot]:
+        """The states from which someone has moved a unit on, other than by an import."""
+        for step, through in few(self.changes_to(unit)):
+            is_meant = or_undo if through == UNDO else through != IMPORT and not step.is_undone
+            if is_meant and (then := step.before()):
+                yield then
 
     def earlier_colors(self, path: str) -> list[tuple[Color, ...]]:
         """The colours that a picture had before each palette edit, newest first."""

@@ -110,7 +110,9 @@ def test_settings_are_merged_one_by_one(cli, game, tmp_path):
     cli("extract", game, work := tmp_path / "w", "settings.json")
     (game / "mod.ini").write_text("[CustomGameplay]\nstart_hitp = 7\n")
     change(work / "settings.json", with_values, base_speed=4, levels={"3": {"guard_hp": 9}})
-    assert "replaces" not in cli("import", game, work).err
+    assert cli("import", game, work).err.startswith(
+        "popfs: warning: start_hitp in settings.json is left"
+    )
     now = json.loads(popfs.Image(game).read("settings.json"))
     assert (now["start_hitp"], now["base_speed"], now["levels"]["3"]["guard_hp"]) == (7, 4, 9)
     change(work / "settings.json", with_values, start_hitp=5)
@@ -307,3 +309,79 @@ def test_a_lost_state_that_the_image_has_is_kept_again(cli, game, work):
     cli("import", game, work)
     put(game, LEVEL, edited)
     assert f"{LEVEL} is left out" in cli("import", game, work).err
+
+
+@pytest.mark.parametrize("way", ["another copy", "undo"])
+def test_a_later_extract_makes_no_saved_work_old(cli, game, trial, tmp_path, way):
+    put(game, LEVEL, edited)
+    cli("extract", game, work := tmp_path / "w", LEVEL)
+    if way == "undo":
+        cli("undo", game)
+    cli("extract", game if way == "undo" else trial, work, LEVEL)
+    if way == "undo":
+        cli("undo", game, "--to", 2)
+    assert f"{LEVEL} is left out" in cli("import", game, work).err
+    assert tile(game) == "spikes"
+
+
+def test_what_was_only_extracted_goes_into_another_copy_with_a_warning(cli, game, trial, work):
+    put(game, LEVEL, edited)
+    cli("extract", game, work, LEVEL)
+    assert f"{LEVEL} was stored, though it was not edited here" in cli("import", trial, work).err
+    assert tile(trial) == "spikes"
+
+
+def test_a_save_that_goes_back_to_an_earlier_content_is_the_newer(cli, game, work):
+    original = (work / LEVEL).read_bytes()
+    change(work / LEVEL, edited)
+    (work / "raw/LEVELS/res5.bin").write_bytes(b"new")
+    cli("import", game, work)
+    put(game, LEVEL, lambda _: original)
+    LiveImage(game).save("delete it", lambda snapshot: snapshot.delete("raw/LEVELS/res5.bin"))
+    stored, warnings = files_in(game), cli("import", game, work).err
+    assert warnings.count("is left out") == 4 and warnings.count("it holds your edit") == 2
+    assert files_in(game) == stored
+    change(work / LEVEL, edited, column=5)
+    assert f"{LEVEL} replaces changes" in cli("import", game, work).err
+
+
+def test_an_edit_of_a_saved_level_reaches_its_image_after_a_trial(cli, game, trial, work):
+    put(game, LEVEL, edited)
+    cli("extract", game, work, LEVEL)
+    change(work / LEVEL, edited, column=5)
+    cli("import", trial, work)
+    assert (cli("import", game, work).err, tile(game, column=5)) == ("", "spikes")
+
+
+@pytest.mark.parametrize(("path", "edit"), [(LEVEL, edited), (FIRST, mirrored)])
+def test_a_clone_names_the_newer_work_that_it_overwrites(cli, game, tmp_path, path, edit):
+    cli("extract", game, work := tmp_path / "w", LEVEL, SHEET)
+    shutil.rmtree(work / ".popfs")
+    put(game, path, edit)
+    warnings = cli("import", game, work).err
+    assert path in warnings and "'popfs undo' takes" in warnings
+
+
+def test_extract_says_when_an_edit_in_its_way_was_imported_before(cli, game, work):
+    change(work / LEVEL, edited)
+    change(work / FIRST, mirrored)
+    cli("import", game, work)
+    change(work / XML, with_debris)
+    cli("import", game, work)
+    put(game, FIRST, painted)
+    assert "were imported before" in cli("extract", game, work, LEVEL, FIRST, status=1).err
+    cli("extract", game, work, LEVEL, FIRST, "--force")
+    assert (work / LEVEL).read_bytes() == popfs.Image(game).read(LEVEL)
+
+
+def test_extract_names_every_file_that_is_in_its_way(cli, game, work):
+    change(work / LEVEL, edited)
+    change(work / FIRST, mirrored)
+    assert f"{LEVEL}, {work / FIRST}: has" in cli("extract", game, work, LEVEL, FIRST, status=1).err
+
+
+def test_two_views_that_agree_get_no_warning(cli, game, trial, work):
+    put(trial, XML, with_debris)
+    for path in LEVEL, XML:
+        (work / path).write_bytes(popfs.Image(trial).read(path))
+    assert (cli("import", game, work).err, tile(game, 0, 0)) == ("", "debris")

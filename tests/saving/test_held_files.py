@@ -1,6 +1,7 @@
 """Files that stay open in an editor while the image changes, and files that only look so."""
 
 import json
+import sys
 
 import pytest
 
@@ -238,7 +239,7 @@ def test_a_held_mask_says_that_it_takes_back_new_paint(disk):
         (XML, with_debris, LEVEL, edited, "(room 1, row 1, column 4: spikes → floor"),
         (RAW, lambda raw: b"\x0e" + raw[1:], LEVEL, edited, "column 4: spikes → floor"),
         (LEVEL, edited, XML, with_debris, f"made through {XML} (room 1, row 0, column 0: debris"),
-        (GPL, bytes, PALETTE, swapped, f"a newer change to {PALETTE} (colors.5.0"),
+        (GPL, bytes, PALETTE, swapped, f"a newer change to {PALETTE} (colour 5; colour 11)"),
         (SECOND, painted, SHEET, lambda data: painted(data, IN_SECOND_CELL), "some of its pixels"),
     ],
 )
@@ -329,3 +330,13 @@ def test_a_mended_refusal_is_not_kept(cli, mounted, state_home, mend):
     save(mounted, LEVEL, mend(text))
     assert "unsaved" not in cli("unmount", mounted.folder).out
     assert not list(state_home.rglob("unsaved"))
+
+
+def test_a_second_copy_of_one_tree_does_not_drop_its_edit(mounted, game, tmp_path):
+    run("cp", mounted / GPL, tmp_path / "old.gpl")
+    (tmp_path / "new.json").write_bytes(swapped((mounted / PALETTE).read_bytes()))
+    script = "import shutil, sys; shutil.copyfile(*sys.argv[1:3]); shutil.copyfile(*sys.argv[3:])"
+    pairs = tmp_path / "old.gpl", mounted / GPL, tmp_path / "new.json", mounted / PALETTE
+    for _ in range(3):
+        run(sys.executable, "-c", script, *pairs)
+        assert json.loads(popfs.Image(game).read(PALETTE)) == json.loads(pairs[2].read_bytes())

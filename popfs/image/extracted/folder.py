@@ -1,7 +1,7 @@
 """An extracted folder's own state of the game: what its files hold, with all their edits so far."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -30,6 +30,7 @@ from popfs.image.units import (
     colors_of,
     differs,
     overlaps_any,
+    unit_at,
 )
 from popfs.lazy import lazy_imports
 from popfs.media.picture import Color, KnownColors, Picture
@@ -98,6 +99,10 @@ class ExtractedFolder:
     def is_edit(self, unit: Shown) -> bool:
         """Whether it may be a person's work, which `extract` could not write again."""
         return unit.path in self.manifest.edits.get(unit.file, ())
+
+    def edited_units(self) -> Iterator[Unit]:
+        paths = (path for each in self.manifest.edits.values() for path in each)
+        return (unit_at(self.game.tree, path) for path in paths)
 
     def note_outdated(self, units: Iterable[Shown]) -> None:
         """A sheet is never outdated as a whole, since each cell is judged when it is saved."""
@@ -196,7 +201,9 @@ class ExtractedFolder:
             game = merged.outcome.snapshot
         self.note_outdated(changed := self.differing(game, self.files))
         moved_on = {*changed}.difference(kept)
-        self.move_to(game, {each.unit: "'popfs extract'" for each in changed}, moved_on)
+        self.move_to(
+            game, {each.unit: "a save that was extracted since" for each in changed}, moved_on
+        )
         why = "holds an edit that the image lacks or has changed since; 'import' will pass over it"
         return [f"{name} {why}" for name in named(outdated).values()]
 

@@ -57,7 +57,7 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
 
 
 def _is_replaceable(folder: ExtractedFolder, tree: Tree, path: str, data: bytes) -> bool:
-    """Whether a file in the folder holds no work that the image lacks."""
+    """Whether a file holds no work that the image lacks."""
     if digest_of(data) == folder.manifest.files.get(path):
         is_whole = path in folder.manifest.edits.get(path, ())
         units = [unit for unit in shown_by(tree, [path]) if is_whole or folder.is_edit(unit)]
@@ -72,6 +72,7 @@ def _files_to_replace(
 ) -> dict[str, str]:
     """The paths to write, each with the digest of what is there. A folder's README.txt stays."""
     own, found = image.loaded.source.real_paths(), dict.fromkeys(nodes, "")
+    edited: dict[str, bool] = {}
     for path in nodes:
         target = f"{folder.root}/{path}"
         if not os.path.isfile(target) or os.path.islink(target):
@@ -84,8 +85,18 @@ def _files_to_replace(
         if path == README:
             del found[path]
         elif not force:
-            raise Busy("has changes that are not in the image; import them, or use --force", target)
+            edited[target] = found[path] != folder.manifest.files.get(path)
         folder.manifest.edits.pop(path, None)
+    if new := [target for target, is_new in edited.items() if is_new]:
+        raise Busy(
+            "has changes that are not in the image; import them, or use --force", listed(new)
+        )
+    if edited:
+        cause = (
+            "has changes that are not in the image, though they were imported before; "
+            "if 'import' does not bring them back, they were replaced, and --force drops them"
+        )
+        raise Busy(cause, listed([*edited]))
     return found
 
 

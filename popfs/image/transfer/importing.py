@@ -24,7 +24,8 @@ from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder, recall_history
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
-from popfs.image.merge import Merged, Side, merge
+from popfs.image.merge import Keys, Merged, Side, merge, values_at
+from popfs.image.overwritten import overwritten_frames, overwritten_parts
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.save_rule import PUT_STORES_IT, save
 from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
@@ -33,6 +34,7 @@ from popfs.image.units import COLORS, differs, is_raw, is_settings, overlaps_any
 from popfs.text import counted, listed
 
 _MAY_BE_NEWER = "is left out: it differs from the image, which may be the newer"
+_ALL = "'import --all' takes it"
 
 
 @dataclass
@@ -54,6 +56,7 @@ def _is_same_kind(one: Snapshot, other: Snapshot) -> bool:
 class _Import:
     def __init__(self, folder: ExtractedFolder, image: LiveImage, track: ShowProgress) -> None:
         self.result = Imported()
+        self._image_past = image.timeline()
         self._folder, self._image, self._track = folder, image, track
         self._edited: dict[str, bytes] = {}
         self._apart: set[str] = set()
@@ -86,20 +89,32 @@ class _Import:
         for file in unknown:
             folder.note_colors(file)
         try:
-            return self._write(recall_history(folder, self._image, unknown))
+            outcome = self._write(recall_history(folder, self._image, unknown))
         except NoRoom:
             # Room may have been made in the image, which the folder's state knows nothing of.
             others = {file for file in folder.files if file not in folder.manifest.edits}
             stale = folder.differing(image, sorted(others))
             self._warn(stale, "differs from the image, which is the newer; extract it again")
             self.result.warnings += folder.follow_image(others)
-            return self._write(0)
+            outcome = self._write(0)
+        self._warn_of_unknown([each for each in self._written if each.file in unknown], outcome)
+        return outcome
+
+    def _warn_of_unknown(self, units: list[Shown], edits: Outcome) -> None:
+        """The folder knows nothing of what these files overwrite, but the image's history may."""
+        image, past = self._folder.image, self._image_past
+        cells = {each.path: past.changes_to(each.unit) for each in units if each.is_cell}
+        self.result.warnings += overwritten_frames(image, cells)
+        for file, path, is_cell, _ in units:
+            if not is_cell and image.tree.find(path):
+                found = overwritten_parts(image, edits.snapshot, path, past, is_foreign=True)
+                self.result.warnings += (f"{file}: {warning}" for warning in found)
 
     def _write(self, recalled: int) -> Outcome:
         folder, base = self._folder, self._folder.game
         outcome, self._written = Outcome(base), []
         # A picture may have been painted in colours that only the image has had.
-        recolorings = (change.step.before for change in self._image.timeline().changes_to(COLORS))
+        recolorings = (change.step.before for change in self._image_past.changes_to(COLORS))
         colors = [Step(before, {COLORS: ""}) for before in (lambda: folder.image, *recolorings)]
         past = folder.states.timeline(recalled, Timeline(colors))
 
@@ -144,13 +159,18 @@ class _Import:
         edited = [u for u in shown if u in written or (u.file in self._edited and not u.is_cell)]
         folder.note_edits(self._edited, edited)
         self._warn((each for each in self._written if each.file in folder.outdated), REPLACES)
-        overtaken = [each for each in changed if each not in written]
-        folder.outdated -= {each.file for each in written}
-        folder.note_outdated(overtaken)
+        agreeing = {
+            each
+            for each in changed
+            if each in written
+            or (each in edited and folder.shown_in(theirs, [each], self._edited[each.file]))
+        }
+        overtaken = [each for each in changed if each not in agreeing]
         if names := [*named(filter(folder.is_edit, overtaken)).values()]:
-            self.result.warnings.append(
-                f"this import changed what the image shows at {listed(names)}"
-            )
+            what = listed(names)
+            self.result.warnings.append(f"this import changed what the image shows at {what}")
+        folder.outdated -= {each.file for each in agreeing}
+        folder.note_outdated(overtaken)
         forced = {exact_paths(base.tree, u.path)[-1] for u in edited}
 
         def takes(path: str, side: Side) -> bool:
@@ -165,11 +185,21 @@ class _Import:
             raise Invalid("another edited file renames it; import them one at a time", gone[0])
         else:
             paths = folder.paths_for(shown)
-            merged = merge(base, folder.image, theirs, paths, takes, folder.once_had, self._track)
+            merged = merge(base, folder.image, theirs, paths, takes, self._is_behind, self._track)
         self._report_stored(merged, shown)
         folder.move_to(theirs, edits.changes, changed)
         self._report_left_out(merged, files, take_all)
         return merged
+
+    def _is_behind(self, path: str, keys: Keys, value: object) -> bool:
+        """An earlier content of the folder's is the newer if someone has gone back to it."""
+        folder, unit = self._folder, unit_at(self._folder.game.tree, path)
+        if not folder.once_had(path, keys, value):
+            return False
+        own = values_at(folder.game.tree, path).get(keys)
+        is_edit = overlaps_any(unit, folder.edited_units())
+        left = self._image_past.replaced_by_saves(unit, or_undo=not is_edit)
+        return all(values_at(then.tree, path).get(keys) != own for then in left)
 
     def _report_stored(self, merged: Merged, shown: list[Shown]) -> None:
         folder, written, past = self._folder, set(self._written), self._folder.states.timeline()
@@ -185,12 +215,13 @@ class _Import:
             for each in [each for each in files if each in written] or [holder]:
                 stored.setdefault(each, set()).update(sides)
         self.result.paths = [*named(stored)]
-        for each, sides in stored.items():
-            if each.file in self._edited and not each.is_cell and Side.OURS in sides:
-                sides.add(Side.BOTH)
-        self._warn((each for each, sides in stored.items() if Side.BOTH in sides), REPLACES)
-        again = (unit for unit, sides in stored.items() if unit.is_cell and Side.NEITHER in sides)
+        self._warn((each for each in stored if stored[each] & {Side.BOTH, Side.OURS}), REPLACES)
+        behind = [each for each in stored if Side.NEITHER in stored[each]]
+        again = (each for each in behind if each.is_cell and folder.is_edit(each))
         self._warn(again, "was stored again: the image lacked this earlier edit")
+        why = "the image had what an earlier 'extract' gave; 'popfs undo' takes this import back"
+        unedited = (each for each in behind if not folder.is_edit(each))
+        self._warn(unedited, f"was stored, though it was not edited here: {why}")
 
     def _report_left_out(self, merged: Merged, files: list[str], take_all: bool) -> None:
         folder, result = self._folder, merged.outcome.snapshot
@@ -199,7 +230,14 @@ class _Import:
         differing = folder.differing(result, files)
         left_out = [each for each in differing if not overlaps_any(each.unit, taken)]
         self.result.differing = [*named(left_out)]
-        self._warn(left_out, f"{_MAY_BE_NEWER}; 'import --all' takes it")
+        for each in left_out:
+            if is_settings(tree, each.path):
+                ours, theirs = values_at(result.tree, each.path), values_at(tree, each.path)
+                keys = listed([".".join(key) for key in theirs if theirs[key] != ours.get(key)])
+                self.result.warnings.append(f"{keys} in {each.file} {_MAY_BE_NEWER}; {_ALL}")
+        rest = [each for each in left_out if not is_settings(tree, each.path)]
+        self._warn(filter(folder.is_edit, rest), f"{_MAY_BE_NEWER}; it holds your edit; {_ALL}")
+        self._warn((each for each in rest if not folder.is_edit(each)), f"{_MAY_BE_NEWER}; {_ALL}")
         if take_all:
             why = "it would take back what this folder's other files have saved"
             unedited = [file for file in folder.files if file not in self._edited]
