@@ -15,6 +15,7 @@ from popfs.media.png_view import PictureView
 from popfs.text import listed
 from popfs.tree import Folder, SaveOrder, Tree, Unit, View, join, split
 
+MAY_BE_NEWER = "is left out: it differs from the image, which may be the newer"
 REPLACES = "replaces changes made in the image since it was extracted"
 
 

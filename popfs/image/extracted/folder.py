@@ -159,6 +159,10 @@ class ExtractedFolder:
         }
         return merge_order(tree, (p for u in units for p in exact_paths(tree, u.path)), edited)
 
+    def is_same_kind(self, other: Snapshot) -> bool:
+        """Another kind of image has the folder's files converted, or lacks them."""
+        return self.game.game.kind == other.game.kind
+
     def differing(self, other: Snapshot, files: Iterable[str]) -> list[Shown]:
         """What these files show that `other` has differently."""
         units, tree = self.shown(files) if other is not self.game else (), self.game.tree
