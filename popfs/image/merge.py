@@ -11,7 +11,7 @@ from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
 from popfs.image.units import content_at, differs, is_raw, is_settings, unit_at
 from popfs.media.png import write_png
 from popfs.media.png_view import PictureView
-from popfs.tree import Tree, Unit
+from popfs.tree import Tree, Unit, split
 
 Keys = tuple[str, ...]
 """Which setting of a file is meant. Any other file is one unit, and has no keys."""
@@ -51,6 +51,11 @@ def _leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, object]]:
         yield from _leaves(item, (*keys, key))
 
 
+def has_place_for(game: Snapshot, path: str) -> bool:
+    """Whether the game has this file, or can be given it."""
+    return bool(game.tree.find(path) or game.stored_names(split(path)[0]))
+
+
 def merge(
     base: Snapshot,
     ours: Snapshot,
@@ -79,6 +84,8 @@ def merge(
         result, unit = merged.outcome.snapshot, unit_at(theirs.tree, path)
         if unit in decided or not differs(result.tree, theirs.tree, path):
             agreed.add(unit)
+            return
+        if not has_place_for(result, path):
             return
         is_other_view = not is_raw(theirs.tree, path)
         old, own, new = (values_at(state.tree, path) for state in (base, ours, theirs))

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import popfs
 from popfs.fuse import copies
+from popfs.image.extracted.opening import open_folder
 from popfs.image.live import LiveImage
 from popfs.image.timeline import MOST_OPENED
-from popfs.image.transfer.opening import open_folder
 from popfs.layers.zip_format import ZipArchive
 from tests.layers.test_zip_names import archive_of
 from tests.mounting import edited
@@ -61,7 +61,7 @@ def test_a_folders_earlier_state_has_no_later_edit_of_another_game_file(cli, gam
         cli("import", game, work)
     folder = open_folder(work, LiveImage(game))
     for shown, wanted in zip(folder.shown([LEVEL, FIRST]), states, strict=True):
-        ((step, _),) = folder.timeline().changes_to(shown.unit)
+        ((step, _),) = folder.states.timeline().changes_to(shown.unit)
         assert [step.before().tree.read(each) for each in (LEVEL, FIRST)] == wanted
 
 

@@ -385,3 +385,16 @@ def test_two_views_that_agree_get_no_warning(cli, game, trial, work):
     for path in LEVEL, XML:
         (work / path).write_bytes(popfs.Image(trial).read(path))
     assert (cli("import", game, work).err, tile(game, 0, 0)) == ("", "debris")
+
+
+@pytest.mark.parametrize("flags", [(), ("--all",)])
+def test_a_cell_whose_frame_the_image_has_lost_holds_nothing_up(cli, game, tmp_path, flags):
+    cli("extract", game, work := tmp_path / "w", SHEET, LEVEL)
+    LiveImage(game).save("delete it", lambda snapshot: snapshot.delete("raw/KID/res402.bin"))
+    change(work / SHEET, painted, IN_SECOND_CELL)
+    change(work / LEVEL, edited)
+    warnings = cli("import", game, work, *flags).err
+    assert f"{SECOND} on {SHEET} is left out: the image has no such frame" in warnings
+    assert tile(game) == "spikes"
+    cli("extract", game, work, LEVEL)
+    assert "--force" in cli("extract", game, work, SHEET, status=1).err

@@ -138,7 +138,9 @@ class ExtractedFolder:
             if not units[0].is_cell:
                 return [*units] * (self.with_file(game, units[0], data) is game)
             changed = self.changed_cells(game, units[0].file, data)
-            return [unit for unit in units if unit.path not in changed]
+            return [
+                unit for unit in units if unit.path not in changed and game.tree.find(unit.path)
+            ]
         return []
 
     def not_in_state(self, files: Iterable[str]) -> list[Shown]:

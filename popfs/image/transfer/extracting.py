@@ -10,7 +10,6 @@ from pathlib import Path
 from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
 from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
-from popfs.image.extracted.files import shown_by
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder
 from popfs.image.history.index import digest_of
@@ -60,7 +59,7 @@ def _is_replaceable(folder: ExtractedFolder, tree: Tree, path: str, data: bytes)
     """Whether a file holds no work that the image lacks."""
     if digest_of(data) == folder.manifest.files.get(path):
         is_whole = path in folder.manifest.edits.get(path, ())
-        units = [unit for unit in shown_by(tree, [path]) if is_whole or folder.is_edit(unit)]
+        units = [unit for unit in folder.shown([path]) if is_whole or folder.is_edit(unit)]
         return not units or units == folder.shown_in(folder.image, units, data)
     with suppress(PopfsError):
         return data == (shown := tree.read(tree.resolve(path))) or data == compressed(shown)

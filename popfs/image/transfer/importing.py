@@ -13,7 +13,7 @@ from popfs.image.extracted.files import MAY_BE_NEWER, REPLACES, Shown, exact_pat
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder
 from popfs.image.live import LiveImage
-from popfs.image.merge import Keys, Merged, Side, merge, values_at
+from popfs.image.merge import Keys, Merged, Side, has_place_for, merge, values_at
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.save_rule import PUT_STORES_IT
 from popfs.image.units import is_raw, is_settings, overlaps_any, unit_at
@@ -94,10 +94,13 @@ def _report_left_out(
     tree, result = folder.game.tree, merged.outcome.snapshot.tree
     taken = [unit_at(tree, path) for path in merged.taken if not is_settings(tree, path)]
     left_out = [each for each in differing if not overlaps_any(each.unit, taken)]
-    whole = [each for each in left_out if not is_settings(tree, each.path)]
+    lacking = [each for each in left_out if not has_place_for(merged.outcome.snapshot, each.path)]
+    edits.warn(lacking, "is left out: the image has no such frame")
+    settings = [each for each in left_out if is_settings(tree, each.path)]
+    whole = [each for each in left_out if each not in (*lacking, *settings)]
     edits.warn(filter(folder.is_edit, whole), f"{MAY_BE_NEWER}; it holds your edit; {_ALL}")
     edits.warn((each for each in whole if not folder.is_edit(each)), f"{MAY_BE_NEWER}; {_ALL}")
-    for each in {*left_out}.difference(whole):
+    for each in settings:
         ours, theirs = values_at(result, each.path), values_at(tree, each.path)
         keys = listed([".".join(keys) for keys in theirs if theirs[keys] != ours.get(keys)])
         edits.warnings.append(f"{keys} in {each.file} {MAY_BE_NEWER}; {_ALL}")
