@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
+from typing import Generic, NamedTuple, TypeVar
 
 from popfs.image.snapshot import Snapshot
 from popfs.image.timeline import Change, Timeline, few
 from popfs.image.units import content_at, differs, unit_at
-from popfs.jsontext.differences import Difference, differences
+from popfs.jsontext.differences import differences
 from popfs.lazy import lazy_imports
 from popfs.media.palette_json import PaletteView
 from popfs.media.picture import Picture
+from popfs.media.png_view import PictureView
 from popfs.text import listed
 from popfs.tree import Tree, View
 
@@ -17,58 +20,61 @@ with lazy_imports():
     from popfs.levels import codec
     from popfs.levels import differences as level_differences
 
+T = TypeVar("T")
+
 _ADVICE = "'popfs undo' takes this save back"
 _RUN = 4
-"""Where bytes have moved, this many in a row count as a part."""
+"""Where bytes have moved, this many in a row are compared."""
 
 
-def overwritten_frames(now: Snapshot, painted: Mapping[str, Iterable[Change]]) -> list[str]:
-    """For the frames that a sheet changes, each with its changes through other files."""
-    frames: dict[str, None] = {}
-    sources: dict[str, None] = {}
+class _Course(NamedTuple, Generic[T]):
+    """One unit around an earlier change to it, and around this save."""
+
+    before: T
+    after: T
+    now: T
+    saved: T
+
+
+def overwritten_frames(now: Snapshot, painted: Mapping[str, Iterable[Change]]) -> dict[str, str]:
+    """The painted frames that one of their changes has altered, each with its source."""
+    found = {}
     for frame, changes in painted.items():
         for step, through in few([*changes]):
             if (then := step.before()) and differs(then.tree, now.tree, frame):
-                frames[frame] = sources[through] = None
+                found[frame] = through
                 break
-    if not frames:
-        return []
-    through = "its own file" if sources == frames else listed([*sources], 3)
-    return [f"this overwrites {listed([*frames])}, last changed through {through}; {_ADVICE}"]
+    return found
+
+
+def frames_warning(frames: Mapping[str, str]) -> list[str]:
+    sources = [*dict.fromkeys(frames.values())]
+    through = "its own file" if sources == [*frames] else listed(sources, 3)
+    warning = f"this overwrites {listed([*frames])}, last changed through {through}; {_ADVICE}"
+    return [warning] if frames else []
 
 
 def overwritten_parts(
-    now: Snapshot, saved: Snapshot, path: str, timeline: Timeline, is_foreign: bool = False
+    now: Snapshot, saved: Snapshot, path: str, timeline: Timeline, own_file: str | None
 ) -> list[str]:
-    """For a save that puts a tile, a colour or the like back as it was before such a change.
+    """For a save that puts a tile, a colour or the like back as it was before a change to it.
 
-    `is_foreign` is for a file from elsewhere, for which even `path` is another file.
+    A change through `own_file` does not count.
     """
-    if saved is now:
+    changes = timeline.changes_to(unit_at(now.tree, path))
+    if saved is now or all(each.through == own_file for each in changes):
         return []
-    view, unit = now.tree.view(path), unit_at(now.tree, path)
-    own = None if is_foreign else path
-    changes = [*timeline.changes_elsewhere(unit, own)]
-    if view.is_settings:
-        # A later save of the same file may have been about another setting.
-        changes = [each for each in timeline.changes_to(unit) if not each.step.is_undone]
-        while changes and changes[-1].through == own:
-            changes.pop()
-    if not changes:
-        return []
-    shown = _most_readable(now, path, view)
+    shown = _most_readable(now, path)
     parts: dict[str, None] = {}
     sources: dict[str, None] = {}
-    settled: set[str] = set()
-    for step, through in few(changes):
-        if then := step.before():
-            found = [
-                p for p in _put_back(then.tree, now.tree, saved.tree, shown) if p not in settled
-            ]
-            settled.update(found)
-            if found and through != own:
-                parts |= dict.fromkeys(found)
-                sources[through] = None
+    # Each change goes with the next newer one, whose earlier state is what this one left.
+    pairs = [(old, new) for new, old in pairwise([None, *changes]) if old]
+    for change, later in few([each for each in pairs if each[0].through != own_file]):
+        before, after = change.step.before(), later.step.before() if later else now
+        if before and after and differs(before.tree, now.tree, shown):
+            found = [*_put_back(_Course(before.tree, after.tree, now.tree, saved.tree), shown)]
+            parts |= dict.fromkeys(found)
+            sources |= {change.through: None} if found else {}
     if not parts:
         return []
     through = "" if [*sources] == [shown] else f", made through {listed([*sources], 3)}"
@@ -76,39 +82,43 @@ def overwritten_parts(
     return [f"this takes back a newer change to {shown}{through} ({where}); {_ADVICE}"]
 
 
-def _most_readable(now: Snapshot, path: str, view: View) -> str:
+def _most_readable(now: Snapshot, path: str) -> str:
     """The unit's JSON file, if it has one: XML and raw bytes do not say what a part is."""
-    if view.is_json or isinstance(content_at(now.tree, path), Picture):
+    view = now.tree.view(path)
+    if view.is_json or isinstance(view, PictureView):
         return path
     others = now.views_of(view.resource)
     return next((other for other, its in others if its.is_json and its.part == view.part), path)
 
 
-def _put_back(then: Tree, now: Tree, saved: Tree, path: str) -> Iterator[str]:
-    """The parts that changed from `then` to `now`, and that `saved` has as they were."""
-    if not differs(then, now, path):
-        return
-    old, present, new = (content_at(tree, path) for tree in (then, now, saved))
-    if isinstance(old, Picture) and isinstance(present, Picture) and isinstance(new, Picture):
-        if (old.width, old.height) == (new.width, new.height) != (present.width, present.height):
+def _put_back(trees: _Course[Tree], path: str) -> Iterator[str]:
+    """The parts that the change set, that have stayed so, and that the save has as before it."""
+    contents = [content_at(tree, path) for tree in trees]
+    pictures = [each for each in contents if isinstance(each, Picture)]
+    files = [each for each in contents if isinstance(each, bytes)]
+    if len(pictures) == len(trees):
+        sizes = _Course(*((each.width, each.height) for each in pictures))
+        if sizes.saved == sizes.before != sizes.after == sizes.now:
             yield "its size"
-        elif _has_bytes_back(old.pixels, present.pixels, new.pixels):
+        elif _has_bytes_back(_Course(*(each.pixels for each in pictures))):
             yield "some of its pixels"
-    elif isinstance(old, bytes) and isinstance(present, bytes) and isinstance(new, bytes):
-        if now.view(path).is_json:
-            yield from _values_back(now.view(path), old, present, new)
-        elif _has_bytes_back(old, present, new):
+    elif len(files) == len(trees):
+        if (view := trees.now.view(path)).is_json:
+            yield from _values_back(view, _Course(*files))
+        elif _has_bytes_back(_Course(*files)):
             yield "some of its content"
 
 
-def _values_back(view: View, old: bytes, present: bytes, new: bytes) -> Iterator[str]:
-    then, now, saved = map(json.loads, (old, present, new))
-    earlier = {found.keys: found.new for found in differences(now, then)}
-    back: list[Difference] = [
+def _values_back(view: View, texts: _Course[bytes]) -> Iterator[str]:
+    before, after, now, saved = map(json.loads, texts)
+    change = {found.keys: found for found in differences(before, after)}
+    back = [
         found
         for found in differences(now, saved)
-        # An item that was removed whole may come back edited.
-        if found.keys in earlier and (found.new == earlier[found.keys] or found.old is None)
+        if (old := change.get(found.keys))
+        # An item that was added or removed whole may have been edited since.
+        and (found.old == old.new or old.old is None)
+        and (found.new == old.old or found.old is None)
     ]
     if isinstance(view, codec.LevelView):
         return level_differences.described(back, now, saved)
@@ -121,10 +131,13 @@ def _values_back(view: View, old: bytes, present: bytes, new: bytes) -> Iterator
     return map(str, back)
 
 
-def _has_bytes_back(old: bytes, present: bytes, new: bytes) -> bool:
-    if len(old) == len(present) == len(new):
-        return any(a == c != b for a, b, c in zip(old, present, new, strict=True))
-    then, now, saved = (
-        {data[at : at + _RUN] for at in range(len(data))} for data in (old, present, new)
-    )
-    return new == old or not (then - now).isdisjoint(saved)
+def _has_bytes_back(data: _Course[bytes]) -> bool:
+    """Whether most of the change is taken back. A few bytes or pixels can agree by chance."""
+    if len(set(map(len, data))) == 1:
+        columns = zip(*data, strict=True)
+        back = [saved == before for before, after, now, saved in columns if before != after == now]
+    else:
+        runs = _Course(*({each[at : at + _RUN] for at in range(len(each))} for each in data))
+        back = [run in runs.saved for run in runs.before - runs.after - runs.now]
+        back += [run not in runs.saved for run in (runs.after - runs.before) & runs.now]
+    return 3 * sum(back) > 2 * len(back)

@@ -13,10 +13,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from popfs.errors import PopfsError
-from popfs.image.overwritten import overwritten_frames, overwritten_parts
+from popfs.image.overwritten import frames_warning, overwritten_frames, overwritten_parts
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.image.timeline import UNDO, Change, Timeline, few
 from popfs.image.units import content_at, differs, unit_at
@@ -52,7 +52,9 @@ def save(
     if not as_written and (newer := _repeated_change(snapshot, path, data, timeline, known)):
         return Outcome(snapshot, (repeats_warning(newer),), is_as_written=False)
     outcome = _write(snapshot, path, data, known)
-    return outcome.with_warnings(*overwritten_parts(snapshot, outcome.snapshot, path, timeline))
+    return outcome.with_warnings(
+        *overwritten_parts(snapshot, outcome.snapshot, path, timeline, path)
+    )
 
 
 def repeats_warning(newer: str) -> str:
@@ -132,12 +134,16 @@ def _save_sheet(
         changes = timeline.changes_to(unit_at(snapshot.tree, frame))
         return looks_before(frame, few([*takewhile(lambda each: each.through == path, changes)]))
 
+    unnamed: list[str] = []
+
     def encode(data: bytes) -> Edit:
         read = partial(frame_sheet_import.read_sheet, view.sheet, data, known)
         saved = read(earlier_looks, own_looks)
         if saved.outdated and (as_written or _is_restore(data, timeline)):
             saved = read(before_growth=all_looks)
-        warnings = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})
+        newer = overwritten_frames(snapshot, {f: changes_elsewhere(f) for f in saved.painted})
+        warnings = frames_warning(newer)
+        unnamed.extend(frame for frame in saved.painted if frame not in newer)
         if saved.outdated:
             warnings.append(
                 f"left out: {listed(saved.outdated)}, which the sheet shows as before a change "
@@ -147,4 +153,7 @@ def _save_sheet(
         painted = {unit_at(snapshot.tree, frame) for frame in saved.painted}
         return replace(edit.with_warnings(*warnings), also_changes=painted)
 
-    return snapshot.write(path, data, encode)
+    outcome = snapshot.write(path, data, encode)
+    # A second copy of the sheet may be older than what the first has built on.
+    found = (overwritten_parts(snapshot, outcome.snapshot, f, timeline, path) for f in unnamed)
+    return outcome.with_warnings(*chain.from_iterable(found))

@@ -9,12 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from popfs.image.snapshot import Snapshot
 from popfs.image.units import COLORS, Changes, colors_of
 from popfs.media.picture import Color
 from popfs.tree import Unit
+
+T = TypeVar("T")
 
 ANOTHER_PROGRAM, UNDO, IMPORT = "another program", "'popfs undo'", "'popfs import'"
 MOST_OPENED = 16
@@ -74,7 +76,7 @@ class Timeline:
         own = [Change(self._steps[age], found[age]) for age in sorted(found)]
         return own + self._older.changes_to(unit) if self._older else own
 
-    def changes_elsewhere(self, unit: Unit, path: str | None) -> Iterator[Change]:
+    def changes_elsewhere(self, unit: Unit, path: str) -> Iterator[Change]:
         """Those since the unit was last changed through `path`, newest first."""
         for change in self.changes_to(unit):
             if change.through != path:
@@ -95,6 +97,6 @@ class Timeline:
         return [colors for then in states if then and (colors := colors_of(then.tree.find(path)))]
 
 
-def few(changes: Sequence[Change]) -> list[Change]:
+def few(changes: Sequence[T]) -> list[T]:
     """The newest ones, and the oldest: an editor that has been open all along holds that."""
     return [*changes[: MOST_OPENED - 1], *changes[MOST_OPENED - 1 :][-1:]]

@@ -29,6 +29,7 @@ class SavedSheet(NamedTuple):
     outdated: list[str]
     """The frames whose cells only show an earlier look of theirs."""
     warnings: list[str]
+    is_in_present_colors: bool
 
 
 def _rows(picture: Picture) -> Bytes:
@@ -67,7 +68,7 @@ def read_sheet(
     if grid != sheet.grid and unexplained[:, 0].any():
         size = f"{sheet.grid.width}×{sheet.grid.height}"
         raise Invalid(f"this is no sheet of these {len(sheet.frames)} frames; theirs is {size}")
-    saved = SavedSheet({}, [], warnings)
+    saved = SavedSheet({}, [], warnings, palette == sheet.palette)
     is_inexact = _inexact_pixels(png, fitted, palette) if color_warnings else None
     inexact = []
     for number, (_, path) in enumerate(cells):

@@ -19,6 +19,7 @@ Fitted = tuple[Picture, tuple[str, ...]]
 Fit = Callable[[Png, Palette, Picture | None], Fitted]
 Pixels = NDArray[np.uint32]
 
+_FEW_PIXELS = 16
 _CLEAR_LEAD, _SLIGHT_LEAD = 0.5, 0.2
 """Shares of the pixels that a palette edit recoloured."""
 
@@ -52,7 +53,9 @@ def read_saved(
             return read_in(palette)
     others = [p for colors in known.others() if (p := _with_colors(present, colors)) != present]
     if own := _own_version_of(png, present, others, old):
-        return _warn_of_kept_indices(Reading(*fit(png, own, old), own), present)
+        reading = Reading(*fit(png, own, old), own)
+        is_merely_old = own in others and reading.picture == old
+        return reading if is_merely_old else _warn_of_kept_indices(reading, present)
     best = _best_fit(png, present, others, old)
     if extracted not in (present, best):
         return _in_extracted_colors(_Evidence(png, extracted, best, old), read_in)
@@ -62,8 +65,15 @@ def read_saved(
             "the file fits other colours of its palette better than today's, and was read in "
             "those; open it again to paint in today's"
         )
-    is_indexed = png.indices and old
-    if is_indexed and _changes(png.indices, png, old) < _changes(reading.picture.pixels, png, old):
+    if not (png.indices and png.palette and old):
+        return reading
+    by_index, by_color = (
+        _changes(each, png, old) for each in (png.indices, reading.picture.pixels)
+    )
+    if by_color > 2 * by_index + _FEW_PIXELS and len(png.palette.colors) >= len(present.colors):
+        own = _with_colors(present, png.palette.colors)
+        return _warn_of_kept_indices(Reading(*fit(png, own, old), own), present)
+    if by_index < by_color:
         return reading.with_warning(
             "the file's palette is not the game's, so its pixels went by colour, not by index; "
             "if it is from before a palette edit, undo, and paint on a fresh copy"
@@ -100,9 +110,9 @@ def _is_recolored(own: Palette, present: Palette) -> bool:
     return not have_moved and any(a == b and 0 < sum(a) < 3 * 248 for a, b in pairs)
 
 
-def _changes(indices: bytes | None, png: Png, old: Picture | None) -> int:
+def _changes(indices: bytes, png: Png, old: Picture) -> int:
     before, covered = overlap(old, png.width, png.height)
-    return int(np.count_nonzero(covered & (np.frombuffer(indices or b"", np.uint8) != before)))
+    return int(np.count_nonzero(covered & (np.frombuffer(indices, np.uint8) != before)))
 
 
 def _warn_of_kept_indices(reading: Reading, present: Palette) -> Reading:

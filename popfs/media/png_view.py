@@ -59,11 +59,12 @@ def png_view(
             old = decode()
         except PopfsError:
             old = None
-        picture, warnings, _ = png_recolor.read_saved(
+        picture, warnings, read_in = png_recolor.read_saved(
             png, palette, old, known, fit or png_recolor.fit_any_size
         )
         edit = NO_CHANGE if picture == old else store(picture)
-        return replace(edit.with_warnings(*warnings), is_as_written=not warnings)
+        is_as_written = read_in == palette and not warnings
+        return replace(edit.with_warnings(*warnings), is_as_written=is_as_written)
 
     return PictureView(
         (*sources, palette),

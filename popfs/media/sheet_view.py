@@ -41,7 +41,7 @@ def _view(views: Mapping[str, PictureView], sheet: FrameSheet, store_all: Store 
                 for path, new in saved.painted.items()
             }
             edit = replace(NO_CHANGE, then=files)
-        is_as_written = not (saved.warnings or saved.outdated)
+        is_as_written = saved.is_in_present_colors and not (saved.warnings or saved.outdated)
         return replace(edit.with_warnings(*saved.warnings), is_as_written=is_as_written)
 
     grid = sheet.grid

@@ -31,6 +31,7 @@ def test_extract_writes_the_tree(cli, games, tmp_path):
     assert json.loads(files.pop(".popfs/manifest.json"))["format"] == "popfs-manifest/2"
     files = {path: data for path, data in files.items() if not path.startswith(".popfs/states/")}
     assert {path.split("/")[0] for path in files} == {entry.name for entry in image.list()}
+    assert b"  levels/01.json\n" in files.pop(".popfs/extracted.sha256")
     assert files.pop(".popfs/.gitignore").endswith(b"\nmanifest.json\n")
     for path, data in files.items():
         if data != (shown := image.read(path)):

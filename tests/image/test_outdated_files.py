@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 
 import pytest
 from PIL import Image, ImageOps
@@ -40,6 +41,7 @@ def paint_second_frame(work):
 
 @pytest.mark.parametrize("flags", [(), ("--all",)])
 def test_without_a_manifest_the_history_tells(cli, game, work, flags):
+    (work / ".popfs/extracted.sha256").unlink()
     edit_level(work)
     paint(work / FRAME, 0, 0)
     cli("import", game, work)
@@ -55,7 +57,7 @@ def test_without_a_manifest_the_history_tells(cli, game, work, flags):
 def test_without_any_history_the_overwritten_file_is_named(cli, game, work, tmp_path):
     edit_level(work)
     cli("import", game, work)
-    (work / ".popfs/manifest.json").unlink()
+    shutil.rmtree(work / ".popfs")
     assert LEVEL in cli("import", game.rename(tmp_path / "moved"), work).err
 
 

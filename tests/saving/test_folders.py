@@ -339,7 +339,7 @@ def test_a_save_that_goes_back_to_an_earlier_content_is_the_newer(cli, game, wor
     put(game, LEVEL, lambda _: original)
     LiveImage(game).save("delete it", lambda snapshot: snapshot.delete("raw/LEVELS/res5.bin"))
     stored, warnings = files_in(game), cli("import", game, work).err
-    assert warnings.count("is left out") == 4 and warnings.count("it holds your edit") == 2
+    assert warnings.count("is left out") == 4 and warnings.count("has an edit of yours") == 2
     assert files_in(game) == stored
     change(work / LEVEL, edited, column=5)
     assert f"{LEVEL} replaces changes" in cli("import", game, work).err
@@ -369,7 +369,7 @@ def test_extract_says_when_an_edit_in_its_way_was_imported_before(cli, game, wor
     change(work / XML, with_debris)
     cli("import", game, work)
     put(game, FIRST, painted)
-    assert "were imported before" in cli("extract", game, work, LEVEL, FIRST, status=1).err
+    assert "was imported, but" in cli("extract", game, work, LEVEL, FIRST, status=1).err
     cli("extract", game, work, LEVEL, FIRST, "--force")
     assert (work / LEVEL).read_bytes() == popfs.Image(game).read(LEVEL)
 
@@ -398,3 +398,19 @@ def test_a_cell_whose_frame_the_image_has_lost_holds_nothing_up(cli, game, tmp_p
     assert tile(game) == "spikes"
     cli("extract", game, work, LEVEL)
     assert "--force" in cli("extract", game, work, SHEET, status=1).err
+
+
+@pytest.mark.parametrize("paints_sheet", [False, True])
+def test_a_clone_has_the_mod_for_a_game_with_it_or_without(cli, game, trial, work, paints_sheet):
+    change(work / LEVEL, edited)
+    change(work / FIRST, mirrored)
+    change(work / PALETTE, swapped)
+    if paints_sheet:
+        change(work / SHEET, painted, IN_SECOND_CELL)
+    cli("import", game, work)
+    ignored = shutil.ignore_patterns("manifest.json", "states")
+    for image in shutil.copytree(game, work.parent / "no history"), trial:
+        clone = shutil.copytree(work, work.parent / f"for {image.name}", ignore=ignored)
+        for _ in range(2):
+            cli("import", image, clone)
+            assert files_in(image) == files_in(game)

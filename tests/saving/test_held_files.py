@@ -1,6 +1,7 @@
 """Files that stay open in an editor while the image changes, and files that only look so."""
 
 import json
+import re
 import sys
 
 import pytest
@@ -182,7 +183,7 @@ def test_a_sheet_that_is_held_while_colours_are_swapped_moves_no_pixel(
     else:
         put(game, through, lambda raw: raw[:19] + raw[37:40] + raw[22:37] + raw[19:22] + raw[40:])
     put(game, PALETTE, swapped, 6, 12)
-    assert save(mounted, SHEET, png(opened(held, mode)))
+    assert bool(save(mounted, SHEET, png(opened(held, mode)))) == (mode == "RGBA")
     assert frames(game) == before
     assert (mounted / SHEET).read_bytes() == popfs.Image(game).read(SHEET)
     save(mounted, SHEET, painted(held, IN_SECOND_CELL, 5, mode))
@@ -340,3 +341,27 @@ def test_a_second_copy_of_one_tree_does_not_drop_its_edit(mounted, game, tmp_pat
     for _ in range(3):
         run(sys.executable, "-c", script, *pairs)
         assert json.loads(popfs.Image(game).read(PALETTE)) == json.loads(pairs[2].read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("path", "edit", "other", "other_edit"),
+    [
+        (SHEET, lambda data, y: painted(data, (3, y)), FIRST, mirrored),
+        (LEVEL, lambda data, y: edited(data, column=y % 10), XML, with_debris),
+    ],
+)
+def test_a_save_in_between_hides_no_change_from_an_older_copy(game, path, edit, other, other_edit):
+    held = popfs.Image(game).read(path)
+    put(game, other, other_edit)
+    put(game, path, edit, 31)
+    assert "takes back" not in put(game, path, edit, 32)
+    assert "takes back a newer change" in put(game, path, lambda _: edit(held, 33))
+    assert "takes back" not in put(game, path, lambda _: edit(held, 34))
+
+
+def test_a_fresh_edit_of_a_replaced_song_gets_no_warning(sample):
+    disk, text = sample("pc98-synthetic") / "game.fdi", "text/DEAD.mml"
+    held = popfs.Image(disk).read(text)
+    put(disk, "mid/DEAD.mid", lambda _: popfs.Image(disk).read("mid/CLEAR.mid"))
+    assert "takes back" not in put(disk, text, lambda data: re.sub(rb"V1\d", b"V9", data))
+    assert "takes back" in put(disk, text, lambda _: held)

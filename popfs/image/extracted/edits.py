@@ -15,10 +15,10 @@ from popfs.image.extracted.files import (
     why_unsavable,
 )
 from popfs.image.extracted.folder import ExtractedFolder
-from popfs.image.extracted.opening import recall_history
+from popfs.image.extracted.opening import recall_past
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
-from popfs.image.overwritten import overwritten_frames, overwritten_parts
+from popfs.image.overwritten import frames_warning, overwritten_frames, overwritten_parts
 from popfs.image.progress import ShowProgress
 from popfs.image.save_rule import PUT_STORES_IT, save
 from popfs.image.snapshot import Outcome, Snapshot, as_room_allows
@@ -41,7 +41,7 @@ class FolderEdits:
         apart = {each.file for each in folder.differing(folder.image, folder.files)}
         self._catch_up(unknown, is_apart=bool(apart))
         try:
-            self.outcome = self._save_all(recall_history(folder, image, unknown))
+            self.outcome = self._save_all(recall_past(folder, image, unknown))
         except NoRoom:
             self._make_room()
             self.outcome = self._save_all(0)
@@ -138,10 +138,10 @@ class FolderEdits:
         """The folder knows nothing of what these files overwrite, but the image's history may."""
         image, past, saved = self._folder.image, self.image_past, self.outcome.snapshot
         cells = {each.path: past.changes_to(each.unit) for each in units if each.is_cell}
-        self.warnings += overwritten_frames(image, cells)
+        self.warnings += frames_warning(overwritten_frames(image, cells))
         for file, path, is_cell, _ in units:
             if not is_cell and image.tree.find(path):
-                found = overwritten_parts(image, saved, path, past, is_foreign=True)
+                found = overwritten_parts(image, saved, path, past, own_file=None)
                 self.warnings += (f"{file}: {warning}" for warning in found)
 
     def _note_in_manifest(self) -> None:
@@ -155,6 +155,9 @@ class FolderEdits:
         }
         overtaken = [each for each in self.changed if each not in current]
         if names := [*named(filter(folder.is_edit, overtaken)).values()]:
-            self.warnings.append(f"this import changed what the image shows at {listed(names)}")
+            self.warnings.append(
+                f"this import changed what the image shows at {listed(names)}; "
+                "if that had newer work, 'popfs undo' takes this import back"
+            )
         folder.outdated -= {each.file for each in current}
         folder.note_outdated(overtaken)

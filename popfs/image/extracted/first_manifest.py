@@ -5,12 +5,10 @@ unless a newer file of the folder has outdated that one.
 """
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from popfs.errors import PopfsError
 from popfs.image.extracted.files import (
     REPLACES,
     Shown,
@@ -79,18 +77,6 @@ def _units(folder: ExtractedFolder, document: Any) -> Iterator[tuple[Shown, _Rec
             yield Shown(file, path, False, unit_at(tree, path)), records[file], is_edited
 
 
-def _with_units(folder: ExtractedFolder, game: Snapshot, units: list[Shown]) -> Snapshot:
-    contents = {file: folder.read(file) for file in {unit.file for unit in units}}
-    cells = {
-        f: folder.changed_cells(game, f, contents[f]) for f in {u.file for u in units if u.is_cell}
-    }
-    for unit in units:
-        data = cells[unit.file].get(unit.path) if unit.is_cell else contents[unit.file]
-        with suppress(PopfsError):
-            game = folder.with_file(game, unit, data) if data else game
-    return game
-
-
 def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> ExtractedFolder:
     records, game = _records(document), image.loaded.snapshot
     manifest = Manifest({file: record.file_digest for file, record in records.items()})
@@ -138,11 +124,11 @@ def upgraded(root: Path, document: Mapping[str, Any], image: LiveImage) -> Extra
     for name in named(replacing).values():
         image.warn(f"{name} {REPLACES}")
     changes = {unit.unit: "an earlier import" for unit in outdated}
-    folder.states.add_step(_with_units(folder, game, outdated), changes, game)
+    folder.states.add_step(folder.with_units(game, outdated), changes, game)
     # What the image has now is no earlier state of those files that are older than it.
-    folder.game = _with_units(folder, game, older)
+    folder.game = folder.with_units(game, older)
     changes = {unit.unit: unit.file for unit in ahead}
-    newest = _with_units(folder, folder.game, ahead)
+    newest = folder.with_units(folder.game, ahead)
     differing = folder.differing(newest, folder.files)
     folder.note_outdated((*outdated, *(each for each in differing if each not in ahead)))
     folder.move_to(newest, changes, differing)

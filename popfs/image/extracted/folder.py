@@ -132,15 +132,24 @@ class ExtractedFolder:
         colors = self.extracted_colors(unit.file)
         return save_rule.save(game, unit.path, content, Timeline(), extracted_in=colors).snapshot
 
+    def with_units(self, game: Snapshot, units: Sequence[Shown]) -> Snapshot:
+        """`game` with these units as the folder's files have them, as far as it takes them."""
+        contents = {file: self.read(file) for file in {unit.file for unit in units}}
+        sheets = {unit.file for unit in units if unit.is_cell}
+        cells = {file: self.changed_cells(game, file, contents[file]) for file in sheets}
+        for unit in units:
+            content = cells[unit.file].get(unit.path) if unit.is_cell else contents[unit.file]
+            with suppress(PopfsError):
+                game = self.with_file(game, unit, content) if content else game
+        return game
+
     def shown_in(self, game: Snapshot, units: Sequence[Shown], data: bytes) -> list[Shown]:
         """Those of one file's units that `game` has just as `data` does."""
         with suppress(PopfsError):
             if not units[0].is_cell:
                 return [*units] * (self.with_file(game, units[0], data) is game)
             changed = self.changed_cells(game, units[0].file, data)
-            return [
-                unit for unit in units if unit.path not in changed and game.tree.find(unit.path)
-            ]
+            return [unit for unit in units if unit.path not in changed]
         return []
 
     def not_in_state(self, files: Iterable[str]) -> list[Shown]:

@@ -7,11 +7,15 @@ from pathlib import Path
 
 from popfs.errors import Invalid, NotFound
 from popfs.image.about import ABOUT
+from popfs.image.extracted.files import Shown
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.manifest import Manifest, load_manifest, reading
+from popfs.image.extracted.originals import originals
+from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
-from popfs.image.units import differs
+from popfs.image.snapshot import Snapshot
+from popfs.image.units import differs, overlaps_any
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
@@ -36,29 +40,47 @@ def open_folder(root: Path, image: LiveImage, may_forget: bool = False) -> Extra
         return ExtractedFolder(root, Manifest(), image.loaded.snapshot)
 
 
-def recall_history(folder: ExtractedFolder, image: LiveImage, unknown: Collection[str]) -> int:
+def recall_past(folder: ExtractedFolder, image: LiveImage, unknown: Collection[str]) -> int:
     """A file that popfs has no record of may be an old view of another file in the folder.
 
-    So where one file agrees with the image and an unknown one does not, the folder gets the image's
-    earlier states as steps of its own. Returns how many.
+    So where one file agrees with the image and an unknown one does not, the folder gets steps from
+    states in which the unknown one may be found. Returns how many.
     """
-    game, states = folder.game, image.past.index().states
+    game = folder.game
     by_resource: dict[str, set[str]] = {}
-    for each in folder.shown(folder.files) if states and unknown else ():
+    for each in folder.shown(folder.files) if unknown else ():
         by_resource.setdefault(each.unit.resource, set()).add(each.file)
-    groups = (files for files in by_resource.values() if len(files) > 1 and files & {*unknown})
+    strangers = set(unknown)
+    groups = (files for files in by_resource.values() if len(files) > 1 and files & strangers)
     files = sorted({file for group in groups for file in group})
-    differing = set(folder.not_in_state(files))
-    doubtful = {each.unit.resource for each in differing if each.file in unknown}
-    rivals = [
-        each
-        for each in folder.shown(files)
-        if each.unit.resource in doubtful and each not in differing
+    differing = folder.not_in_state(files)
+    doubtful = [each for each in differing if each.file in strangers]
+    resources, others = {each.unit.resource for each in doubtful}, set(differing)
+    rivals = [u for u in folder.shown(files) if u.unit.resource in resources and u not in others]
+    if not rivals:
+        return 0
+    steps = [
+        (then, [each for each in rivals if differs(then.tree, later.tree, each.path)])
+        for then, later in pairwise([*image.past.first_and_newest(image.loaded.source), game])
     ]
-    games = [*image.past.first_and_newest(image.loaded.source), game] if rivals else []
-    count = 0
-    for then, later in pairwise(games):
-        changed = [each for each in rivals if differs(then.tree, later.tree, each.path)]
+    steps.append(_before_edits(folder, doubtful, rivals))
+    for then, changed in steps:
         folder.states.add_step(then, {each.unit: each.file for each in changed}, game)
-        count += bool(changed)
-    return count
+    return sum(bool(changed) for _, changed in steps)
+
+
+def _before_edits(
+    folder: ExtractedFolder, doubtful: list[Shown], rivals: list[Shown]
+) -> tuple[Snapshot, list[Shown]]:
+    """The state that unedited files show, where an edited one has already reached the image."""
+    extracted = originals(folder.root)
+    files = {each.file for each in (*doubtful, *rivals)} & extracted.keys()
+    edited = {file for file in files if digest_of(folder.read(file)) != extracted[file]}
+    newer, unedited = [each for each in rivals if each.file in edited], files - edited
+    units = [each.unit for each in newer]
+    old = [
+        each
+        for each in doubtful
+        if (each.is_cell or each.file in unedited) and overlaps_any(each.unit, units)
+    ]
+    return folder.with_units(folder.game, old), newer if old else []

@@ -12,6 +12,7 @@ from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder
+from popfs.image.extracted.originals import add_to_originals
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.progress import ShowProgress, untracked
@@ -58,8 +59,10 @@ def _make_folders(root: Path, paths: Sequence[str]) -> None:
 def _is_replaceable(folder: ExtractedFolder, tree: Tree, path: str, data: bytes) -> bool:
     """Whether a file holds no work that the image lacks."""
     if digest_of(data) == folder.manifest.files.get(path):
-        is_whole = path in folder.manifest.edits.get(path, ())
-        units = [unit for unit in folder.shown([path]) if is_whole or folder.is_edit(unit)]
+        edits = folder.manifest.edits.get(path, ())
+        if not all(map(tree.find, edits)):
+            return False
+        units = [unit for unit in folder.shown([path]) if path in edits or folder.is_edit(unit)]
         return not units or units == folder.shown_in(folder.image, units, data)
     with suppress(PopfsError):
         return data == (shown := tree.read(tree.resolve(path))) or data == compressed(shown)
@@ -92,8 +95,8 @@ def _files_to_replace(
         )
     if edited:
         cause = (
-            "has changes that are not in the image, though they were imported before; "
-            "if 'import' does not bring them back, they were replaced, and --force drops them"
+            "may have changes that are not in the image: it was imported, but the image differs "
+            "now; if the image is the newer, extract just this with --force"
         )
         raise Busy(cause, listed([*edited]))
     return found
@@ -140,7 +143,7 @@ def extract(
         # First the manifest, so that whatever is written before a kill is known for what it is.
         folder.manifest.unfinished = files
         folder.save()
-        count, busy = 0, []
+        written, busy = {}, []
         for path, result in zip(track([*old]), workers.mapped(copy, [*old]), strict=True):
             if isinstance(result, Busy):
                 busy.append(path)
@@ -148,13 +151,14 @@ def extract(
                 raise result
             elif result and not path.startswith(f"{ABOUT}/"):
                 folder.note_extracted(path, result)
-                count += 1
+                written[path] = result
         folder.manifest.unfinished = []
         folder.save()
+        add_to_originals(root, written)
     if busy:
         cause = "another program saved it meanwhile, so it was kept; the other files are extracted"
         raise Busy(cause, listed(busy))
-    return count
+    return len(written)
 
 
 def _replace(path: Path, old_digest: str, data: bytes | None) -> None:

@@ -98,7 +98,9 @@ def _report_left_out(
     edits.warn(lacking, "is left out: the image has no such frame")
     settings = [each for each in left_out if is_settings(tree, each.path)]
     whole = [each for each in left_out if each not in (*lacking, *settings)]
-    edits.warn(filter(folder.is_edit, whole), f"{MAY_BE_NEWER}; it holds your edit; {_ALL}")
+    edits.warn(
+        filter(folder.is_edit, whole), f"{MAY_BE_NEWER}; the file has an edit of yours; {_ALL}"
+    )
     edits.warn((each for each in whole if not folder.is_edit(each)), f"{MAY_BE_NEWER}; {_ALL}")
     for each in settings:
         ours, theirs = values_at(result, each.path), values_at(tree, each.path)
