@@ -184,18 +184,20 @@ class _Fitting:
         opaque_indices = np.flatnonzero(allowed & ~self.is_clear & ~self.is_reserved).astype(
             np.uint8
         )
-        paints = self.table[opaque_indices]
         if not self.paint_is_opaque:
             for index in clear_indices[
                 ~np.isin(self.table[clear_indices], self.table[opaque_indices])
             ]:
                 settle(self.color == self.table[index], np.full_like(self.result, index))
         for index in np.flatnonzero(self.is_reserved & pending.any()).astype(np.uint8):
-            is_close = pending.copy()
-            distances = np.abs(_parts(self.color[pending]) - _parts(self.table[[index]]))
-            is_close[pending] = distances.max(axis=1) <= _ROUNDING
-            drifted = np.setdiff1d(self.color[is_close & (self.old == index)], paints)
-            is_meant = (self.color == self.table[index]) | np.isin(self.color, drifted)
+            is_meant = self.color == self.table[index]
+            had_it = self.covered & (self.old == index)
+            # Rounding moves all such pixels alike, which paint does not.
+            if np.count_nonzero(had_it & pending) * 2 > np.count_nonzero(had_it):
+                colors = self.color[had_it & pending]
+                usual = np.sort(colors)[[len(colors) // 2]]
+                if np.abs(_parts(usual) - _parts(self.table[[index]])).max() <= _ROUNDING:
+                    is_meant |= self.color == usual[0]
             settle(is_meant, np.full_like(self.result, index))
         if pending.any():
             choices = opaque_indices if len(opaque_indices) else clear_indices

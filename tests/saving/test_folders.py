@@ -414,3 +414,24 @@ def test_a_clone_has_the_mod_for_a_game_with_it_or_without(cli, game, trial, wor
         for _ in range(2):
             cli("import", image, clone)
             assert files_in(image) == files_in(game)
+
+
+@pytest.mark.parametrize(
+    ("first", "first_edit", "old", "old_edit"),
+    [
+        (XML, with_debris, LEVEL, edited),
+        (FIRST, mirrored, SHEET, lambda data: painted(data, (3, 30))),
+    ],
+)
+def test_each_image_that_loses_work_to_an_old_file_says_so(
+    cli, game, trial, work, first, first_edit, old, old_edit
+):
+    change(work / first, first_edit)
+    cli("import", game, work)
+    second = shutil.copytree(game, work.parent / "second")
+    change(work / old, old_edit)
+    cli("import", game, work)
+    cli("undo", game)
+    for image in game, second:
+        assert f"{old}: this takes back a newer change" in cli("import", image, work).err
+    assert "takes back" not in cli("import", trial, work).err

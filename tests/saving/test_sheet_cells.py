@@ -132,7 +132,9 @@ def test_a_sheet_in_the_colours_of_one_odd_frame_as_release_1_1_drew_it(sample, 
 
 def test_paint_that_is_nearly_the_backdrop_stays_opaque(game):
     before, color = frames(game), opened(popfs.Image(game).read(SHEET)).getpalette()[15:18]
-    put(game, SHEET, replaced, color, (104, 138, 150))
+    sheet = opened(replaced(popfs.Image(game).read(SHEET), color, (104, 138, 150)))
+    sheet.putpixel(IN_SECOND_CELL, (104, 138, 150))
+    put(game, SHEET, lambda _: png(sheet))
     assert frames(game)[FIRST][1].count(0) == before[FIRST][1].count(0)
 
 

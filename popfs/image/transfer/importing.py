@@ -9,13 +9,15 @@ from pathlib import Path
 
 from popfs.errors import Invalid, NotFound, PopfsError
 from popfs.image.extracted.edits import FolderEdits
-from popfs.image.extracted.files import MAY_BE_NEWER, REPLACES, Shown, exact_paths, named
+from popfs.image.extracted.files import MAY_BE_NEWER, REPLACES, Shown, exact_paths, named, target_of
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder
 from popfs.image.live import LiveImage
 from popfs.image.merge import Keys, Merged, Side, has_place_for, merge, values_at
+from popfs.image.overwritten import overwritten_parts
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.save_rule import PUT_STORES_IT
+from popfs.image.timeline import Step, Timeline
 from popfs.image.units import is_raw, is_settings, overlaps_any, unit_at
 from popfs.text import counted, listed
 
@@ -65,7 +67,8 @@ def _merge_into_image(
 
 def _report_stored(folder: ExtractedFolder, edits: FolderEdits, merged: Merged) -> list[str]:
     """Returns the files whose content went into the image."""
-    written, past = set(edits.written), folder.states.timeline()
+    written, base = set(edits.written), folder.game
+    past = Timeline([Step(lambda: base, edits.outcome.changes)], folder.states.timeline())
     by_resource: dict[str, list[Shown]] = {}
     for each in edits.in_question:
         by_resource.setdefault(each.unit.resource, []).append(each)
@@ -77,6 +80,12 @@ def _report_stored(folder: ExtractedFolder, edits: FolderEdits, merged: Merged) 
         newest = max(files, key=lambda each: (each.file in last, folder.is_edit(each)))
         for each in [each for each in files if each in written] or [newest]:
             stored.setdefault(each, set()).update(sides)
+    # An edit that took work back in the folder does so again in each image that has that work.
+    for file, path, _, _ in stored if folder.game is not folder.image else ():
+        if folder.image.tree.find(path):
+            own = target_of(folder.game.tree, file)
+            found = overwritten_parts(folder.image, merged.outcome.snapshot, path, past, own)
+            edits.warnings += (f"{file}: {warning}" for warning in found)
     edits.warn((each for each in stored if stored[each] & {Side.BOTH, Side.OURS}), REPLACES)
     behind = [each for each in stored if Side.NEITHER in stored[each]]
     cells = (each for each in behind if each.is_cell and folder.is_edit(each))
