@@ -21,7 +21,7 @@ from popfs.image.source import Source
 from popfs.image.storage import Files, Storage
 from popfs.image.timeline import Timeline
 from popfs.image.units import changes_to_json, differs
-from popfs.tree import Cache, Node, Tree, View, folder_of
+from popfs.tree import Cache, Node, Tree, View, folder_of, split
 
 Change = Callable[[Snapshot], Outcome]
 
@@ -227,6 +227,10 @@ class LiveImage:
             error.cause = f"the image would no longer open ({error.cause})"
             raise
         meant = outcome.snapshot
+        for name in meant.net_edits() if meant.name is None else ():
+            is_new = split(name)[1] not in meant.stored.files(split(name)[0])
+            if is_new and name not in after.snapshot.game.files:
+                raise Invalid(f"it would be stored as {name}, which the game does not read")
         for path in dict.fromkeys(outcome.changes.values()):
             if differs(after.tree, meant.tree, path):
                 raise Invalid("the image would not show this once it was stored", path)

@@ -120,9 +120,6 @@ class Snapshot:
             raise Invalid(f"the image would no longer open ({error})") from error
         if after.game.kind != self.game.kind:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
-        for name in changed if self.name is None else ():
-            if name not in after.game.files and self._content(name, self.host_files) is None:
-                raise Invalid(f"it would be stored as {name}, which the game does not read")
         return Outcome(after, edit.warnings, is_as_written=edit.is_as_written)
 
     def _content(self, name: str, host_files: HostFiles) -> bytes | None:

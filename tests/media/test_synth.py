@@ -250,7 +250,7 @@ def test_only_what_is_read_is_rendered_and_a_failure_does_not_stick():
 def test_sizes_and_headers_import_nothing_heavy():
     script = """
 import sys
-from popfs.media import png_view, sheet, speaker, synth, wav
+from popfs.media import png_view, tile_grid, speaker, synth, wav
 from popfs.media.score import *
 score = Score(SNES, b"\\1\\4\\0\\xffC4\\0", (Track(0, 0),))
 for stream in (
