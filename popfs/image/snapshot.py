@@ -12,13 +12,13 @@ from popfs.errors import Invalid, NoRoom, NotFound, PopfsError, ReadOnly, at, ve
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.units import COLORS, Changes, unit_at
 from popfs.lazy import lazy_imports
-from popfs.media.palette_json import PaletteView
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
 from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, Unit, View, join, split
 
 with lazy_imports():
     from popfs.jsontext import source as json_source
+    from popfs.media import palette_json
 
 T = TypeVar("T")
 
@@ -199,12 +199,14 @@ class Snapshot:
                 after.tree.content(path)
             except NotFound:
                 verify(False, "the file")
-            return _new_lint(view, after.tree.view(path)), isinstance(view, PaletteView)
+            return _new_lint(view, after.tree.view(path)), isinstance(
+                view, palette_json.PaletteView
+            )
         lint: list[str] = []
         broken: list[str] = []
         is_palette = False
         for other, before in self.views_of(view.resource):
-            is_palette |= isinstance(before, PaletteView)
+            is_palette |= isinstance(before, palette_json.PaletteView)
             try:
                 after.tree.content(other)
                 lint += _new_lint(before, after.tree.view(other))

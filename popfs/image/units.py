@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from popfs.errors import PopfsError
+from popfs.lazy import lazy_imports
 from popfs.media.picture import Color, Picture
-from popfs.media.png_view import PictureView
-from popfs.media.sheet_view import SheetView
 from popfs.tree import Node, Tree, Unit, View
+
+with lazy_imports():
+    from popfs.media import png_view, sheet_view
 
 Changes = Mapping[Unit, str]
 """For each unit that changed, the file through which it did."""
@@ -27,7 +29,7 @@ def unit_at(tree: Tree, path: str) -> Unit:
 def unit_paths(tree: Tree, path: str) -> list[str]:
     """A path for each unit that a file shows: its own, or for a sheet those of the frames."""
     view = tree.find(path)
-    return list(view.frames) if isinstance(view, SheetView) else [path]
+    return list(view.frames) if isinstance(view, sheet_view.SheetView) else [path]
 
 
 def is_raw(tree: Tree, path: str) -> bool:
@@ -46,7 +48,7 @@ def content_at(tree: Tree, path: str) -> Picture | bytes | None:
     """A picture counts by its indices, so that a palette edit is no change to it."""
     with suppress(PopfsError):
         view = tree.view(path)
-        return view.frame.decode() if isinstance(view, PictureView) else tree.read(path)
+        return view.frame.decode() if isinstance(view, png_view.PictureView) else tree.read(path)
     return None
 
 
@@ -61,9 +63,9 @@ def differs(one: Tree, other: Tree, path: str) -> bool:
 
 def colors_of(node: Node | None) -> tuple[Color, ...]:
     """Those of a picture or a sheet. Any other file has none."""
-    if isinstance(node, SheetView):
+    if isinstance(node, sheet_view.SheetView):
         return node.sheet.palette.colors
-    return node.frame.palette.colors if isinstance(node, PictureView) else ()
+    return node.frame.palette.colors if isinstance(node, png_view.PictureView) else ()
 
 
 def changes_to_json(changes: Changes) -> dict[str, list[str]]:

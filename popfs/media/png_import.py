@@ -169,15 +169,15 @@ class _Fitting:
         clear = self.clear & bool(len(clear_indices))
 
         def settle(where: Mask, candidates: Bytes) -> None:
-            taken = pending & where & allowed[candidates]
+            taken = pending & where & allowed.take(candidates)
             np.copyto(self.result, candidates, where=taken)
             np.logical_xor(pending, taken, out=pending)
 
         if self.by_index:
             settle(~clear | self.is_clear[self.indices], self.indices)
-        was_clear = self.is_clear[self.old]
+        was_clear = self.is_clear.take(self.old)
         # Without transparency, a file can show a clear pixel only by the colour beneath it.
-        same = (self.color == self.table[self.old]) & ~(was_clear & self.marks_all_clear)
+        same = (self.color == self.table.take(self.old)) & ~(was_clear & self.marks_all_clear)
         settle(self.covered & np.where(clear, was_clear, same), self.old)
         if len(clear_indices):
             settle(clear, np.full_like(self.result, clear_indices[0]))
@@ -189,26 +189,30 @@ class _Fitting:
                 ~np.isin(self.table[clear_indices], self.table[opaque_indices])
             ]:
                 settle(self.color == self.table[index], np.full_like(self.result, index))
-        for index in np.flatnonzero(self.is_reserved & pending.any()).astype(np.uint8):
-            is_meant = self.color == self.table[index]
-            had_it = self.covered & (self.old == index)
-            # Rounding moves all such pixels alike, which paint does not.
-            if np.count_nonzero(had_it & pending) * 2 > np.count_nonzero(had_it):
-                colors = self.color[had_it & pending]
-                usual = np.sort(colors)[[len(colors) // 2]]
-                if np.abs(_parts(usual) - _parts(self.table[[index]])).max() <= _ROUNDING:
-                    is_meant |= self.color == usual[0]
-            settle(is_meant, np.full_like(self.result, index))
+        for index in np.flatnonzero(self.is_reserved).tolist():
+            left = np.flatnonzero(pending)
+            is_meant = np.isin(self.color[left], self._colors_meaning(index, left))
+            self.result[left[is_meant]], pending[left[is_meant]] = index, False
         if pending.any():
             choices = opaque_indices if len(opaque_indices) else clear_indices
             if not len(choices):
                 raise Invalid("part of the picture has no colours to choose from")
             self.result[pending] = choices[_nearest(self.color[pending], self.table[choices])]
 
+    def _colors_meaning(self, index: int, changed: NDArray[np.intp]) -> list[int]:
+        """A reserved index's colour, and what an editor may have rounded it to throughout."""
+        exact, colors = int(self.table[index]), self.color[changed[self.old[changed] == index]]
+        if not len(colors) or 2 * len(colors) <= np.count_nonzero(self.old == index):
+            return [exact]
+        usual = np.sort(colors)[[len(colors) // 2]]
+        is_rounded = np.abs(_parts(usual) - _parts(self.table[[index]])).max() <= _ROUNDING
+        return [exact, int(usual[0])] if is_rounded else [exact]
+
     def warnings(self) -> tuple[str, ...]:
-        now_clear = self.is_clear[self.result]
-        was_clear = self.covered & self.is_clear[self.old]
-        inexact = ~now_clear & ~self.clear & (self.table[self.result] != self.color)
+        # `take` is several times faster than indexing, which counts on a sheet.
+        now_clear = self.is_clear.take(self.result)
+        was_clear = self.covered & self.is_clear.take(self.old)
+        inexact = ~now_clear & ~self.clear & (self.table.take(self.result) != self.color)
         first = int(inexact.argmax())
         swap = f"#{self.color[first]:06x} became #{self.table[self.result[first]]:06x}"
         findings = (
