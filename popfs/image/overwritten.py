@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 from popfs.image.snapshot import Snapshot
@@ -67,9 +66,15 @@ def overwritten_parts(
     shown = _most_readable(now, path)
     parts: dict[str, None] = {}
     sources: dict[str, None] = {}
-    # Each change goes with the next newer one, whose earlier state is what this one left.
-    pairs = [(old, new) for new, old in pairwise([None, *changes]) if old]
-    for change, later in few([each for each in pairs if each[0].through != own_file]):
+    # Each change goes with the next save of the own file, whose earlier state has what was left.
+    pairs: list[tuple[Change, Change | None]] = []
+    next_own = None
+    for change in changes:
+        if change.through != own_file:
+            pairs.append((change, next_own))
+        elif not change.step.is_undone:
+            next_own = change
+    for change, later in few(pairs):
         before, after = change.step.before(), later.step.before() if later else now
         if before and after and differs(before.tree, now.tree, shown):
             found = [*_put_back(_Course(before.tree, after.tree, now.tree, saved.tree), shown)]
@@ -132,10 +137,10 @@ def _values_back(view: View, texts: _Course[bytes]) -> Iterator[str]:
 
 
 def _has_bytes_back(data: _Course[bytes]) -> bool:
-    """Whether most of the change is taken back. A few bytes or pixels can agree by chance."""
+    """Whether the save mostly takes the change back. A few bytes or pixels agree by chance."""
     if len(set(map(len, data))) == 1:
         columns = zip(*data, strict=True)
-        back = [saved == before for before, after, now, saved in columns if before != after == now]
+        back = [saved == old for old, after, now, saved in columns if old != after == now != saved]
     else:
         runs = _Course(*({each[at : at + _RUN] for at in range(len(each))} for each in data))
         back = [run in runs.saved for run in runs.before - runs.after - runs.now]

@@ -35,6 +35,7 @@ from tests.saving.editing import (
     with_debris,
     with_values,
 )
+from tests.support import MemoryImage
 
 
 @pytest.fixture
@@ -365,3 +366,23 @@ def test_a_fresh_edit_of_a_replaced_song_gets_no_warning(sample):
     put(disk, "mid/DEAD.mid", lambda _: popfs.Image(disk).read("mid/CLEAR.mid"))
     assert "takes back" not in put(disk, text, lambda data: re.sub(rb"V1\d", b"V9", data))
     assert "takes back" in put(disk, text, lambda _: held)
+
+
+def test_a_tile_that_was_changed_twice_elsewhere_is_named(game):
+    held = popfs.Image(game).read(LEVEL)
+    put(game, XML, with_debris)
+    put(game, RAW, lambda raw: b"\x03" + raw[1:])
+    assert "column 0: pillar" in put(game, LEVEL, lambda _: edited(held))
+
+
+def test_one_pixel_that_is_taken_back_is_named_though_the_change_was_larger(game):
+    held = popfs.Image(game).read(FIRST)
+    put(game, FIRST, painted, (5, 5))
+    put(game, "raw/KID/res401.bin", lambda _: _raw_of(game, painted(held, (0, 0))))
+    assert "some of its pixels" in put(game, FIRST, lambda _: painted(held, (9, 9)))
+
+
+def _raw_of(game, frame):
+    copy = MemoryImage.load(game)
+    copy.write(FIRST, frame)
+    return copy.read("raw/KID/res401.bin")
