@@ -4,6 +4,6 @@ Rooms are drawn as a schematic, unless the platform gives its `StoredLevel` a `P
 """
 
 from popfs.levels.maps.nodes import map_nodes
-from popfs.levels.maps.painter import Painter, Painting
+from popfs.levels.maps.painter import CLEAR, BlockShape, Painter, Painting
 
-__all__ = ["Painter", "Painting", "map_nodes"]
+__all__ = ["CLEAR", "BlockShape", "Painter", "Painting", "map_nodes"]

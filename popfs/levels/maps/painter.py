@@ -6,6 +6,23 @@ from dataclasses import dataclass
 from popfs.levels.model import COLUMNS, ROWS, Level
 from popfs.media.picture import Color, Picture
 
+CLEAR = 255
+"""The index of the pixels that a block leaves uncovered."""
+
+
+@dataclass(frozen=True, slots=True)
+class BlockShape:
+    """How many pictures a level's table of blocks has, and their size.
+
+    A picture is as high as a cell, which is at its left. The rest lies over the next cell, under
+    that cell's own block.
+    """
+
+    count: int
+    width: int
+    backgrounds: int = 0
+    """The number of backgrounds, where each cell has one behind its block. One is a cell's size."""
+
 
 @dataclass(frozen=True, slots=True)
 class Painting:
@@ -15,6 +32,20 @@ class Painting:
 
     room: Callable[[int], Picture]
     """A room by its number, used or not: ten cells wide, and three high plus the painter's top."""
+
+    blocks: Callable[[int], Picture] | None = None
+    """A block by its number, if the painter has a `BlockShape`. It may have `CLEAR` pixels."""
+    backgrounds: Callable[[int], Picture] | None = None
+    """A background by its number, if that shape has any."""
+
+    def rgba(self, picture: Picture) -> bytes:
+        """One of this painting's pictures, at four bytes a pixel."""
+        colors = [(*color, 255) for color in self.colors]
+        colors += [(0, 0, 0, 255)] * (CLEAR - len(colors)) + [(0, 0, 0, 0)]
+        out = bytearray(4 * len(picture.pixels))
+        for channel, table in enumerate(zip(*colors, strict=True)):
+            out[channel::4] = picture.pixels.translate(bytes(table))
+        return bytes(out)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +68,8 @@ class Painter:
     """Rows of pixels above the first row of cells. They overlap the room above on a map."""
     sources: tuple[Hashable, ...] = ()
     """The stored art that the painting depends on."""
+    blocks: BlockShape | None = None
+    """None where levels have no table of blocks."""
 
     @property
     def room_width(self) -> int:

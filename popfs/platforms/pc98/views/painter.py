@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from popfs.levels.maps import Painter, Painting
+from popfs.levels.maps import BlockShape, Painter, Painting
 from popfs.levels.model import COLUMNS, ROWS, Level
 from popfs.media.picture import Palette, Picture
 from popfs.platforms.pc98 import assumptions
@@ -10,6 +10,8 @@ from popfs.platforms.pc98.disk.game_disk import DiskFile
 from popfs.platforms.pc98.formats import blocks, palette, tiles
 
 _WIDTH, _HEIGHT = assumptions.ROOM_SIZE
+_CELL = _WIDTH // COLUMNS, _HEIGHT // ROWS
+_BLOCKS = BlockShape(blocks.COUNT, _CELL[0])
 
 _LEFT_SHOWING = bytes(0 if flag == assumptions.FRONT_FLAG_COVERS else 7 for flag in tiles.FLAGS)
 """For each stored front pixel, the bits of the back layer's colour that it lets through."""
@@ -49,7 +51,10 @@ def _painting(summary: Level, level: bytes, art: list[bytes], colors: Palette) -
         strips = (_side_by_side(cells[row * COLUMNS : (row + 1) * COLUMNS]) for row in range(ROWS))
         return Picture(_WIDTH, _HEIGHT, b"".join(map(b"".join, strips)))
 
-    return Painting(colors.colors, room)
+    def block(number: int) -> Picture:
+        return Picture(*_CELL, b"".join(block_rows(number)))
+
+    return Painting(colors.colors, room, block)
 
 
 def painter(level: DiskFile) -> Painter | None:
@@ -61,6 +66,4 @@ def painter(level: DiskFile) -> Painter | None:
     def paint(summary: Level) -> Painting:
         return _painting(summary, level.read(), tiles.decode(art.read()), colors)
 
-    return Painter(
-        _WIDTH // COLUMNS, _HEIGHT // ROWS, palette.COUNT, paint, sources=(art.stored, colors)
-    )
+    return Painter(*_CELL, palette.COUNT, paint, sources=(art.stored, colors), blocks=_BLOCKS)

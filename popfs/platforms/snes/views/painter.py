@@ -7,11 +7,11 @@ from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
 from popfs.errors import Invalid
-from popfs.levels.maps import Painter, Painting
+from popfs.levels.maps import CLEAR, BlockShape, Painter, Painting
 from popfs.levels.model import CELLS, COLUMNS, Level
 from popfs.media.picture import Picture
 from popfs.media.tile_grid import assemble, cut
-from popfs.platforms.snes.formats.blocks import BACKGROUNDS, BACKS, BLOCKS, FRONTS
+from popfs.platforms.snes.formats.blocks import BACKGROUNDS, BACKS, BLOCKS, COUNT, FRONTS
 from popfs.platforms.snes.formats.catalog import (
     ENVIRONMENT_KINDS,
     ENVIRONMENTS,
@@ -27,10 +27,12 @@ from popfs.platforms.snes.rom.level_tables import environment_of
 from popfs.platforms.snes.views.coloring import MAP_PALETTES, ROW, environment_palette
 
 CELL_WIDTH, CELL_HEIGHT = 24, 64
+_SHAPE = BlockShape(COUNT, 2 * CELL_WIDTH, backgrounds=COUNT)
 
 _OUTSIDE = 255
 """The block that fills the rooms that are not there."""
 _CLEAR = bytes(0 if index % ROW else 0xFF for index in range(256))
+_UNCOVERED = bytes(index if index % ROW else CLEAR for index in range(256))
 _BACKDROP = bytes(index if index % 4 else 0 for index in range(256))
 
 
@@ -80,7 +82,15 @@ def _paint(rom: Rom, resource: RomResource, read: Callable[[], bytes], level: Le
             cells.append(cell(data[BACKGROUNDS + at], left, data[BLOCKS + at]))
         return assemble(cells, COLUMNS, CELL_WIDTH)
 
-    return Painting(environment_palette(rom, environment).colors, room)
+    def block(number: int) -> Picture:
+        own, beyond = halves(number)
+        pieces = [_over(own, fronts[data[FRONTS + number]]), beyond]
+        return assemble([piece.translate(_UNCOVERED) for piece in pieces], 2, CELL_WIDTH)
+
+    def background(number: int) -> Picture:
+        return Picture(CELL_WIDTH, CELL_HEIGHT, backgrounds[number].translate(_BACKDROP))
+
+    return Painting(environment_palette(rom, environment).colors, room, block, background)
 
 
 def painter(rom: Rom, resource: RomResource, read: Callable[[], bytes]) -> Painter:
@@ -88,4 +98,4 @@ def painter(rom: Rom, resource: RomResource, read: Callable[[], bytes]) -> Paint
     environment = environment_of(rom, resource)
     art = tuple(rom.window(environment_part(environment, kind)) for kind in ENVIRONMENT_KINDS)
     paint = partial(_paint, rom, resource, read)
-    return Painter(CELL_WIDTH, CELL_HEIGHT, MAP_PALETTES * ROW, paint, sources=art)
+    return Painter(CELL_WIDTH, CELL_HEIGHT, MAP_PALETTES * ROW, paint, sources=art, blocks=_SHAPE)
