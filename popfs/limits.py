@@ -44,6 +44,9 @@ ZIP_MEMBERS = 20_000
 PATCH_ACTIONS = 500_000
 JSON_BYTES = 4 * MIB
 JSON_DEPTH = 32
+MAP_CELLS = 1_000_000
+"""In all the layers of a map from Tiled. That of a level with its margin has under 20,000."""
+MAP_ELEMENTS = 60_000
 FILE_BYTES = 64 * MIB
 """One file written into the tree."""
 SCRATCH_BYTES = 256 * MIB

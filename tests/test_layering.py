@@ -9,7 +9,7 @@ import pytest
 
 SOURCE = Path(__file__).parents[1] / "popfs"
 LAYERS = ["cli", "demo", "fuse", "image", "layers", "platforms", "levels", "media", "jsontext"]
-LAYERS += ["tree", "text", "binary", "lazy", "limits", "errors"]
+LAYERS += ["tree", "xmltext", "text", "binary", "lazy", "limits", "errors"]
 PLATFORMS = {"dos", "mac", "pc98", "snes"}
 MODULES = {
     file.relative_to(SOURCE).parts: ast.parse(file.read_text()) for file in SOURCE.glob("*/**/*.py")

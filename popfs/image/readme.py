@@ -6,6 +6,7 @@ from popfs.text import printable
 
 _CONTENTS = {
     "levels": "The levels as JSON. Edit them in any text editor.",
+    "tiled": "The levels as maps for the editor Tiled. Open a .tmx file, paint, and save.",
     "maps": "A picture of each level and of each room. Read-only.",
     "plans": "Each level's wiring, traps, guards and reachable places. Read-only.",
     "plv": "The levels as PLV files, which level editors exchange.",

@@ -4,13 +4,11 @@ import json
 
 from popfs.levels.model import COLUMNS, links
 from popfs.levels.native_codec import NativeCodec
-from popfs.levels.parts import Blocks
 
 
 def blank_text(codec: NativeCodec) -> bytes:
     """It names no blocks, so that it suits any level's place."""
-    has_blocks = isinstance(codec.cells, Blocks)
-    door = ["exit", "floor"] if has_blocks else ["exit-left", "exit-right"]
+    door = ["exit", "floor"] if codec.has_blocks else ["exit-left", "exit-right"]
 
     def room(neighbours: dict[str, int | None], *walk: str) -> dict[str, object]:
         above = ["wall" if tile == "wall" else "empty" for tile in walk]

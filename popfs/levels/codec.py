@@ -8,7 +8,7 @@ from dataclasses import replace
 from popfs.errors import Invalid
 from popfs.jsontext import RelativeFormat
 from popfs.lazy import lazy_imports
-from popfs.levels.native_codec import NativeCodec
+from popfs.levels.native_codec import NativeCodec, Parsed
 from popfs.levels.registry import LEVEL_FORMATS
 from popfs.tree import Edit, StoredResource, View
 
@@ -25,8 +25,9 @@ class LevelCodec(NativeCodec):
         """The level that `text` describes, and warnings. What it leaves out stays as `stored`."""
         return self._parse_or_convert(text, stored)[:2]
 
-    def _parse_or_convert(self, text: bytes, stored: bytes) -> tuple[bytes, list[str], bool]:
-        """Also returns whether the text is another port's."""
+    def _parse_or_convert(self, text: bytes, stored: bytes) -> Parsed:
+        if text.startswith(b"<") and b"<map" in text[:200]:
+            raise Invalid("this is a map from Tiled, not JSON; copy it into tiled/")
         for start, (what, folder) in _MISPLACED.items():
             if text.startswith(start):
                 raise Invalid(
@@ -34,21 +35,21 @@ class LevelCodec(NativeCodec):
                     "from whose levels/ it can go to any port"
                 )
         try:
-            return *self.parse_native(text, stored), False
+            return self.parse_native(text, stored)
         except RelativeFormat as foreign:
             port = LEVEL_FORMATS[foreign.name].codec()
             if not (port.is_first_game and self.is_first_game):
                 raise
         data, warnings = port.parse_alone(text)
         data, losses = convert.convert(port, data, self, stored)
-        return data, [*warnings, *losses], True
+        return Parsed(data, [*warnings, *losses], is_as_written=False)
 
     def view(self, resource: StoredResource) -> View:
         """The file levels/NN.json."""
 
         def encode(text: bytes) -> Edit:
-            data, warnings, is_converted = self._parse_or_convert(text, resource.read())
-            return replace(resource.save(data, *warnings), is_as_written=not is_converted)
+            data, warnings, is_as_written = self._parse_or_convert(text, resource.read())
+            return replace(resource.save(data, *warnings), is_as_written=is_as_written)
 
         return resource.view(
             self.text, encode, LevelView, lint=lambda: self.lint(resource.read()), is_json=True

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from popfs.lazy import lazy_imports
-from popfs.tree import Folder, Node, StoredResource, View
+from popfs.tree import Folder, LazyEntries, Node, StoredResource, View
 
 with lazy_imports():
-    from popfs.levels import codec, maps
+    from popfs.levels import codec, maps, tiled
     from popfs.levels.lint import playing
     from popfs.levels.lint import rules as lint_rules
     from popfs.levels.maps import plan
@@ -33,6 +33,11 @@ class StoredLevel:
         data, known = self.resource.read(), self.rules()
         found = self.codec.lint(data)
         return found + playing.lint_play(self.codec.summary(data), data, known) if known else found
+
+    def special_rooms(self) -> set[int]:
+        """The rooms in which the game does something of its own in this level."""
+        known = self.rules()
+        return {event.room for event in known.events} if known else set()
 
 
 def _json_nodes(level: StoredLevel) -> dict[str, Node]:
@@ -69,7 +74,25 @@ def _plan_nodes(level: StoredLevel) -> dict[str, Node]:
     return {f"{level.name}.png": view}
 
 
-def level_folders(levels: Callable[[], Iterable[StoredLevel]]) -> dict[str, Folder]:
+def _tiled_entries(levels: Iterable[StoredLevel]) -> LazyEntries:
+    """Made one by one, since finding a level's art would slow every save down."""
+    files = {f"{each.name}.{ending}": each for each in levels for ending in ("tmx", "png")}
+
+    def make(name: str) -> Node:
+        level = files[name]
+        if name.endswith(".png"):
+            return tiled.tileset_view(level.codec, level.resource, level.painter())
+        view = tiled.map_view(
+            level.name, level.codec, level.resource, level.painter(), level.special_rooms
+        )
+        return replace(view, lint=level.lint)
+
+    return LazyEntries(files, make)
+
+
+def level_folders(
+    levels: Callable[[], Iterable[StoredLevel]], is_first_game: bool = True
+) -> dict[str, Folder]:
     """`levels` is called only once one of the folders is listed."""
 
     def folder(nodes: Callable[[StoredLevel], dict[str, Node]], derived: bool = False) -> Folder:
@@ -78,8 +101,9 @@ def level_folders(levels: Callable[[], Iterable[StoredLevel]]) -> dict[str, Fold
             derived=derived,
         )
 
+    tiled_folder = Folder(lambda: _tiled_entries(levels()), alternative=True)
     return {
         "levels": folder(_json_nodes),
         "maps": folder(_map_nodes, derived=True),
         "plans": folder(_plan_nodes, derived=True),
-    }
+    } | ({"tiled": tiled_folder} if is_first_game else {})

@@ -212,6 +212,9 @@ class Level:
             if number in self.reachable or (number <= count and not room.is_blank)
         )
 
+    def event_of(self, button: Place) -> int:
+        return self.rooms[button.room].cell(button.row, button.column).modifier
+
     def chain(self, event: int) -> list[int]:
         """The events that fire together, starting at `event`."""
         fired: dict[int, None] = {}
@@ -234,10 +237,10 @@ class Level:
             for index, cell in enumerate(room.cells):
                 if cell.name in BUTTONS:
                     if cell.modifier not in doors:
-                        doors[cell.modifier] = [*filter(self._is_door, self.targets(cell.modifier))]
+                        doors[cell.modifier] = [*filter(self.is_door, self.targets(cell.modifier))]
                     wiring[Place.of(room.number, index)] = doors[cell.modifier]
         return wiring
 
-    def _is_door(self, place: Place) -> bool:
+    def is_door(self, place: Place) -> bool:
         cell = self.cell(place)
         return cell is not None and cell.name in DOORS

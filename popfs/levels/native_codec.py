@@ -7,19 +7,38 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from popfs.errors import Invalid, verify
 from popfs.jsontext import Document, Key, Map, Nullable, Object, OldVersion, source
+from popfs.levels.button_events import Wires, assign_events
 from popfs.levels.lint import Check, lint, newly_stranded
-from popfs.levels.model import CELLS, Cell, Level, Room, links
+from popfs.levels.model import BUTTONS, CELLS, Cell, Level, Place, Room, links
 from popfs.levels.parts.base import LevelDraft, Part, RoomNumbering, Value, cells_of
 from popfs.levels.parts.blocks import Blocks, BlockTable
+from popfs.levels.parts.buttons import WiredButton
 from popfs.levels.parts.cells import CellPart
-from popfs.levels.parts.events import COUNT, NOWHERE, Events, EventTable, unwritten
+from popfs.levels.parts.events import (
+    COUNT,
+    NOWHERE,
+    Events,
+    EventTable,
+    fired_by,
+    listed,
+    unwritten,
+)
 from popfs.levels.parts.guards import GuardPart
 from popfs.levels.parts.rooms import Links, RoomCount, StartPoint
 from popfs.levels.titles import LEVEL_TITLES
+
+
+class Parsed(NamedTuple):
+    """The level that a text describes."""
+
+    data: bytes
+    warnings: list[str]
+    is_as_written: bool
+    """False if the level's own text will say it in another way."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +77,10 @@ class NativeCodec:
     def is_first_game(self) -> bool:
         """Every port of the first game has the same table of events."""
         return isinstance(self.events, Events)
+
+    @property
+    def has_blocks(self) -> bool:
+        return isinstance(self.cells, Blocks)
 
     @cached_property
     def block_table(self) -> BlockTable:
@@ -118,10 +141,10 @@ class NativeCodec:
         return lint(self.summary(data), self.checks)
 
     def text(self, data: bytes) -> bytes:
-        return self.document.write(self._value(data))
+        return self.document.write(self.value(data))
 
     @cached_property
-    def _value(self) -> Callable[[bytes], Value]:
+    def value(self) -> Callable[[bytes], Value]:
         """What a level's JSON shows. A save verifies it, and then shows it. Do not change it."""
         return lru_cache(1)(self._new_value)
 
@@ -134,7 +157,7 @@ class NativeCodec:
 
     def parse_alone(self, text: bytes) -> tuple[bytes, list[str]]:
         """The level that `text` describes when there is no stored one, and warnings."""
-        return self.parse_native(text, self._bare(), is_whole=True)
+        return self.parse_native(text, self._bare(), is_whole=True)[:2]
 
     def _bare(self) -> bytes:
         """Bytes for a text to be stored over when it has no level of its own here."""
@@ -146,42 +169,89 @@ class NativeCodec:
                 self.block_table.define(out, number, kind, ground, 0)
         return bytes(out)
 
-    def _cleared_room(self) -> Value:
+    def cleared_room(self) -> Value:
         keys = {name: value for part in self._parts for name, value in part.cleared.items()}
         return self._room.parse(source.parse(json.dumps(keys))[0])
 
-    def parse_native(
-        self, text: bytes, stored: bytes, is_whole: bool = False
-    ) -> tuple[bytes, list[str]]:
+    def parse_native(self, text: bytes, stored: bytes, is_whole: bool = False) -> Parsed:
         """A text in this format, over `stored`. With `is_whole`, rooms left out are cleared."""
-        draft = LevelDraft(stored, self.summary(stored), bytearray(stored))
         with self.document.reading(text) as level:
-            level.setdefault("extra", {})
             missing = [number for number in self.rooms.numbers if number not in level["rooms"]]
             rooms = level["rooms"] | dict.fromkeys(missing if is_whole else ())
-            level["rooms"] = {n: room or self._cleared_room() for n, room in rooms.items()}
+            level["rooms"] = {n: room or self.cleared_room() for n, room in rooms.items()}
             if is_whole and self.room_count:
                 level.setdefault("rooms_in_use", self.rooms.count)
-            for part in sorted(self._parts, key=lambda part: part not in self.more):
-                part.store(level, draft)
-        data = bytes(draft.out)
-        again = self._value(data)
+            wires = self._take_wires(level, stored)
+            data, warnings = self.store(level, stored, wires)
         fate = "are cleared" if is_whole else "stay as stored"
         left_out = [f"rooms that are left out {fate}: {str(missing)[1:-1]}"] if missing else []
-        draft.warnings += left_out
-        after = self.summary(data)
-        draft.warnings += unwritten(level["events"].keys(), draft.before, after)
-        for number in sorted(level["events"].keys() - again["events"].keys()):
+        # The other warnings compare with `stored`, which is then no real level.
+        return Parsed(data, left_out if is_whole else left_out + warnings, not wires)
+
+    def _take_wires(self, level: Value, stored: bytes) -> Wires:
+        """Make plain buttons of those that name their doors, and return those doors."""
+        wires = {}
+        for number, room in level["rooms"].items():
+            for row, tiles in enumerate(room["tiles"]):
+                for column, tile in enumerate(tiles):
+                    if type(tile) is WiredButton:
+                        place = Place(number, row, column)
+                        wires[place] = tile.doors
+                        tiles[column] = self.with_old_event(tile.tile, place, stored)
+        return wires
+
+    def with_old_event(self, button: Any, place: Place, stored: bytes) -> Any:
+        """A button's value, with the event of any button that `stored` has in its place."""
+        old = self.summary(stored).rooms[place.room].cell(place.row, place.column)
+        return self.cells.with_modifier(button, old.modifier if old.name in BUTTONS else 0)
+
+    def store(self, level: Value, stored: bytes, wires: Wires) -> tuple[bytes, list[str]]:
+        """The JSON value `level` over `stored`, with events for the buttons of `wires`.
+
+        Raises `Mistake`. Without the key "events", those that no button needs any more are freed.
+        """
+        before = self.summary(stored)
+        draft = LevelDraft(stored, before, bytearray(stored))
+        level.setdefault("extra", {})
+        for part in sorted(self._parts, key=lambda part: part not in self.more):
+            part.store(level, draft)
+        data = bytes(draft.out)
+        again, after = self.value(data), self.summary(data)
+        written = set(level.get("events", ()))
+        unlisted = sorted(written - again["events"].keys())
+        for number in unlisted:
             event = level["events"].pop(number)
             verify(_holds(after.events[number].target._asdict(), event), f"event {number}")
-            draft.warnings.append(
-                f"event {number} is stored, but will not be listed until a button fires it"
-            )
         verify(_holds(level, again), "the level")
-        if is_whole:
-            # The other warnings compare with `stored`, which is no real level.
-            return data, left_out
-        return data, [*draft.warnings, *newly_stranded(draft.before, after)]
+        if wires or "events" not in level:
+            data = self._wire(draft, after, wires, frees_all="events" not in level)
+            after = self.summary(data)
+            by_number = fired_by(after, after.wiring.keys() - wires.keys())
+            written |= fired_by(after, wires) | set(listed(after)) - by_number
+        if "events" in level:
+            draft.warnings += unwritten(written, before, after)
+        draft.warnings += (
+            f"event {number} is stored, but will not be listed until a button fires it"
+            for number in unlisted
+        )
+        return data, [*draft.warnings, *newly_stranded(before, after)]
+
+    def _wire(self, draft: LevelDraft, now: Level, wires: Wires, frees_all: bool) -> bytes:
+        removed = draft.before.wiring.keys() - now.wiring.keys() if frees_all else ()
+        found = assign_events(draft.before, now, wires, removed, self.events.usable)
+        for number, event in found.events.items():
+            self.events.write(draft.out, number, event)
+        for button, first in found.first_events.items():
+            self.cells.set_modifier(draft.out, button, first)
+        draft.warnings += found.warnings
+        data = bytes(draft.out)
+        wiring = self.summary(data).wiring
+        for button, doors in now.wiring.items():
+            if button in wires:
+                doors = [*filter(now.is_door, wires[button])]
+            is_in_use = button in wires or button.room in now.in_use
+            verify(set(wiring[button]) == set(doors) or not is_in_use, f"the button in {button}")
+        return data
 
     def build(self, level: Level, blank: bytes, **settings: object) -> bytes:
         """The bytes of `level`, written over those of `blank`. Rooms that it lacks are emptied.

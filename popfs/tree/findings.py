@@ -17,3 +17,7 @@ class Finding(str):
         finding = super().__new__(cls, text)
         finding.code, finding.severity = code, severity
         return finding
+
+
+class Reminder(str):
+    """A warning that every save of a file repeats. A mount or `watch` gives it only once."""

@@ -42,7 +42,7 @@ def tile_shape(name):
 @pytest.mark.parametrize("name", LEVEL_FORMATS)
 def test_tiles(name):
     shape, chance = tile_shape(name), random.Random(1)
-    tiles = list(shape.examples)
+    tiles = list(LEVEL_FORMATS[name].codec().cells.word.examples)
     endings = [*{tile.partition(":")[2] for tile in tiles}, "closed", "poison", "x"]
     endings = sorted(endings) + [str(number) for number in NUMBERS] * 2
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
-from popfs.levels.model import COLUMNS, ROWS, Level
+from popfs.levels.model import COLUMNS, ROWS, Cell, Level
 from popfs.media.picture import Color, Picture
 
 CLEAR = 255
@@ -37,6 +37,10 @@ class Painting:
     """A block by its number, if the painter has a `BlockShape`. It may have `CLEAR` pixels."""
     backgrounds: Callable[[int], Picture] | None = None
     """A background by its number, if that shape has any."""
+    tile: Callable[[Cell], Picture] | None = None
+    """A tile alone, if the painter has a `tile_size`. It may have `CLEAR` pixels."""
+    figure: Callable[[bool], Picture] | None = None
+    """The prince for True and a guard for False, in the middle of such a picture."""
 
     def rgba(self, picture: Picture) -> bytes:
         """One of this painting's pictures, at four bytes a pixel."""
@@ -70,6 +74,8 @@ class Painter:
     """The stored art that the painting depends on."""
     blocks: BlockShape | None = None
     """None where levels have no table of blocks."""
+    tile_size: tuple[int, int] | None = None
+    """The size of a tile that is drawn alone, if any can be. Its cell is at the bottom left."""
 
     @property
     def room_width(self) -> int:

@@ -187,6 +187,12 @@ def _stand(canvas: Canvas, icon: Sprite, row: int, column: int) -> None:
     canvas.draw(icon, x, row * HEIGHT + _FLOOR + 1 - icon.height)
 
 
+def draw_cell(cell: Cell) -> Picture:
+    canvas = Canvas(WIDTH, HEIGHT)
+    canvas.draw(_tile(cell.name, cell.detail), 0, 0)
+    return canvas.picture()
+
+
 def draw_room(level: Level, number: int) -> Picture:
     """A room in the indices of a map's palette: the inks, then `COLORS`."""
     room = level.rooms[number]

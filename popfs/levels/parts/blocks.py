@@ -17,6 +17,7 @@ from popfs.levels.parts.base import (
     grid,
     rows,
 )
+from popfs.levels.parts.buttons import TileOrWiredButton
 from popfs.levels.parts.cells import SYNONYMS, CellPart, Modifiers, unknown_tile
 
 
@@ -80,7 +81,8 @@ class Blocks(CellPart):
         self.all_kinds = [kind for kind in helps if kind != "unknown"]
         self._known = dict.fromkeys([*(kind.partition(":")[0] for kind in helps), *helps])
         patterns, numbers = self._patterns(helps), Int(0, self.mask)
-        block = Word("a block", self._read_block, self._show_block, patterns, helps, numbers)
+        self.word = Word("a block", self._read_block, self._show_block, patterns, helps, numbers)
+        block = TileOrWiredButton(self.word, rooms)
         help = 'Three rows of ten cells. "spikes#40" is block 40, and "spikes" picks such a block.'
         self.room_keys = {"tiles": Key(grid(block, "tiles"), help)}
 
@@ -130,6 +132,9 @@ class Blocks(CellPart):
     def _show_block(self, block: _Block) -> str:
         number = "" if block.number is None else f"#{block.number}"
         return f"{block.kind}{self.modifiers.show(block.kind, block.modifier)}{number}"
+
+    def with_modifier(self, tile: _Block, modifier: int) -> _Block:
+        return tile._replace(modifier=modifier)
 
     def _blocks(self, data: bytes) -> list[tuple[str, int, int]]:
         kinds = self.kinds(data)

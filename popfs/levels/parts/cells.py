@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from popfs.jsontext import (
     Key,
@@ -14,7 +15,7 @@ from popfs.jsontext import (
     suggest,
     whole_number,
 )
-from popfs.levels.model import BUTTONS, CELLS, COLUMNS, Cell
+from popfs.levels.model import BUTTONS, CELLS, COLUMNS, Cell, Place
 from popfs.levels.parts.base import Part, RoomNumbering, Value, cells_of, rows
 
 SYNONYMS = {"poison": "hurt"}
@@ -86,6 +87,10 @@ class Modifiers:
 class CellPart(Part):
     """A byte a cell, of which the low `bits` choose the tile. The rest go under "extra"."""
 
+    word: Word
+    """Reads and shows one cell. Its values are tuples, whose second item is the modifier."""
+    modifier_span: slice
+
     def __init__(self, offset: int, rooms: RoomNumbering, bits: int) -> None:
         self.cleared = {"tiles": rows(["empty"] * CELLS)}
         self.offset = offset
@@ -108,6 +113,14 @@ class CellPart(Part):
     @abstractmethod
     def describe(self, cells: Sequence[Cell], data: bytes) -> list[list[str]]:
         """A room's cells as a user would write them for the level in `data`."""
+
+    @abstractmethod
+    def with_modifier(self, tile: Any, modifier: int) -> Any:
+        """One of `word`'s values, with another modifier."""
+
+    def set_modifier(self, out: bytearray, place: Place, modifier: int) -> None:
+        index = (place.room - 1) * CELLS + place.row * COLUMNS + place.column
+        out[range(len(out))[self.modifier_span][index]] = modifier
 
     def _read_digits(self, digits: str) -> bytes:
         if len(digits) != CELLS or digits.strip("0123456789"[: self._highest + 1]):

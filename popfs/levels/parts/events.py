@@ -1,10 +1,10 @@
 """The 256 door events. Most levels use a few dozen, and the rest is junk."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 
 from popfs.jsontext import Bool, Hex, Int, Key, Map, Object, overlay, with_holes
-from popfs.levels.model import BUTTONS, CELLS, COLUMNS, DOORS, Event, Level, Place
+from popfs.levels.model import CELLS, COLUMNS, DOORS, Event, Level, Place
 from popfs.levels.parts.base import POSITION, LevelDraft, Part, RoomNumbering, Value, location_of
 
 COUNT = 256
@@ -21,7 +21,7 @@ def listed(level: Level) -> list[int]:
     cells = [level.cell(event.target) for event in level.events]
     meant: set[int] = set()
     for button in level.wiring:
-        number: int | None = level.rooms[button.room].cell(button.row, button.column).modifier
+        number: int | None = level.event_of(button)
         while number is not None and number < COUNT and cells[number] and number not in meant:
             meant.add(number)
             number = level.events[number].next
@@ -32,10 +32,13 @@ def listed(level: Level) -> list[int]:
     return sorted(meant)
 
 
-def fired(level: Level, rooms: Iterable[int]) -> set[int]:
-    cells = (cell for room in rooms for cell in level.rooms[room].cells)
-    firsts = {cell.modifier for cell in cells if cell.name in BUTTONS}
+def fired_by(level: Level, buttons: Iterable[Place]) -> set[int]:
+    firsts = {level.event_of(button) for button in buttons}
     return {number for first in firsts for number in level.chain(first)}
+
+
+def fired(level: Level, rooms: Collection[int]) -> set[int]:
+    return fired_by(level, (button for button in level.wiring if button.room in rooms))
 
 
 def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
@@ -63,6 +66,9 @@ def unwritten(written: Set[int], before: Level, after: Level) -> Iterator[str]:
 class EventTable(Part):
     """Lists the events that seem to be in use, and keeps the bytes of the others under "extra"."""
 
+    usable = COUNT
+    """How many events, from 0, can stand anywhere in a chain."""
+
     def __init__(
         self, offset: int, size: int, rooms: RoomNumbering, keys: Mapping[str, Key]
     ) -> None:
@@ -70,6 +76,7 @@ class EventTable(Part):
         self.span = slice(offset, offset + size * COUNT)
         self.rooms = rooms
         event = Object({"room": rooms.key, **POSITION, **keys})
+        self._usual = {name: key.usual for name, key in keys.items() if key.usual is not None}
         help = 'The gates and exits that buttons work. A button "raise:3" fires event 3.'
         self.keys = {"events": Key(Map(event, range(COUNT), "event"), help)}
         help = "The bytes of the events that are not listed. Any of their numbers is free to use."
@@ -95,11 +102,12 @@ class EventTable(Part):
         return event.target._asdict() | {"next": event.next is not None}
 
     def write_all(self, out: bytearray, events: Sequence[Event]) -> None:
-        """Store events as they are, even those that name no real place."""
         for number, event in enumerate(events):
-            self._write(
-                out, number, None if event == NOWHERE else self.describe(event) | {"timer": 0}
-            )
+            self.write(out, number, event)
+
+    def write(self, out: bytearray, number: int, event: Event) -> None:
+        """Store an event as it is, even one that names no real place."""
+        self._write(out, number, None if event == NOWHERE else self._usual | self.describe(event))
 
     def show(self, data: bytes, summary: Level, level: Value) -> None:
         table, numbers = data[self.span], listed(summary)
@@ -112,6 +120,8 @@ class EventTable(Part):
         level["extra"]["events"] = with_holes(table, shown)
 
     def store(self, level: Value, draft: LevelDraft) -> None:
+        if "events" not in level:
+            return
         # Clearing first removes the events that the text no longer has.
         for number in listed(draft.before):
             self._write(draft.out, number, None)

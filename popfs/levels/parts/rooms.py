@@ -72,6 +72,7 @@ class Links(Part):
         # Junk in unused rooms goes up to 255, so any byte is a link, and lint judges it.
         highest = max(stored for stored in range(256) if stored not in self._nowhere)
         link = Choice({None: rooms.shown(none), **named}, Int(rooms.shown(0), rooms.shown(highest)))
+        self.shape = link
         sides = {side: Key(link, f"The room reached by going {side}, or null.") for side in SIDES}
         self.room_keys = {"links": Key(Object(sides), "The neighbouring rooms.")}
         self.cleared = {"links": dict.fromkeys(SIDES)}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from popfs.jsontext import Int, Key, Mistake, Word, numbers_up_to, quote, whole_number
 from popfs.levels.model import CELLS, Cell, Level
 from popfs.levels.parts.base import LevelDraft, RoomNumbering, Value, cells_of, flat, grid, rows
+from popfs.levels.parts.buttons import TileOrWiredButton
 from popfs.levels.parts.cells import CellPart, Modifiers, unknown_tile
 
 _FIXED = "fixed"
@@ -53,7 +54,7 @@ class Tiles(CellPart):
             unshown.setdefault(variant.tile, {}).update(variant.words)
         self.modifiers = Modifiers(modifier_names, unshown)
         self._aliases = {variant.alias: variant for variant in variants if variant.alias}
-        self._cell = lru_cache(4096)(self._summarize)
+        self._cell = lru_cache(4096)(self.summarize)
 
         helps = {name: help for name, help in tiles if help}
         self._suggested = [*helps, *self._aliases]
@@ -73,7 +74,8 @@ class Tiles(CellPart):
             helps |= {f"{variant.tile}:{word}": variant.help for word in variant.words}
         helps |= {alias: variant.help for alias, variant in self._aliases.items()}
         patterns, codes = self._patterns(kinds), Int(0, self.mask)
-        tile = Word("a tile", self._read_tile, self._show_tile, patterns, helps, codes)
+        self.word = Word("a tile", self._read_tile, self._show_tile, patterns, helps, codes)
+        tile = TileOrWiredButton(self.word, rooms)
         self.room_keys = {"tiles": Key(grid(tile, "tiles"), "Three rows of ten tiles.")}
 
     def _patterns(self, helps: Mapping[str, str]) -> dict[str, str]:
@@ -117,13 +119,16 @@ class Tiles(CellPart):
             return f"{name}:{_FIXED}" + (f"+{modifier}" if modifier else "")
         return name + self.modifiers.show(name, modifier)
 
-    def _summarize(self, code: int, modifier: int) -> Cell:
+    def summarize(self, code: int, modifier: int) -> Cell:
         name = self.names[code & self.mask]
         detail = _FIXED if code == self._fixed else self.modifiers.word(name, modifier)
         for variant in self.variants:
             if variant.tile == name and modifier in variant.modifiers:
                 detail = variant.detail
         return Cell(name, modifier, code & self.mask, detail)
+
+    def with_modifier(self, tile: tuple[int, int], modifier: int) -> tuple[int, int]:
+        return tile[0], modifier
 
     def cell(self, name: str, modifier: int) -> Cell:
         return self._cell(self.names.index(name), modifier)

@@ -68,7 +68,7 @@ class GameLevels:
                 name = f"{number:02}{suffix}"
                 yield number, StoredLevel(name, self.codec, resource, painter, rules)
 
-        shared = level_folders(lambda: (level for _, level in numbered()))
+        shared = level_folders(lambda: (level for _, level in numbered()), self.game == 1)
         return shared | exchange_folders(self.game, self.title, self.plv_number, numbered)
 
     def dat_folders(self, dat: DatFile, resources: Sequence[DatResource]) -> dict[str, Folder]:

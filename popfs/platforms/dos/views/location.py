@@ -19,7 +19,7 @@ LOOSE_STEMS = {
     "IBM_SND1", "IBM_SND2", "DIGISND1", "DIGISND2", "DIGISND3", "MIDISND1", "MIDISND2",
 }  # fmt: skip
 """The DAT files that SDLPoP opens. A folder of loose files can stand in for each."""
-_LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "xml")
+_LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "tiled", "xml")
 _SCENERY = range(201, 344)
 _LOOSE_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})\.(png|pal|bin)", re.IGNORECASE | re.ASCII)
 _MACOS_METADATA = "._"

@@ -13,15 +13,14 @@ that the text only repeats.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
-from xml.parsers import expat
 
-from popfs import limits
+from popfs import xmltext
 from popfs.errors import Invalid, verify
 from popfs.jsontext import quote, whole_number
 from popfs.levels.model import CELLS, SIDES
 from popfs.platforms.dos.pop1.formats.levels import DOS
+from popfs.xmltext import Element
 
 _ROOMS, _EVENTS = 24, 256
 _MODIFIERS, _EVENT_TABLE, _LINKS, _ROOM_COUNT, _START = 720, 1440, 1952, 2048, 2112
@@ -131,93 +130,59 @@ def write(data: bytes, number: int, fields: Mapping[str, str]) -> bytes:
     return "\n".join([*lines, "\t</userdata>", "</level>", ""]).encode()
 
 
-@dataclass
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    place: str
-    children: list["_Element"] = field(default_factory=list)
-
-    def all(self, tag: str) -> list["_Element"]:
-        return [child for child in self.children if child.tag == tag]
-
-    def exactly(self, count: int, tag: str) -> list["_Element"]:
-        if len(found := self.all(tag)) != count:
-            raise Invalid(f"<{self.tag}> needs {count} <{tag}>, not {len(found)}", self.place)
-        return found
-
-    def number(self, name: str, allowed: range) -> int:
-        if name not in self.attributes:
-            raise Invalid(f'<{self.tag}> lacks the attribute "{name}"', self.place)
-        number = whole_number(self.attributes[name])
-        if number is None or number not in allowed:
-            cause = f"{name} is {quote(self.attributes[name])}; use {allowed[0]} to {allowed[-1]}"
-            raise Invalid(cause, self.place)
-        return number
+def _exactly(parent: Element, count: int, tag: str) -> list[Element]:
+    if len(found := parent.all(tag)) != count:
+        raise Invalid(f"<{parent.tag}> needs {count} <{tag}>, not {len(found)}", parent.place)
+    return found
 
 
-def _parse(text: bytes) -> tuple[_Element, set[str]]:
-    """The <level>, and the names of the attributes that a level has no place for."""
-    limits.enforce(len(text), limits.JSON_BYTES, "bytes of XML")
-    parser = expat.ParserCreate()
-    open_elements, unknown, count = [_Element("", {}, "")], set(), 0
-
-    def place() -> str:
-        return f"line {parser.CurrentLineNumber}, column {parser.CurrentColumnNumber + 1}"
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        limits.enforce(count := count + 1, _MOST_ELEMENTS, "XML elements")
-        if tag not in _CHILDREN.get(open_elements[-1].tag, ()):
-            raise Invalid(f"a level's XML has no element {quote(tag)} here", place())
-        unknown.update(attributes.keys() - {*_ATTRIBUTES.get(tag, attributes), "number"})
-        element = _Element(tag, attributes, place())
-        open_elements[-1].children.append(element)
-        open_elements.append(element)
-
-    def refuse_doctype(*_: object) -> None:
-        raise Invalid("popfs takes no DOCTYPE and no entities; remove them", place())
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: open_elements.pop()
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        cut_off = "; was it cut off?" * (len(open_elements) > 1)
-        cause = f"this is not well-formed XML ({expat.ErrorString(error.code)}){cut_off}"
-        raise Invalid(cause, f"line {error.lineno}, column {error.offset + 1}") from None
-    except (LookupError, ValueError):
-        raise Invalid("the XML names an unknown encoding; save it as UTF-8") from None
-    return open_elements[0].children[0], unknown
+def _number(element: Element, name: str, allowed: range) -> int:
+    if name not in element.attributes:
+        raise Invalid(f'<{element.tag}> lacks the attribute "{name}"', element.place)
+    number = whole_number(element.attributes[name])
+    if number is None or number not in allowed:
+        cause = f"{name} is {quote(element.attributes[name])}; use {allowed[0]} to {allowed[-1]}"
+        raise Invalid(cause, element.place)
+    return number
 
 
-def _numbered(parent: _Element, tag: str, count: int) -> dict[int, _Element]:
-    found: dict[int, _Element] = {}
-    for element in parent.exactly(1, f"{tag}s")[0].all(tag):
-        number = element.number("number", range(1, count + 1))
+def _unknown_attributes(element: Element, parent: str = "") -> set[str]:
+    """Those here and below that a level has no place for. Such an element is refused."""
+    tag, attributes = element.tag, element.attributes
+    if tag not in _CHILDREN.get(parent, ()):
+        advice = "; a map from Tiled belongs in tiled/" * (tag == "map")
+        raise Invalid(f"a level's XML has no element {quote(tag)} here{advice}", element.place)
+    below = (_unknown_attributes(child, tag) for child in element.children)
+    return (attributes.keys() - {*_ATTRIBUTES.get(tag, attributes), "number"}).union(*below)
+
+
+def _numbered(parent: Element, tag: str, count: int) -> dict[int, Element]:
+    found: dict[int, Element] = {}
+    for element in _exactly(parent, 1, f"{tag}s")[0].all(tag):
+        number = _number(element, "number", range(1, count + 1))
         if found.setdefault(number - 1, element) is not element:
             raise Invalid(f"{tag} {number} is there twice; keep one of the two", element.place)
     return found
 
 
-def _items(level: _Element) -> Iterator[tuple[_Item, _Element]]:
+def _items(level: Element) -> Iterator[tuple[_Item, Element]]:
     for number, room in _numbered(level, "room", _ROOMS).items():
-        for cell, tile in enumerate(room.exactly(CELLS, "tile")):
+        for cell, tile in enumerate(_exactly(room, CELLS, "tile")):
             yield _Item("tile", number * CELLS + cell), tile
         for tag in ("guard", "links"):
-            yield _Item(tag, number), room.exactly(1, tag)[0]
+            yield _Item(tag, number), _exactly(room, 1, tag)[0]
     for number, event in _numbered(level, "event", _EVENTS).items():
         yield _Item("event", number), event
-    yield _Item("prince"), level.exactly(1, "prince")[0]
+    yield _Item("prince"), _exactly(level, 1, "prince")[0]
 
 
 def read(text: bytes, stored: bytes) -> tuple[bytes, dict[str, str], list[str]]:
     """The level that `text` describes, the text's user data, and warnings."""
-    level, unknown = _parse(text)
+    level = xmltext.parse(text, _MOST_ELEMENTS)
+    unknown = _unknown_attributes(level)
     out, items = bytearray(stored), dict(_items(level))
     for item, element in items.items():
-        values = tuple(element.number(*each) for each in _ATTRIBUTES[item.tag].items())
+        values = tuple(_number(element, *each) for each in _ATTRIBUTES[item.tag].items())
         if item.tag == "guard" and values[0] == CELLS + 1:
             values = (0, *values[1:])
         if values != _read_item(stored, item):

@@ -130,6 +130,8 @@ class _Next(Shape):
 
 
 class _Events(EventTable):
+    usable = _LAST
+
     def __init__(self, offset: int) -> None:
         following = "The event that fires too: a number, true for the one after this, or false."
         keys = {

@@ -19,7 +19,7 @@ from popfs.platforms.dos.pop1.formats.kinds import GUARD_COLORS, LEVEL_TINTS, Ki
 from popfs.platforms.dos.pop1.views import settings
 from popfs.platforms.dos.pop1.views.coloring import Coloring, colors_of
 from popfs.platforms.dos.pop1.views.loose_pictures import LoosePicture
-from popfs.platforms.dos.pop1.views.scenery import art, room
+from popfs.platforms.dos.pop1.views.scenery import art, room, single
 from popfs.platforms.dos.pop1.views.scenery.art import Art, Look, Palettes, Pictures
 from popfs.platforms.dos.views.location import SiblingFiles
 
@@ -32,9 +32,22 @@ def painter(look: Look, picture: Pictures, palette: Palettes) -> Painter:
 
     def paint(level: Level) -> Painting:
         loaded = Art(look, picture, palette)
-        return Painting(loaded.colors, partial(room.draw_room, loaded, level))
+        return Painting(
+            loaded.colors,
+            partial(room.draw_room, loaded, level),
+            tile=partial(single.draw_tile, loaded),
+            figure=partial(single.draw_figure, loaded),
+        )
 
-    return Painter(room.WIDTH, room.HEIGHT, art.COLOR_COUNT, paint, markers=False, top=room.TOP)
+    return Painter(
+        room.WIDTH,
+        room.HEIGHT,
+        art.COLOR_COUNT,
+        paint,
+        markers=False,
+        top=room.TOP,
+        tile_size=single.SIZE,
+    )
 
 
 def find_painter(number: int, siblings: SiblingFiles) -> Painter | None:
