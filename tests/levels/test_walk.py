@@ -45,6 +45,12 @@ FALLING = {
         #X   #.
         ##   #X
     """,
+    "sliding off the top of a wall does not shorten a fall": """
+        p#   p#
+        .#   .#
+        #X   .#
+        ##   #X
+    """,
     "a fall from the start kills at three rows": """
         p   p
         .   .

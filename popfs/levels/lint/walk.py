@@ -110,7 +110,7 @@ class Walk:
             if self._waiting and at % CELLS >= CELLS - COLUMNS:
                 self._happen(When.FALLS_OUT, at // CELLS)
             if footing[down[at]] == WALL:
-                self._slide_off(down[at], fallen)
+                self._slide_off(down[at], 0 if self._floats else min(fallen + 1, DEADLY))
             elif self._floats:
                 moves.append((down[at], 0, FLOATING_DRIFT))
             else:
@@ -129,7 +129,7 @@ class Walk:
             self._slide_off(at, 0)
 
     def _slide_off(self, wall: int, fallen: int) -> None:
-        """The game pushes him out of a wall, to one side or the other."""
+        """The game pushes him out of a wall, to one side or the other, and he goes on falling."""
         if wall >= CELLS:
             self._moves += (self.grid.left[wall], fallen, 1), (self.grid.right[wall], fallen, 1)
 
