@@ -23,6 +23,18 @@ def last_event(level):
     level["events"]["255"] = level["events"]["0"] | {"next": True}
 
 
+def second_gate(level):
+    """The first button gets a chain of two gates."""
+    put(1, 1, 7, "gate")(level)
+    put(1, 1, 3, "raise:10")(level)
+    level["events"]["10"] = level["events"]["0"] | {"next": True}
+    level["events"]["11"] = level["events"]["0"] | {"column": 7}
+
+
+def chained(level):
+    level["events"]["0"]["next"] = True
+
+
 def warnings(*steps):
     return DOS.lint(edit(DOS, LEVEL, lambda level: [step(level) for step in steps]))
 
@@ -45,6 +57,16 @@ def warnings(*steps):
         ([count(3), put(3, 0, 0, "sword")], ["room 3: it has content, but no links lead to it"]),
         ([count(25)], []),
         ([count(26)], ['"rooms_in_use" is 26, but a level has 24 rooms']),
+        ([second_gate], []),
+        ([second_gate, put(1, 1, 5, "raise:10")], []),
+        (
+            [second_gate, put(1, 1, 7, "floor")],
+            ["room 1, row 1, column 3: this button's event 11 names room 1, row 1, column 7,"],
+        ),
+        (
+            [chained],
+            ["room 1, row 1, column 3: this button also works the doors of the button at room 2,"],
+        ),
         ([last_event], []),
         (
             [last_event, put(1, 1, 3, "raise:255")],
@@ -73,9 +95,6 @@ def test_a_room_beyond_the_count_is_junk_unless_this_save_built_it():
 
 
 def test_a_platform_adds_its_own_limit():
-    def chain(level):
-        level["events"]["0"]["next"] = True
-
-    level = DOS.summary(edit(DOS, LEVEL, chain))
+    level = DOS.summary(edit(DOS, LEVEL, second_gate))
     assert lint(level, [longest_chain(2)]) == []
     assert lint(level, [longest_chain(1)])[0].startswith("room 1, row 1, column 3: this button")

@@ -4,6 +4,7 @@ Rooms that cannot be reached are mostly junk, and get no more than one note each
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import TypeAlias
 
 from popfs.levels.model import (
@@ -31,7 +32,7 @@ _STRANDED = "room {}: it has content, but no links lead to it from the start"
 
 
 def lint(level: Level, checks: Iterable[Check] = ()) -> list[str]:
-    shared = (_start, _links, _buttons, _chains, _doors, _rooms)
+    shared = (_start, _links, _buttons, _chains, _dead_events, _joined_chains, _doors, _rooms)
     return list(dict.fromkeys(line for check in (*shared, *checks) for line in check(level)))
 
 
@@ -127,6 +128,34 @@ def _chains(level: Level) -> Iterator[str]:
             if (level.events[last].next or 0) >= len(level.events):
                 text = f'{place}: this button fires event {last}, whose "next" leaves the table'
                 yield Finding("event-overrun", text)
+
+
+def _dead_events(level: Level) -> Iterator[str]:
+    """Those of a button that still works a door. One that works none is an idle button."""
+    for place, cell in cells_in_play(level, BUTTONS):
+        for number in level.chain(cell.modifier) if level.wiring[place] else ():
+            target = level.events[number].target
+            if (found := level.cell(target)) and found.name not in (*DOORS, *_MACHINES):
+                text = (
+                    f"{place}: this button's event {number} names {target}, where there is no "
+                    "gate or exit; point it at one, or take it out of the chain"
+                )
+                yield Finding("dead-event", text)
+
+
+def _joined_chains(level: Level) -> Iterator[str]:
+    buttons = list(cells_in_play(level, BUTTONS))
+    owners = {cell.modifier: place for place, cell in reversed(buttons)}
+    for place, cell in buttons:
+        for before, number in pairwise(level.chain(cell.modifier)):
+            if number in owners:
+                text = (
+                    f"{place}: this button also works the doors of the button at {owners[number]}, "
+                    f'because "next" chains event {before} to event {number}; '
+                    "if it should not, end the chain there"
+                )
+                yield Finding("joined-events", text)
+                break
 
 
 def _doors(level: Level) -> Iterator[str]:
