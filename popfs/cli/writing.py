@@ -4,6 +4,7 @@ import dataclasses
 import os
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -89,19 +90,26 @@ def check(image: str, base: str | None, repair: bool, as_json: bool) -> None:
     if repair:
         with control.beside_mounts_of(image):
             mended = opened.save("check --repair", checking.repair).warnings
-    snapshot = opened.loaded.snapshot
+    source, snapshot = opened.loaded.source, opened.loaded.snapshot
     problems = checking.check(snapshot, progress)
-    severities = [problem.severity for problem in problems]
+    in_base = checking.shared_with_base(problems, source)
+    problems.sort(key=in_base.__contains__)
+    # An error fails the check, so it is shown even if it is the base's.
+    shown = [p for p in problems if p not in in_base or p.severity == "error"]
+    severities = [problem.severity for problem in shown]
     errors, warnings = severities.count("error"), severities.count("warning")
     if as_json:
         found = [dataclasses.asdict(problem) for problem in problems]
         report = {"kind": snapshot.game.kind, "ok": not errors, "problems": found}
-        say_json({**snapshot.game.audit(), **report, "repaired": mended})
+        say_json({**snapshot.game.audit(), **report, "repaired": mended, "from_base": len(in_base)})
     else:
         for line in mended:
             say(f"repaired: {line}")
-        for problem in problems:
+        for problem in shown:
             click.echo(labelled(problem.severity, problem))
+        if source.base and (rest := Counter(p.severity for p in in_base.difference(shown))):
+            counts = " and ".join(counted(rest[s], s) for s in ("warning", "note") if rest[s])
+            say(f"The base has {counts} of its own; 'popfs check {source.base.path}' lists them")
         say(f"{image}: {counted(errors, 'error')}, {counted(warnings, 'warning')}")
     if errors:
         raise click.exceptions.Exit(1)

@@ -23,6 +23,7 @@ from popfs.image.live import Saved
 from popfs.image.snapshot import Outcome, Snapshot
 from popfs.text import counted
 from popfs.tree import Link, Node, View, split
+from popfs.tree.findings import about
 
 GRACE_SECONDS = 2.0
 
@@ -218,7 +219,7 @@ class Renamer:
                     failures[path] = error
                 else:
                     snapshot = outcome.snapshot
-                    warnings += (f"{path}: {warning}" for warning in outcome.warnings)
+                    warnings += (about(path, warning) for warning in outcome.warnings)
             return Outcome(snapshot, tuple(warnings))
 
         try:

@@ -1,10 +1,13 @@
 """Checking a whole image, and mending what can be mended without guessing."""
 
+from contextlib import suppress
+
 from popfs.errors import PopfsError
 from popfs.image.progress import ShowProgress, untracked
 from popfs.image.snapshot import Outcome, Snapshot
+from popfs.image.source import Source
 from popfs.platforms.base import Problem
-from popfs.tree import Folder, Node, Tree, View
+from popfs.tree import Cache, Folder, Node, Tree, View
 from popfs.tree.findings import Finding
 
 
@@ -35,6 +38,18 @@ def check(snapshot: Snapshot, track: ShowProgress = untracked) -> list[Problem]:
     for path, node in track(nodes):
         problems += _check_node(snapshot.tree, path, node)
     return list(dict.fromkeys(problems))
+
+
+def shared_with_base(problems: list[Problem], source: Source) -> set[Problem]:
+    """Those of a mod's problems that its base has too, in the same place and words."""
+    if source.base is None:
+        return set()
+    base = Snapshot(*source.base.files, Cache())
+    found = set(base.game.problems())
+    for path in {problem.place for problem in problems}:
+        with suppress(PopfsError):
+            found.update(_check_node(base.tree, path, base.tree.node(path)))
+    return found.intersection(problems)
 
 
 def repair(snapshot: Snapshot) -> Outcome:

@@ -77,7 +77,7 @@ class Journal:
 
     def warn(self, message: object) -> None:
         self.record("warning", message)
-        self.notify("popfs has a warning", str(message))
+        self.notify("popfs has a warning", message if isinstance(message, str) else str(message))
 
     def once(self, kind: str, message: object) -> None:
         if str(message) not in self._said:

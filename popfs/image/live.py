@@ -22,6 +22,7 @@ from popfs.image.storage import Files, Storage
 from popfs.image.timeline import Timeline
 from popfs.image.units import changes_to_json, differs
 from popfs.tree import Cache, Node, Tree, View, folder_of, split
+from popfs.tree.findings import about, worst_first
 
 Change = Callable[[Snapshot], Outcome]
 
@@ -63,7 +64,7 @@ class Saved:
         return self.number is not None
 
     def about(self, path: str) -> Saved:
-        return Saved(self.number, tuple(f"{path}: {warning}" for warning in self.warnings))
+        return Saved(self.number, tuple(about(path, warning) for warning in self.warnings))
 
 
 class LiveImage:
@@ -251,13 +252,13 @@ class LiveImage:
         """Inside `saving`, durably store an outcome of the snapshot that it gave."""
         after, old, new = self._prepare(outcome)
         if not new:
-            return Saved(None, outcome.warnings)
+            return Saved(None, tuple(worst_first(outcome.warnings)))
         number = self.past.index().next_number
         warnings = self.storage.commit(
             description, old, new, None, changes_to_json(outcome.changes)
         )
         self.loaded = replace(after, changed_ns=time.time_ns())
-        return Saved(number, (*outcome.warnings, *warnings))
+        return Saved(number, tuple(worst_first([*outcome.warnings, *warnings])))
 
     def save(self, description: str, change: Change) -> Saved:
         with self.saving() as snapshot:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from popfs.image.host import leads_into
 from popfs.text import printable
+from popfs.tree.findings import rank_of
 
 QUIET_SECONDS = 0.4
 _PATIENCE = 5
@@ -64,7 +65,7 @@ class Notifier:
 
 
 def _text(bodies: list[str]) -> str:
-    lines = [*map(printable, bodies[:_MOST_LINES])]
+    lines = [*map(printable, sorted(bodies, key=rank_of)[:_MOST_LINES])]
     if len(bodies) > _MOST_LINES:
         lines.append(f"and {len(bodies) - _MOST_LINES:,} more, in .popfs/log")
     # notify-send reads backslash escapes in the body, and the desktop reads markup.

@@ -26,6 +26,7 @@ from popfs.media.png_view import PictureView
 from popfs.media.sheet_view import SheetView
 from popfs.text import listed
 from popfs.tree import Edit, View
+from popfs.tree.findings import Rank, ranked
 
 with lazy_imports():
     from popfs.media import frame_sheet_import
@@ -151,7 +152,8 @@ def _save_sheet(
             )
         edit = view.store(saved)
         painted = {unit_at(snapshot.tree, frame) for frame in saved.painted}
-        return replace(edit.with_warnings(*warnings), also_changes=painted)
+        at_risk = (ranked(warning, Rank.WORK_AT_RISK) for warning in warnings)
+        return replace(edit.with_warnings(*at_risk), also_changes=painted)
 
     outcome = snapshot.write(path, data, encode)
     # A second copy of the sheet may be older than what the first has built on.

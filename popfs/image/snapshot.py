@@ -15,6 +15,7 @@ from popfs.lazy import lazy_imports
 from popfs.platforms.base import HostFiles
 from popfs.text import counted
 from popfs.tree import Cache, Edit, Folder, StoredNames, Tree, Unit, View, join, split
+from popfs.tree.findings import Rank, about, ranked, worst_first
 
 with lazy_imports():
     from popfs.jsontext import source as json_source
@@ -69,7 +70,7 @@ class Outcome:
 
     def followed_by(self, later: Outcome, path: str) -> Outcome:
         """Both as one save. The later one's warnings are about `path`."""
-        warnings = (*self.warnings, *(f"{path}: {warning}" for warning in later.warnings))
+        warnings = (*self.warnings, *(about(path, warning) for warning in later.warnings))
         is_as_written = self.is_as_written and later.is_as_written
         return Outcome(later.snapshot, warnings, {**self.changes, **later.changes}, is_as_written)
 
@@ -151,7 +152,8 @@ class Snapshot:
             edit = (encode or view.encode)(data)
             if view.is_json and json_source.has_comments(data):
                 edit = replace(edit, warnings=(*edit.warnings, _COMMENTS))
-            outcome = self.apply(edit)
+            remarks = worst_first(ranked(warning, Rank.REMARK) for warning in edit.warnings)
+            outcome = self.apply(replace(edit, warnings=tuple(remarks)))
             if edit.then:
                 outcome = _then_write(outcome, edit.then)
             if outcome.snapshot is self:
@@ -159,7 +161,7 @@ class Snapshot:
             units = [unit_at(self.tree, path), *edit.also_changes]
             if not edit.then:
                 findings, is_palette = self._review(path, view, outcome.snapshot)
-                outcome = replace(outcome, warnings=(*outcome.warnings, *findings))
+                outcome = replace(outcome, warnings=(*worst_first([*remarks, *findings]),))
                 units += [COLORS] * is_palette
             return replace(outcome, changes=dict.fromkeys(units, path))
 
@@ -199,9 +201,7 @@ class Snapshot:
                 after.tree.content(path)
             except NotFound:
                 verify(False, "the file")
-            return _new_lint(view, after.tree.view(path)), isinstance(
-                view, palette_json.PaletteView
-            )
+            return new_lint(view, after.tree.view(path)), isinstance(view, palette_json.PaletteView)
         lint: list[str] = []
         broken: list[str] = []
         is_palette = False
@@ -209,7 +209,7 @@ class Snapshot:
             is_palette |= isinstance(before, palette_json.PaletteView)
             try:
                 after.tree.content(other)
-                lint += _new_lint(before, after.tree.view(other))
+                lint += new_lint(before, after.tree.view(other))
             except PopfsError as error:
                 broken.append(other if isinstance(error, NotFound) else str(error))
         if broken:
@@ -254,11 +254,12 @@ def as_room_allows(
         files = [file for file, _ in full]
 
 
-def _new_lint(before: View, after: View) -> list[str]:
+def new_lint(before: View, after: View) -> list[str]:
+    """The findings that a change to a file brought in."""
     if after.lint is None:
         return []
     try:
         known = set(before.lint() if before.lint else ())
     except PopfsError:
         known = set()
-    return [warning for warning in after.lint() if warning not in known]
+    return [ranked(line, Rank.PLAYS_BADLY) for line in after.lint() if line not in known]

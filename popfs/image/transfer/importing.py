@@ -20,6 +20,7 @@ from popfs.image.save_rule import PUT_STORES_IT
 from popfs.image.timeline import Step, Timeline
 from popfs.image.units import is_raw, is_settings, overlaps_any, unit_at
 from popfs.text import counted, listed
+from popfs.tree.findings import worst_first
 
 _ALL = "'import --all' takes it"
 
@@ -140,7 +141,7 @@ def import_folder(
             folder.move_to(result, {}, differing)
         what = paths[0] if len(paths) == 1 else counted(len(paths), "file")
         saved = image.store(f"import {what}", merged.outcome)
-        warnings = [*dict.fromkeys([*edits.outcome.warnings, *saved.warnings, *edits.warnings])]
+        warnings = worst_first([*edits.outcome.warnings, *saved.warnings, *edits.warnings])
         try:
             folder.save()
         except PopfsError as error:
