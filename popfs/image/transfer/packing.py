@@ -59,6 +59,11 @@ def _files(source: Source, out: Path, only_changed: bool) -> dict[str, bytes]:
     }
 
 
+def whole_image(source: Source) -> dict[str, bytes]:
+    """The files of the image with its patch applied, or of the mod together with its base."""
+    return _files(source, source.path, only_changed=False)
+
+
 def _patch(source: Source, out: Path) -> bytes:
     if source.base is None:
         raise Invalid("a patch is made against a base; name the original with --base")

@@ -37,7 +37,7 @@ def _loose_files(folder: str, names: tuple[str, ...]) -> Mapping[tuple[int, str]
     return dict(sorted(found))
 
 
-def _hides(packed: Mapping[int, bytes], id_: int, extension: str) -> bool:
+def hides(packed: Mapping[int, bytes], id_: int, extension: str) -> bool:
     """An empty picture does not count, and scenery picture 1230 takes the place of 230."""
     if extension != "png":
         return id_ in packed
@@ -133,7 +133,7 @@ class SiblingFiles:
         if stem not in self._loose_names:
             found = self.all_loose_names(stem)
             if found and (packed := self.resources(f"{stem}.DAT")):
-                found = {key: name for key, name in found.items() if not _hides(packed, *key)}
+                found = {key: name for key, name in found.items() if not hides(packed, *key)}
             self._loose_names[stem] = found
         return self._loose_names[stem]
 
