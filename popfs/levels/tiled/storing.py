@@ -18,7 +18,7 @@ from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START, Tileset
 from popfs.levels.tiled.tmx import MapObject, TiledMap
 from popfs.levels.titles import LEVEL_TITLES
 from popfs.text import counted, listed
-from popfs.tree.findings import Reminder
+from popfs.tree.findings import Rank, ranked
 
 
 def read_map(codec: NativeCodec, text: bytes, stored: bytes, special: Collection[int]) -> Parsed:
@@ -104,12 +104,11 @@ class _Save:
         if data != self._stored:
             remarks = [*self._room_changes(level), *remarks]
         if notes := [*map(quote, dict.fromkeys(self._map.notes))]:
-            remarks.append(
-                Reminder(
-                    f"the game has no place for your own layers and objects ({listed(notes)}), so "
-                    "they are gone once this map is written anew; keep a copy of it elsewhere"
-                )
+            text = (
+                f"the game has no place for your own layers and objects ({listed(notes)}), so "
+                "they are gone once this map is written anew; keep a copy of it elsewhere"
             )
+            remarks.append(ranked(text, Rank.REMINDER))
         is_tidy = not self._numbers.moved and not self._places.followed
         return Parsed(data, [*remarks, *warnings], is_tidy or bool(notes))
 
