@@ -8,6 +8,7 @@ _CONTENTS = {
     "levels": "The levels as JSON. Edit them in any text editor.",
     "maps": "A picture of each level and of each room. Read-only.",
     "plans": "Each level's wiring, traps, guards and reachable places. Read-only.",
+    "blocks": "What each level's blocks look like, with their numbers. Read-only.",
     "plv": "The levels as PLV files, which level editors exchange.",
     "xml": "The levels as the XML that apoplexy exports.",
     "settings.json": "The game's settings: time, hit points, guards' skill and more.",

@@ -35,6 +35,7 @@ TRAPS = frozenset(
     | {"lava-left", "lava-right", "slicer-left", "slicer-right", "squash-wall"}
 )
 ITEMS = frozenset({"potion", "sword"})
+GROUNDS = frozenset({"empty", "floor", "wall"})
 FLOORLESS = frozenset({
     "empty", "big-pillar-top", "tapestry-top",
     "lattice-support", "small-lattice", "lattice-left", "lattice-right",

@@ -19,6 +19,22 @@ TRAITS = {
     "facing": parts.Trait(GUARDS + 2, Choice({"right": 0, "left": 0x80}), "", mask=0x80),
     "type": parts.Trait(GUARDS + 2, Choice({"fat": 7}, Int(0, 127)), "", mask=0x7F),
 }
+
+
+class Table(parts.BlockTable):
+    """Eight blocks, repeated. Its own bytes are plain fields."""
+
+    reserved = range(8, 128)
+
+    def grounds(self, data):
+        return ["floor" if byte % 8 else "empty" for byte in data[TABLE:LINKS]] * 16
+
+    def pictures(self, data):
+        return range(128)
+
+    define = show = store = None
+
+
 CODEC = LevelCodec(
     "snes-level",
     (SIZE,),
@@ -29,6 +45,7 @@ CODEC = LevelCodec(
         0,
         60,
         ROOMS,
+        Table(),
         kinds=lambda data: [KINDS[byte % 8] for byte in data[TABLE:LINKS]] * 16,
         helps=dict.fromkeys(KINDS, "Help."),
         bits=7,
@@ -93,7 +110,6 @@ def test_a_cell_finds_its_block(column, tile, changed):
 @pytest.mark.parametrize(
     ("tile", "words"),
     [
-        ("sword", "no block of sword"),
         ("spikes#1", 'block 1 is floor, not spikes; write "spikes" without a number'),
         ("spikes#128", "no block"),
         ("spkes", 'did you mean "spikes"'),
@@ -103,6 +119,15 @@ def test_a_cell_finds_its_block(column, tile, changed):
 def test_a_bad_cell_is_refused_at_its_place(tile, words):
     with pytest.raises(Invalid, match=f"line 17, column 10: .*{words}"):
         CODEC.parse(CODEC.text(LEVEL).replace(b"floor#1", tile.encode()), LEVEL)
+
+
+def test_a_new_kind_is_refused_at_its_place_when_every_block_is_in_use():
+    level = edit(
+        CODEC, LEVEL, lambda text: text["rooms"]["2"]["tiles"].__setitem__(0, [*range(10)])
+    )
+    text = CODEC.text(level).replace(b"floor#2", b"sword", 1)
+    with pytest.raises(Invalid, match=r"line 17, column \d+: .* no room left for sword"):
+        CODEC.parse(text, level)
 
 
 def test_cells_follow_a_block_that_changes_its_kind():

@@ -6,7 +6,10 @@ from itertools import permutations
 
 import pytest
 
+from popfs.levels.convert.losses import Losses
+from popfs.levels.convert.pieces import Piece, as_tiles
 from popfs.levels.model import COLUMNS
+from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.support import MemoryImage
 
 IMAGES = {"dos": "dos/LEVELS.DAT", "mac": "mac-levels.bin", "pc98": "game.fdi", "snes": "game.sfc"}
@@ -56,3 +59,18 @@ def test_sdlpops_teleports_count_from_1_and_those_of_the_snes_from_0(convert):
 def test_the_first_teleport_of_the_snes_does_not_become_a_plain_balcony(convert):
     found = convert("snes", "dos", ["teleport", "floor", "teleport:6", "floor"])
     assert found == ["balcony-left:1", "balcony-right:1", "balcony-left:7", "balcony-right:1"]
+
+
+def test_the_last_pairs_of_teleports_of_the_snes_stay_apart(convert):
+    """DOS has 255 numbers for the 256 pairs."""
+    tiles = ["teleport:254", "floor", "teleport:255", "floor", "teleport:255"]
+    found = convert("snes", "dos", tiles)[::2]
+    assert found == ["balcony-left:255", "balcony-left:254", "balcony-left:254"]
+
+
+def test_a_256th_pair_of_teleports_is_lost_with_a_warning():
+    losses = Losses("DOS")
+    cells = as_tiles([Piece("teleport", "floor", pair) for pair in range(256)], DOS.cells, losses)
+    assert [cell.modifier for cell in cells[:255]] == [*range(1, 256)]
+    assert cells[255].detail == ""
+    assert any("no 256th pair" in warning for warning in losses.warnings())

@@ -1,12 +1,12 @@
 """Taking a level from one port of the first game to another.
 
 Rooms, links, events and the start keep their numbers and places. `pieces` reduces cells to what
-the ports share, and `block_choice` finds blocks for them where the target has a table of blocks.
+the ports share, and `to_blocks` finds blocks for them where the target has a table of blocks.
 """
 
 from dataclasses import replace
 
-from popfs.levels.convert import block_choice, pieces
+from popfs.levels.convert import pieces, to_blocks
 from popfs.levels.convert.losses import Losses
 from popfs.levels.model import SIDES, Cell, Event, Guard, Level, Place
 from popfs.levels.native_codec import NativeCodec
@@ -65,7 +65,8 @@ def _cells(
         found = pieces.of_tiles(source.cells.read(data), losses)
     if isinstance(target.cells, Blocks):
         found = pieces.for_blocks(found, level, target.cells.all_kinds, losses)
-        return block_choice.choose(found, target.cells, target.block_table, out, losses)
+        old = target.summary(bytes(out))
+        return to_blocks.as_blocks(found, level, target.cells, old, out, losses)
     assert isinstance(target.cells, Tiles)
     return pieces.as_tiles(found, target.cells, losses)
 

@@ -113,7 +113,7 @@ def _tile(piece: Piece, tiles: Tiles) -> Cell | None:
     if name == "tapestry-top" and piece.ground == "floor":
         return Cell("tapestry")
     if name == "teleport":
-        cell = tiles.cell("balcony-left", min(piece.modifier + 1, 255))
+        cell = tiles.cell("balcony-left", piece.modifier + 1)
         return cell if cell.detail == name else None
     words = tiles.modifiers.known(name)
     if name not in tiles.names or (detail and detail not in words):
@@ -121,10 +121,24 @@ def _tile(piece: Piece, tiles: Tiles) -> Cell | None:
     return Cell(name, words[detail] if detail else piece.modifier)
 
 
+def _with_255_pairs(pieces: Sequence[Piece], losses: Losses) -> Iterator[Piece]:
+    """The SNES has one pair of teleports more than DOS, so its last takes an unused number."""
+    used = {piece.modifier for piece in pieces if piece.kind == "teleport"}
+    unused = max(set(range(255)) - used, default=None)
+    for place, piece in placed(pieces):
+        if (piece.kind, piece.modifier) != ("teleport", 255):
+            yield piece
+        elif unused is None:
+            losses.lacks("256th pair of teleports", piece.ground, place)
+            yield Piece(piece.ground, piece.ground)
+        else:
+            yield piece._replace(modifier=unused)
+
+
 def as_tiles(pieces: Sequence[Piece], tiles: Tiles, losses: Losses) -> list[Cell]:
     """A piece keeps its ground, even if that costs it its kind."""
     out: list[Cell] = []
-    for place, piece in placed(pieces):
+    for place, piece in placed([*_with_255_pairs(pieces, losses)]):
         cell = _tile(piece, tiles)
         if cell is None:
             cell = Cell(_without(piece, place, losses).kind)

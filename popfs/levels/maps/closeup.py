@@ -7,7 +7,7 @@ from popfs.levels.maps.overview import ARROWS
 from popfs.levels.maps.painter import Painter
 from popfs.levels.maps.rooms import DrawnRooms
 from popfs.levels.maps.wiring import Wire, wires
-from popfs.levels.model import COLUMNS, ROWS, Level
+from popfs.levels.model import CELLS, COLUMNS, ROWS, Level
 from popfs.media import font
 from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture
@@ -52,8 +52,9 @@ class Closeup:
         self._title(canvas)
         self._rulers(canvas)
         self._neighbours(canvas)
+        below = self._block_numbers(canvas, rooms) if self._painter.blocks else 0
         for wire in self._wires:
-            self._tags(canvas, wire)
+            self._tags(canvas, wire, below)
         for index, line in enumerate(self.legend):
             y = self._bottom + (_FOOT + _LINE * index) * scale
             font.write(canvas, _INSET * scale, y, line, inks.WHITE, scale)
@@ -104,12 +105,31 @@ class Closeup:
             ink = inks.YELLOW if exists else inks.RED if linked else inks.GRAY
             self._centered(canvas, *spot, f"{ARROWS[side]}{linked or '-'}", ink)
 
-    def _tags(self, canvas: Canvas, wire: Wire) -> None:
+    def _block_numbers(self, canvas: Canvas, rooms: DrawnRooms) -> int:
+        """Each cell's block, and under it any background. Returns the height that they take."""
+        painter, (left, top) = self._painter, self.corner
+        lines = {inks.YELLOW: [cell.number for cell in self._level.rooms[self._number].cells]}
+        if backgrounds := rooms.cell_backgrounds[(self._number - 1) * CELLS :][:CELLS]:
+            lines[inks.GRAY] = [*backgrounds]
+        for line, (ink, numbers) in enumerate(lines.items()):
+            for index, number in enumerate(numbers):
+                row, column = divmod(index, COLUMNS)
+                y = (
+                    top
+                    + painter.top
+                    + row * painter.cell_height
+                    + line * inks.TAG_HEIGHT * self._scale
+                )
+                x = left + column * painter.cell_width
+                inks.tag(canvas, x, y, str(number), ink, inks.BLACK, self._scale)
+        return len(lines) * inks.TAG_HEIGHT * self._scale
+
+    def _tags(self, canvas: Canvas, wire: Wire, below: int) -> None:
         painter, scale, (left, top) = self._painter, self._scale, self.corner
         middle = left + wire.place.column * painter.cell_width + painter.cell_width // 2
         is_button = wire.place in self._level.wiring
         y = top + painter.top + wire.place.row * painter.cell_height
-        y += painter.cell_height // 2 if is_button else 2 * scale
+        y += painter.cell_height // 2 if is_button else below + 2 * scale
         height = (inks.TAG_HEIGHT + 2) * scale
         for event, opens in wire.tags[:_MOST_TAGS]:
             x = middle - inks.tag_width(str(event), scale) // 2

@@ -1,6 +1,6 @@
 """What a platform supplies to have its rooms drawn with its own art."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 
 from popfs.levels.model import COLUMNS, ROWS, Level
@@ -37,6 +37,10 @@ class Painting:
     """A block by its number, if the painter has a `BlockShape`. It may have `CLEAR` pixels."""
     backgrounds: Callable[[int], Picture] | None = None
     """A background by its number, if that shape has any."""
+    cell_backgrounds: Sequence[int] = ()
+    """Then also the background of each cell of all rooms."""
+    disguised: Collection[int] = ()
+    """The blocks whose pictures do not show the thing that they hold."""
 
     def rgba(self, picture: Picture) -> bytes:
         """One of this painting's pictures, at four bytes a pixel."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from popfs.errors import PopfsError
 from popfs.levels.maps import icons, inks, schematic
-from popfs.levels.maps.painter import Painter, Painting
-from popfs.levels.model import Level
-from popfs.media.canvas import Canvas, resized
+from popfs.levels.maps.painter import CLEAR, Painter, Painting
+from popfs.levels.model import Cell, Level
+from popfs.media import font
+from popfs.media.canvas import Canvas, Sprite, resized
 from popfs.media.picture import Color, Palette, Picture
 
 _FIRST_ART_INDEX = len(inks.COLORS)
@@ -21,6 +22,7 @@ class DrawnRooms:
     palette: Palette
     note: str = ""
     """Why these are schematic, when art was expected."""
+    cell_backgrounds: Sequence[int] = ()
 
 
 def palette_of(painter: Painter, colors: Sequence[Color] = ()) -> Palette:
@@ -37,24 +39,43 @@ def draw_rooms(
     try:
         if art := painting():
             pictures = {number: _painted(level, number, painter, art) for number in numbers}
-            return DrawnRooms(pictures, palette_of(painter, art.colors))
+            return DrawnRooms(pictures, palette_of(painter, art.colors), "", art.cell_backgrounds)
     except PopfsError:
         note = "Schematic: the art cannot be read"
     pictures = {number: _schematic(level, number, painter) for number in numbers}
     return DrawnRooms(pictures, palette_of(painter, schematic.COLORS), note)
 
 
-def _painted(level: Level, number: int, painter: Painter, art: Painting) -> Picture:
-    picture = art.room(number)
+def in_palette(picture: Picture, painter: Painter) -> Picture:
+    """A painting's picture in the indices of `palette_of`."""
     indices = range(_FIRST_ART_INDEX, len(palette_of(painter).colors))
-    table = bytes(indices).ljust(256, bytes([inks.BLACK]))
-    picture = Picture(picture.width, picture.height, picture.pixels.translate(table))
+    table = bytes(indices).ljust(CLEAR, bytes([inks.BLACK])) + bytes([inks.BACKDROP])
+    return Picture(picture.width, picture.height, picture.pixels.translate(table))
+
+
+def _marker(cell: Cell, painter: Painter, art: Painting) -> Sprite | None:
+    """A thing that has no icon gets its name, if the art does not show it."""
+    scale = painter.scale
+    icon = icons.icon_of(cell, scale)
+    if icon or cell.number not in art.disguised:
+        return icon
+    letters = painter.cell_width // scale // font.ADVANCE
+    words = [word[:letters] for word in cell.name.split("-")]
+    widths = [inks.tag_width(word, scale) for word in words]
+    canvas = Canvas(max(widths), len(words) * inks.TAG_HEIGHT * scale)
+    for line, word in enumerate(words):
+        inks.tag(canvas, 0, line * inks.TAG_HEIGHT * scale, word, inks.BLACK, inks.BLUE, scale)
+    return Sprite.of(canvas.picture())
+
+
+def _painted(level: Level, number: int, painter: Painter, art: Painting) -> Picture:
+    picture = in_palette(art.room(number), painter)
     if not painter.markers:
         return picture
     canvas = Canvas(picture.width, picture.height)
     canvas.paste(picture, 0, 0)
     room, scale = level.rooms[number], painter.scale
-    things = [(at.row, at.column, icons.icon_of(cell, scale)) for at, cell in room.places()]
+    things = [(at.row, at.column, _marker(cell, painter, art)) for at, cell in room.places()]
     for row, column, icon in (*things, *icons.figures(room, level.start, scale)):
         if icon:
             x = column * painter.cell_width + (painter.cell_width - icon.width) // 2

@@ -2,11 +2,11 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from popfs.jsontext import Int, Key, Mistake, Word, numbers_up_to, quote, whole_number
-from popfs.levels.model import CELLS, COLUMNS, Cell, Level, Place
+from popfs.levels.model import CELLS, GROUNDS, Cell, Level, Place
 from popfs.levels.parts.base import (
     LevelDraft,
     Part,
@@ -17,7 +17,11 @@ from popfs.levels.parts.base import (
     grid,
     rows,
 )
+from popfs.levels.parts.block_choice import Choice, Chooser, TableFull, Wanted
+from popfs.levels.parts.block_examples import Entry, Example, RoomLinks, links_of
 from popfs.levels.parts.cells import SYNONYMS, CellPart, Modifiers, unknown_tile
+
+_WITHOUT_FLOOR = ("loose", "tapestry-top", "stars")
 
 
 class _Block(NamedTuple):
@@ -33,7 +37,7 @@ def _is_a(kind: str, wanted: str) -> bool:
 
 
 class BlockTable(Part):
-    """A level's own table of blocks, and how converting a level can add to it."""
+    """A level's own table of blocks, and how to add to it. Its JSON has "blocks", by number."""
 
     reserved: Collection[int] = ()
     """The blocks that the game uses by their number."""
@@ -47,6 +51,10 @@ class BlockTable(Part):
         """Whether each block is "wall", "floor" or "empty" to the prince's feet."""
 
     @abstractmethod
+    def pictures(self, data: bytes) -> Sequence[Hashable]:
+        """For each block, a value that is equal for blocks that are drawn from the same art."""
+
+    @abstractmethod
     def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
         """Make a block of this kind, with the pictures of the block `like`."""
 
@@ -57,7 +65,7 @@ class Blocks(CellPart):
     `kinds` gives the kind of each of the 2 ** `bits` blocks, from a level's bytes. `helps` has
     every kind that it can give, such as "wall" or "potion:heal", with a sentence for the editor.
     `is_open` says whether a gate with some modifier starts open, and `wide_open` is the modifier
-    of "gate:open". The `BlockTable` is another part, which is stored before this one.
+    of "gate:open". `table` is another part, which is stored before this one.
     """
 
     def __init__(
@@ -65,6 +73,7 @@ class Blocks(CellPart):
         offset: int,
         modifiers: int,
         rooms: RoomNumbering,
+        table: BlockTable,
         kinds: Callable[[bytes], Sequence[str]],
         helps: Mapping[str, str],
         bits: int = 8,
@@ -74,6 +83,7 @@ class Blocks(CellPart):
     ) -> None:
         super().__init__(offset, rooms, bits)
         self.modifier_span = slice(modifiers, modifiers + rooms.count * CELLS)
+        self.table = table
         self.kinds = kinds
         self.is_open = is_open
         self.modifiers = Modifiers(modifier_names, {"gate": {"open": wide_open}})
@@ -165,56 +175,150 @@ class Blocks(CellPart):
             room["tiles"] = rows(blocks[cells_of(number)])
         self.show_spare_bits(data[self.span], level)
 
+    def entries(self, data: bytes) -> list[Entry]:
+        columns = self.kinds(data), self.table.grounds(data), self.table.pictures(data)
+        return [*map(Entry, *columns)]
+
+    def disguised(self, data: bytes) -> set[int]:
+        """The blocks that hold a thing, but are drawn like one that holds none."""
+        entries = self.entries(data)
+        plain = {entry.pictures for entry in entries if entry.kind in GROUNDS}
+        return {n for n, e in enumerate(entries) if e.kind not in GROUNDS and e.pictures in plain}
+
+    def backgrounds(self, data: bytes) -> bytes:
+        """Those of the cells of all rooms, or none."""
+        offset = self.table.backgrounds
+        return b"" if offset is None else data[offset : offset + self.rooms.count * CELLS]
+
+    def example(self, data: bytes, summary: Level) -> Example:
+        numbers = [byte & self.mask for byte in data[self.span]]
+        return Example(self.entries(data), numbers, links_of(summary))
+
+    def choose(
+        self,
+        out: bytearray,
+        cells: Sequence[int | Wanted],
+        links: RoomLinks,
+        examples: Sequence[Example],
+        kept: Collection[int] = (),
+    ) -> Choice:
+        """Blocks for the cells of all rooms. Those that its table lacks are added to `out`."""
+        entries, table = self.entries(bytes(out)), self.table
+        chooser = Chooser(entries, examples, cells, links, table.reserved, table.replaced, kept)
+        choice = chooser.choose()
+        for addition in choice.additions:
+            table.define(out, *addition)
+        return choice
+
     def store(self, level: Value, draft: LevelDraft) -> None:
-        picker = _Picker(self.kinds(bytes(draft.out)), self.kinds(draft.stored), level)
+        numbers = self._numbers(level, draft)
+        kinds = self.kinds(bytes(draft.out))
         for number, room in level["rooms"].items():
-            span, blocks = cells_of(number, self.offset), flat(room["tiles"])
-            stored = draft.stored[span]
-            spare = self.spare_bits(stored, level, number)
-            for index, block in enumerate(blocks):
-                try:
-                    chosen = picker.pick(block, stored[index] & self.mask, Place.of(number, index))
-                except Mistake as mistake:
-                    raise mistake.under(
-                        "rooms", str(number), "tiles", *divmod(index, COLUMNS)
-                    ) from None
-                blocks[index] = _Block(picker.kinds[chosen], block.modifier, chosen)
-                draft.out[span.start + index] = chosen | spare[index]
-            draft.out[cells_of(number, self.modifier_span.start)] = [b.modifier for b in blocks]
-            room["tiles"] = rows(blocks)
-        draft.warnings += picker.warnings.values()
+            span, chosen = cells_of(number, self.offset), numbers[cells_of(number)]
+            spare = self.spare_bits(draft.stored[span], level, number)
+            modifiers = [block.modifier for block in flat(room["tiles"])]
+            draft.out[span] = [block | bits for block, bits in zip(chosen, spare, strict=True)]
+            draft.out[cells_of(number, self.modifier_span.start)] = modifiers
+            room["tiles"] = rows([*map(_Block, [kinds[n] for n in chosen], modifiers, chosen)])
+
+    def _numbers(self, level: Value, draft: LevelDraft) -> list[int]:
+        """The block of every cell, with those of the rooms that the text leaves out."""
+        written: dict[int, _Block] = {}
+        for number, room in level["rooms"].items():
+            written.update(enumerate(flat(room["tiles"]), (number - 1) * CELLS))
+        reader = _Reader(self, draft, Counter(block.number for block in written.values()))
+        stored = [byte & self.mask for byte in draft.stored[self.span]]
+        cells: list[int | Wanted] = [*stored]
+        for index, block in written.items():
+            cells[index] = reader.meaning(block, stored[index], index)
+        draft.warnings += reader.warnings.values()
+        numbers = [cell for cell in cells if isinstance(cell, int)]
+        if len(numbers) == len(cells):
+            return numbers
+        numbered = [written[i].number if i in written else None for i in range(len(cells))]
+        return self._completed(cells, numbered, level, draft)
+
+    def _completed(
+        self,
+        cells: Sequence[int | Wanted],
+        numbered: Sequence[int | None],
+        level: Value,
+        draft: LevelDraft,
+    ) -> list[int]:
+        """The stored level and the cells that the text has `numbered` are the examples."""
+        old, entries = self.example(draft.stored, draft.before), self.entries(bytes(draft.out))
+        links = {**old.links, **{number: room["links"] for number, room in level["rooms"].items()}}
+        edited = {number for number, entry in enumerate(entries) if entry != old.entries[number]}
+        # A text that is saved twice lacks the blocks that its first save added. That is no edit.
+        for cell, number in zip(cells, old.numbers, strict=True):
+            if (
+                isinstance(cell, Wanted)
+                and number is not None
+                and old.entries[number].kind == cell.kind
+            ):
+                edited -= {number, number + (cell.kind in self.table.replaced)}
+        examples = [old, Example(entries, numbered, links)]
+        try:
+            choice = self.choose(draft.out, cells, links, examples, edited)
+        except TableFull as full:
+            raise _mistake(f'{full}; make one under "blocks"', full.index) from None
+        for addition in choice.additions:
+            level.get("blocks", {}).pop(addition.number, None)
+        first = {note: index for index, note in reversed(choice.notes.items())}
+        draft.warnings += [f"{_place(index)}: {note}" for note, index in reversed(first.items())]
+        draft.warnings += [
+            f"{_place(index)}: block {choice.numbers[index]} cuts off the door beside it; "
+            f'write "{entries[part].kind}#{part}" here to have the rest of its picture'
+            for index, part in choice.missing_parts.items()
+        ]
+        return choice.numbers
 
 
-class _Picker:
-    """Finds the block that a cell's text means."""
+def _place(index: int) -> Place:
+    return Place.of(index // CELLS + 1, index % CELLS)
 
-    def __init__(self, kinds: Sequence[str], stored_kinds: Sequence[str], level: Value) -> None:
-        self.kinds = kinds
-        self.stored_kinds = stored_kinds
+
+def _mistake(cause: str, index: int) -> Mistake:
+    room, row, column = _place(index)
+    return Mistake(cause).under("rooms", str(room), "tiles", row, column)
+
+
+class _Reader:
+    """Finds the block that a cell's text means, or else what kind of block it needs."""
+
+    def __init__(self, blocks: Blocks, draft: LevelDraft, uses: Counter[int | None]) -> None:
+        self._all_kinds = blocks.all_kinds
+        self._kinds, self._stored_kinds = blocks.kinds(bytes(draft.out)), blocks.kinds(draft.stored)
+        grounds = blocks.table.grounds(bytes(draft.out))
         self.warnings: dict[int, str] = {}
-        rooms = level["rooms"].values()
-        uses = Counter(block.number for room in rooms for block in flat(room["tiles"]))
-        # The level's most used block of a kind is the one most likely to suit its scenery.
-        self._favourites: dict[str, int] = {}
-        for number in sorted(range(len(kinds)), key=lambda number: -uses[number]):
-            self._favourites.setdefault(kinds[number], number)
-            self._favourites.setdefault(kinds[number].partition(":")[0], number)
+        # The most used block settles what a name leaves open: which potion, or a torch's floor.
+        self._usual: dict[str, Wanted] = {}
+        for number in sorted(range(len(self._kinds)), key=lambda number: -uses[number]):
+            kind = self._kinds[number]
+            for name in (kind, kind.partition(":")[0]):
+                self._usual.setdefault(name, Wanted(kind, grounds[number], number))
 
-    def pick(self, block: _Block, stored: int, place: Place) -> int:
+    def meaning(self, block: _Block, stored: int, index: int) -> int | Wanted:
         if block.number is None:
-            if _is_a(self.kinds[stored], block.kind):
+            if _is_a(self._kinds[stored], block.kind):
                 return stored
-            if block.kind in self._favourites:
-                return self._favourites[block.kind]
-            raise Mistake(f'this level has no block of {block.kind}; make one under "blocks"')
-        actual = self.kinds[block.number]
+            return self._usual.get(block.kind) or self._new(block.kind, index)
+        actual = self._kinds[block.number]
         if _is_a(actual, block.kind):
             return block.number
-        if _is_a(self.stored_kinds[block.number], block.kind):
-            warning = f"{place}: block {block.number} is now {actual}, here and wherever it is used"
-            self.warnings.setdefault(block.number, warning)
+        if _is_a(self._stored_kinds[block.number], block.kind):
+            warning = f"block {block.number} is now {actual}, here and wherever it is used"
+            self.warnings.setdefault(block.number, f"{_place(index)}: {warning}")
             return block.number
-        raise Mistake(
+        raise _mistake(
             f'block {block.number} is {actual}, not {block.kind}; write "{block.kind}" without a '
-            f'number to have a block picked, or "{actual}#{block.number}"'
+            f'number to have a block picked, or "{actual}#{block.number}"',
+            index,
         )
+
+    def _new(self, name: str, index: int) -> Wanted:
+        kind = next((kind for kind in self._all_kinds if _is_a(kind, name)), None)
+        if kind is None:
+            raise _mistake(f'this level has no block of {name}; make one under "blocks"', index)
+        ground = "empty" if kind in _WITHOUT_FLOOR else "floor"
+        return Wanted(kind, kind if kind in GROUNDS else ground)

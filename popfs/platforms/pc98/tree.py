@@ -9,6 +9,7 @@ from functools import partial
 
 from popfs.errors import Invalid
 from popfs.lazy import lazy_imports
+from popfs.levels.block_folder import block_folder
 from popfs.levels.folders import level_folders
 from popfs.levels.registry import LEVEL_FORMATS
 from popfs.platforms.base import Game
@@ -79,6 +80,7 @@ def _root(disk: GameDisk) -> dict[str, Node]:
     root = {"raw": Folder(partial(_raw_entries, disk), names=disk)}
     if level_files := disk.of_kind(Kind.LEVEL):
         root |= level_folders(lambda: levels.levels(level_files))
+        root["blocks"] = block_folder(lambda: levels.levels(level_files))
     for folder, (kinds, entries) in _FOLDERS.items():
         if files := disk.of_kind(*kinds):
             root[folder] = Folder(partial(entries, files), alternative=folder == "sheets")

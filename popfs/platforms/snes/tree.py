@@ -11,6 +11,7 @@ from functools import cache, partial
 
 from popfs import limits
 from popfs.lazy import lazy_imports
+from popfs.levels.block_folder import block_folder
 from popfs.levels.folders import level_folders
 from popfs.levels.registry import LEVEL_FORMATS
 from popfs.platforms.base import Game, Problem, Space
@@ -81,6 +82,7 @@ def _root(rom: Rom) -> Folder:
     }
     root = {
         **level_folders(lambda: levels.levels(rom)),
+        "blocks": block_folder(lambda: levels.levels(rom)),
         "mid": Folder(lambda: song_views.midi_entries(songs.songs(rom))),
         "palettes": Folder(lambda: _palette_entries(rom)),
         "png": Folder(lambda: pictures.picture_entries(rom)),

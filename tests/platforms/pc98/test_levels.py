@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from popfs.errors import Invalid, NoRoom
+from popfs.errors import NoRoom
 from popfs.platforms.pc98.formats import blocks, packing, tiles
 from popfs.platforms.pc98.formats.levels import CODEC
 from tests.platforms.pc98.disks import edit_json, image_of, patched
@@ -67,9 +67,6 @@ def test_a_removed_guard_is_30(demo):
 
 
 def test_a_new_block_can_be_used_in_the_same_save(demo):
-    with pytest.raises(Invalid, match=r"line \d+, column \d+: .*no block of mirror"):
-        set_tile(demo, 1, 1, 4, "mirror")
-
     def change(level):
         level["blocks"] = {"100": level["blocks"]["1"] | {"object": "mirror"}}
         level["rooms"]["1"]["tiles"][1][4] = "mirror"

@@ -10,7 +10,7 @@
 0x13EF  17 bytes without a meaning
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from popfs.jsontext import Bool, Choice, Hex, Int, Key, List, Map, Object
 from popfs.levels import parts
@@ -90,6 +90,13 @@ class _BlockTable(parts.BlockTable):
         flags = (block.flags for block in blocks.read_blocks(data))
         return [next((g for g in ("wall", "floor") if g in each), "empty") for each in flags]
 
+    def pictures(self, data: bytes) -> list[Hashable]:
+        halves = blocks.read_halves(data)
+        return [
+            tuple(halves[half & assumptions.INDEX_MASK] for half in (*block.back, *block.front))
+            for block in blocks.read_blocks(data)
+        ]
+
     def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
         table = blocks.read_blocks(bytes(out))
         thing = blocks.OBJECTS.index(kind) if kind in blocks.OBJECTS else 0
@@ -151,21 +158,24 @@ def _guard_table(index: int) -> int:
     return GUARDS + index * ROOMS.count
 
 
+CELL_BLOCKS = parts.Blocks(
+    CELLS,
+    MODIFIERS,
+    ROOMS,
+    _BlockTable(),
+    kinds=lambda data: [block.kind for block in blocks.read_blocks(data)],
+    helps=_KINDS,
+    bits=assumptions.INDEX_MASK.bit_length(),
+    modifier_names={"gate": {"open": 1}},
+)
+
 CODEC = _Codec(
     "pc98-level",
     (blocks.LEVEL_BYTES,),
     ROOMS,
     start=parts.StartPoint(START, ROOMS),
     links=parts.Links(LINKS, ROOMS),
-    cells=parts.Blocks(
-        CELLS,
-        MODIFIERS,
-        ROOMS,
-        kinds=lambda data: [block.kind for block in blocks.read_blocks(data)],
-        helps=_KINDS,
-        bits=assumptions.INDEX_MASK.bit_length(),
-        modifier_names={"gate": {"open": 1}},
-    ),
+    cells=CELL_BLOCKS,
     guards=parts.Guards(
         GUARDS,
         ROOMS,
@@ -178,7 +188,7 @@ CODEC = _Codec(
     events=parts.Events(EVENTS, ROOMS),
     room_count=parts.RoomCount(ROOM_COUNT),
     more=[
-        _BlockTable(),
+        CELL_BLOCKS.table,
         *(
             Spare(f"guard_{name}", _guard_table(index), ROOMS.count, "Named after its use on DOS.")
             for index, name in {2: "x", 3: "animation_low", 5: "animation_high", 6: "color"}.items()

@@ -8,6 +8,7 @@ from popfs.media.picture import Palette, Picture
 from popfs.platforms.pc98 import assumptions
 from popfs.platforms.pc98.disk.game_disk import DiskFile
 from popfs.platforms.pc98.formats import blocks, palette, tiles
+from popfs.platforms.pc98.formats.levels import CELL_BLOCKS
 
 _WIDTH, _HEIGHT = assumptions.ROOM_SIZE
 _CELL = _WIDTH // COLUMNS, _HEIGHT // ROWS
@@ -54,7 +55,7 @@ def _painting(summary: Level, level: bytes, art: list[bytes], colors: Palette) -
     def block(number: int) -> Picture:
         return Picture(*_CELL, b"".join(block_rows(number)))
 
-    return Painting(colors.colors, room, block)
+    return Painting(colors.colors, room, block, disguised=CELL_BLOCKS.disguised(level))
 
 
 def painter(level: DiskFile) -> Painter | None:

@@ -117,6 +117,9 @@ class SnesBlockTable(BlockTable):
     def grounds(self, data: bytes) -> list[str]:
         return [_GROUNDS[flags & _FLAG_BITS] for flags in data[FLAGS:LINKS]]
 
+    def pictures(self, data: bytes) -> list[tuple[int, int]]:
+        return [*zip(data[BACKS:FRONTS], data[FRONTS:OBJECTS], strict=True)]
+
     def define(self, out: bytearray, number: int, kind: str, ground: str, like: int) -> None:
         out[BACKS + number], out[FRONTS + number] = out[BACKS + like], out[FRONTS + like]
         out[OBJECTS + number] = OBJECT_CODES.get(kind, 0)

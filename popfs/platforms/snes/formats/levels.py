@@ -120,27 +120,30 @@ _GUARD_TRAITS = {
     "skill": Trait(blocks.SKILLS, BYTE, "Editors set this, but the game ignores it.", default=0),
 }
 
+CELL_BLOCKS = Blocks(
+    blocks.BLOCKS,
+    blocks.MODIFIERS,
+    ROOMS,
+    blocks.SnesBlockTable(),
+    blocks.block_kinds,
+    blocks.KIND_HELP,
+    is_open=bool,
+    wide_open=blocks.WIDE_OPEN,
+)
+
 CODEC = LevelCodec(
     "snes-level",
     (LEVEL_SIZE + 1,),
     ROOMS,
     start=StartPoint(blocks.START, ROOMS),
     links=Links(blocks.LINKS, ROOMS, none=NO_ROOM, names={"sky": 254}),
-    cells=Blocks(
-        blocks.BLOCKS,
-        blocks.MODIFIERS,
-        ROOMS,
-        blocks.block_kinds,
-        blocks.KIND_HELP,
-        is_open=bool,
-        wide_open=blocks.WIDE_OPEN,
-    ),
+    cells=CELL_BLOCKS,
     guards=Guards(blocks.GUARDS, ROOMS, NO_GUARD, _GUARD_TRAITS),
     events=Events(blocks.EVENTS, ROOMS),
     more=[
         _Environment(),
         Grid("background", blocks.BACKGROUNDS, "Each cell's picture in background.png."),
-        blocks.SnesBlockTable(),
+        CELL_BLOCKS.table,
         Spare("after_start", blocks.START + 3, 1, "Ignored by the game."),
         Spare("after_guards", blocks.UNKNOWN, blocks.EVENTS - blocks.UNKNOWN, "Unexplained."),
     ],

@@ -19,6 +19,7 @@ from popfs.platforms.snes.formats.catalog import (
     RomResource,
     environment_part,
 )
+from popfs.platforms.snes.formats.levels import CELL_BLOCKS
 from popfs.platforms.snes.formats.reader import ByteReader
 from popfs.platforms.snes.formats.tiled import LAYERS, read_tiled
 from popfs.platforms.snes.formats.tiled_pictures import block_pixels
@@ -90,7 +91,10 @@ def _paint(rom: Rom, resource: RomResource, read: Callable[[], bytes], level: Le
     def background(number: int) -> Picture:
         return Picture(CELL_WIDTH, CELL_HEIGHT, backgrounds[number].translate(_BACKDROP))
 
-    return Painting(environment_palette(rom, environment).colors, room, block, background)
+    colors = environment_palette(rom, environment).colors
+    return Painting(
+        colors, room, block, background, CELL_BLOCKS.backgrounds(data), CELL_BLOCKS.disguised(data)
+    )
 
 
 def painter(rom: Rom, resource: RomResource, read: Callable[[], bytes]) -> Painter:
