@@ -15,6 +15,7 @@ from popfs.image.about import ABOUT, PROBLEMS, about_nodes
 from popfs.image.live import LiveImage
 from popfs.text import printable
 from popfs.tree import Cache, Folder, Node, Tree, View, folder_of
+from popfs.tree.findings import Rank, rank_of
 
 LOG = f"{ABOUT}/log"
 _LOG_BYTES = 1 << 20
@@ -76,6 +77,10 @@ class Journal:
                 print(line, end="", file=self._echo, flush=True)
 
     def warn(self, message: object) -> None:
+        if isinstance(message, str) and rank_of(message) is Rank.REMINDER:
+            if message in self._said:
+                return
+            self._said.add(message)
         self.record("warning", message)
         self.notify("popfs has a warning", message if isinstance(message, str) else str(message))
 

@@ -3,6 +3,7 @@
 Each platform's `formats/levels.py` makes one `LevelCodec`, with the fields of `NativeCodec`.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from popfs.errors import Invalid
@@ -25,7 +26,9 @@ class LevelCodec(NativeCodec):
         """The level that `text` describes, and warnings. What it leaves out stays as `stored`."""
         return self._parse_or_convert(text, stored)[:2]
 
-    def _parse_or_convert(self, text: bytes, stored: bytes) -> Parsed:
+    def _parse_or_convert(
+        self, text: bytes, stored: bytes, alike: Sequence[Callable[[], bytes]] = ()
+    ) -> Parsed:
         if text.startswith(b"<") and b"<map" in text[:200]:
             raise Invalid("this is a map from Tiled, not JSON; copy it into tiled/")
         for start, (what, folder) in _MISPLACED.items():
@@ -41,14 +44,14 @@ class LevelCodec(NativeCodec):
             if not (port.is_first_game and self.is_first_game):
                 raise
         data, warnings = port.parse_alone(text)
-        data, losses = convert.convert(port, data, self, stored)
+        data, losses = convert.convert(port, data, self, stored, alike)
         return Parsed(data, [*warnings, *losses], is_as_written=False)
 
-    def view(self, resource: StoredResource) -> View:
-        """The file levels/NN.json."""
+    def view(self, resource: StoredResource, alike: Sequence[Callable[[], bytes]] = ()) -> View:
+        """The file levels/NN.json. `alike` reads the other levels in the same art."""
 
         def encode(text: bytes) -> Edit:
-            data, warnings, is_as_written = self._parse_or_convert(text, resource.read())
+            data, warnings, is_as_written = self._parse_or_convert(text, resource.read(), alike)
             return replace(resource.save(data, *warnings), is_as_written=is_as_written)
 
         return resource.view(

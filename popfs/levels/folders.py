@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from popfs.lazy import lazy_imports
@@ -28,6 +28,8 @@ class StoredLevel:
     """Finds the art for its maps. Without art they are schematic."""
     rules: Callable[[], lint_rules.Rules | None] = lambda: None
     """Finds how it is played. Without rules, nothing says where the prince can get to."""
+    alike: Sequence[Callable[[], bytes]] = ()
+    """Reads the image's other levels in the same art, where levels have tables of blocks."""
 
     def lint(self) -> list[str]:
         data, known = self.resource.read(), self.rules()
@@ -41,7 +43,8 @@ class StoredLevel:
 
 
 def _json_nodes(level: StoredLevel) -> dict[str, Node]:
-    return {f"{level.name}.json": replace(level.codec.view(level.resource), lint=level.lint)}
+    view = level.codec.view(level.resource, level.alike)
+    return {f"{level.name}.json": replace(view, lint=level.lint)}
 
 
 def _map_nodes(level: StoredLevel) -> dict[str, Node]:

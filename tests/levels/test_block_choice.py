@@ -101,6 +101,13 @@ def test_the_doors_of_stock_levels_are_whole_one_after_another(samples, image, p
         assert_whole_doors(image, port)
 
 
+def test_a_door_is_whole_where_only_other_levels_have_one(image, port):
+    doorless = edit(DOS, edit(DOS, two_rooms(), put(2, 1, 6, "floor")), put(2, 1, 7, "floor"))
+    image.write(FIRST, DOS.text(doorless))
+    image.write(FIRST, DOS.text(two_rooms()))
+    assert_whole_doors(image, port)
+
+
 def test_a_typed_door_is_whole(image, port):
     assert typed(image, 2, ["exit", "floor", "floor"])[2][1:] == [RIGHT_HALVES[port], "floor#1"]
 

@@ -4,14 +4,18 @@ Rooms, links, events and the start keep their numbers and places. `pieces` reduc
 the ports share, and `to_blocks` finds blocks for them where the target has a table of blocks.
 """
 
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
+from popfs.errors import PopfsError
 from popfs.levels.convert import pieces, to_blocks
 from popfs.levels.convert.losses import Losses
 from popfs.levels.model import SIDES, Cell, Event, Guard, Level, Place
 from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks, Guards, Tiles
 from popfs.levels.parts.base import cells_of
+from popfs.levels.parts.block_examples import Example
 from popfs.levels.parts.events import NOWHERE, fired, listed
 
 _GUARD_COLORS = {1: "teal", 2: "red", 4: "green", 5: "blue", 6: "purple"}
@@ -20,12 +24,19 @@ _COLOR_NUMBERS = {name: number for number, name in _GUARD_COLORS.items()}
 
 
 def convert(
-    source: NativeCodec, data: bytes, target: NativeCodec, stored: bytes
+    source: NativeCodec,
+    data: bytes,
+    target: NativeCodec,
+    stored: bytes,
+    alike: Iterable[Callable[[], bytes]] = (),
 ) -> tuple[bytes, list[str]]:
-    """The level in `data`, written over `stored`, and a warning for each kind of thing lost."""
+    """The level in `data`, written over `stored`, and a warning for each kind of thing lost.
+
+    `alike` reads the target's other levels in the same art, which show where its blocks suit.
+    """
     level, out = source.summary(data), bytearray(stored)
     losses = Losses(target.document.title)
-    cells = _cells(source, data, target, out, losses)
+    cells = _cells(source, data, target, out, losses, alike)
     # The unused bits of the old cells belong to the old level.
     span, mask = target.cells.span, target.cells.mask
     out[span] = [code & mask for code in out[span]]
@@ -53,7 +64,12 @@ def convert(
 
 
 def _cells(
-    source: NativeCodec, data: bytes, target: NativeCodec, out: bytearray, losses: Losses
+    source: NativeCodec,
+    data: bytes,
+    target: NativeCodec,
+    out: bytearray,
+    losses: Losses,
+    alike: Iterable[Callable[[], bytes]],
 ) -> list[Cell]:
     """The target's cells for all rooms. Blocks that they need are added to `out`."""
     level = source.summary(data)
@@ -66,9 +82,19 @@ def _cells(
     if isinstance(target.cells, Blocks):
         found = pieces.for_blocks(found, level, target.cells.all_kinds, losses)
         old = target.summary(bytes(out))
-        return to_blocks.as_blocks(found, level, target.cells, old, out, losses)
+        others = _examples(target, target.cells, alike)
+        return to_blocks.as_blocks(found, level, target.cells, old, out, losses, others)
     assert isinstance(target.cells, Tiles)
     return pieces.as_tiles(found, target.cells, losses)
+
+
+def _examples(
+    target: NativeCodec, blocks: Blocks, alike: Iterable[Callable[[], bytes]]
+) -> Iterator[Example]:
+    for read in alike:
+        with suppress(PopfsError):
+            data = read()
+            yield blocks.example(data, target.summary(data))
 
 
 def _guard(

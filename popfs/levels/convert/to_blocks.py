@@ -1,7 +1,7 @@
 """A converted level's cells, in the blocks of the level that it replaces."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from popfs.errors import TooLarge
 from popfs.levels.convert.losses import Losses
@@ -10,7 +10,7 @@ from popfs.levels.model import Cell, Level
 from popfs.levels.parts import Blocks
 from popfs.levels.parts.base import cells_of
 from popfs.levels.parts.block_choice import TableFull, Wanted
-from popfs.levels.parts.block_examples import links_of
+from popfs.levels.parts.block_examples import Example, links_of
 
 
 def as_blocks(
@@ -20,12 +20,13 @@ def as_blocks(
     old: Level,
     out: bytearray,
     losses: Losses,
+    others: Iterable[Example],
 ) -> list[Cell]:
     """A cell for each piece of `level`. `out` holds `old`, and gets the blocks that it lacks."""
     example = blocks.example(bytes(out), old)
     wanted = [Wanted(piece.kind, piece.ground) for piece in pieces]
     try:
-        choice = blocks.choose(out, wanted, links_of(level), [example])
+        choice = blocks.choose(out, wanted, links_of(level), [example, *others])
     except TableFull as full:
         raise TooLarge(str(full)) from None
     wide_open = blocks.modifiers.read("gate", "open")

@@ -100,7 +100,10 @@ class _Save:
         except Mistake as mistake:
             raise Invalid(mistake.cause, self._place_of(mistake)) from None
         data = self._with_room_count(data)
-        remarks = [f"{listed(places, 3, '; ')}: {text}" for text, places in self._remarks.items()]
+        remarks = [
+            ranked(f"{listed(places, 3, '; ')}: {text}", Rank.WORK_AT_RISK)
+            for text, places in self._remarks.items()
+        ]
         if data != self._stored:
             remarks = [*self._room_changes(level), *remarks]
         if notes := [*map(quote, dict.fromkeys(self._map.notes))]:
@@ -302,13 +305,15 @@ class _Save:
 
         gone = self._shown.keys() - (self._slots.keys() - numbers.new)
         if erased := [str(room) for room in sorted(gone) if not self._before.rooms[room].is_blank]:
-            yield (
+            yield ranked(
                 f"erased: room {listed(erased)}; if you only moved one and repainted much of it, "
-                "drag its rectangle, guard and wires to it, and save again"
+                "drag its rectangle, guard and wires to it, and save again",
+                Rank.WORK_AT_RISK,
             )
         hidden = numbers.new - self._shown.keys()
         if built := [room for room in hidden if not self._before.rooms[room].is_blank]:
-            yield f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
+            text = f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
+            yield ranked(text, Rank.WORK_AT_RISK)
         for room in sorted(numbers.new):
             blank = sum(spot not in self._map.tiles for spot in self._slots[room].spots())
             yield f"new: {at([room])}" + f", with {counted(blank, 'unpainted cell')}" * bool(blank)

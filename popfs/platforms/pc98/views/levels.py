@@ -26,5 +26,8 @@ def _rules(file: DiskFile) -> lint_rules.Rules:
 
 
 def levels(files: list[DiskFile]) -> Iterator[StoredLevel]:
-    for file in files:
-        yield StoredLevel(file.stem, CODEC, file, partial(_painter, file), partial(_rules, file))
+    sheets = [(file, file.disk.tiles_of(file)) for file in files]
+    for file, sheet in sheets:
+        alike = [other.read for other, its in sheets if its is sheet and other is not file]
+        art = partial(_painter, file)
+        yield StoredLevel(file.stem, CODEC, file, art, partial(_rules, file), alike)

@@ -77,13 +77,21 @@ def _rules(number: int) -> lint_rules.Rules:
 
 
 def levels(rom: Rom) -> Iterator[StoredLevel]:
-    for number, level in enumerate(LEVELS, 1):
-        if level in rom.addresses:
-            stored = rom.window(level) + bytes([environment_of(rom, level)])
-            save = partial(_store_with_environment, rom, level)
-            resource = StoredResource(level.path, stored, save, _with_environment)
-            art = partial(_painter, rom, level)
-            yield StoredLevel(f"{number:02}", CODEC, resource, art, partial(_rules, number))
+    found = {
+        level: rom.window(level) + bytes([environment_of(rom, level)])
+        for level in LEVELS
+        if level in rom.addresses
+    }
+    for level, stored in found.items():
+        number, save = LEVELS.index(level) + 1, partial(_store_with_environment, rom, level)
+        resource = StoredResource(level.path, stored, save, _with_environment)
+        art = partial(_painter, rom, level)
+        alike = [
+            partial(_with_environment, its)
+            for other, its in found.items()
+            if its[-1] == stored[-1] and other != level
+        ]
+        yield StoredLevel(f"{number:02}", CODEC, resource, art, partial(_rules, number), alike)
 
 
 def unpacked_entries(rom: Rom) -> dict[str, Node]:
