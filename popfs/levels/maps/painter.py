@@ -44,7 +44,7 @@ class Painting:
     tile: Callable[[Cell], Picture] | None = None
     """A tile alone, if the painter has a `tile_size`. It may have `CLEAR` pixels."""
     figure: Callable[[bool], Picture] | None = None
-    """The prince for True and a guard for False, in the middle of such a picture."""
+    """The prince for True and a guard for False, somewhere on the floor of such a picture."""
 
     def rgba(self, picture: Picture) -> bytes:
         """One of this painting's pictures, at four bytes a pixel."""

@@ -17,6 +17,9 @@ _CLEAR = frozenset({inks.BACKDROP})
 _INTO_PALETTE = bytes(range(len(inks.COLORS), 256)).ljust(CLEAR, bytes([inks.BLACK])) + b"\0"
 _HARD_TO_SEE = frozenset({"loose", "raise", "drop", "spikes", "potion"})
 """The game draws these almost like a floor, or like each other."""
+_FLAT = _HARD_TO_SEE | {"empty", "floor", "debris", "sword"}
+_FLOOR_HEIGHT = 18
+"""Any other tile that is no higher than this has no art in the level's scenery."""
 
 
 def sizes_of(painter: Painter) -> Sizes:
@@ -40,6 +43,10 @@ def draw(tileset: Tileset, painter: Painter, level: Level) -> bytes:
         with suppress(PopfsError):
             return _Drawing(tileset, painter, painter.paint(level)).png()
     return _Drawing(tileset, painter, None).png()
+
+
+def _in_palette(art: Picture) -> Picture:
+    return Picture(art.width, art.height, art.pixels.translate(_INTO_PALETTE))
 
 
 class _Drawing:
@@ -66,21 +73,20 @@ class _Drawing:
             self._figure(tile, name)
         elif name.startswith(BACKGROUND):
             if self._art and self._art.backgrounds:
-                self._paste_art(tile, self._art.backgrounds(int(name.removeprefix(BACKGROUND))))
+                number = int(name.removeprefix(BACKGROUND))
+                tile.paste(_in_palette(self._art.backgrounds(number)), 0, 0)
         elif isinstance(tiles := self._tileset.cells, Tiles):
             self._named_tile(tile, name, tiles.summarize(*tiles.word.parse(name)))
         else:
             self._block(tile, name)
         return tile.picture()
 
-    def _paste_art(self, tile: Canvas, picture: Picture) -> None:
-        pixels = picture.pixels.translate(_INTO_PALETTE)
-        tile.paste(Picture(picture.width, picture.height, pixels), 0, 0)
-
     def _figure(self, tile: Canvas, name: str) -> None:
         """In the middle, so that flipping leaves him where he stands."""
         if self._art and self._art.figure:
-            self._paste_art(tile, self._art.figure(name == START))
+            figure = Sprite.of(_in_palette(self._art.figure(name == START)))
+            edges = [edge for x, _, run in figure.runs for edge in (x, x + len(run))] or [0]
+            tile.draw(figure, (tile.width - min(edges) - max(edges)) // 2, 0)
         else:
             shape, ink = ("prince", inks.GREEN) if name == START else ("guard", inks.RED)
             self._stand(tile, icons.icon(shape, ink, self._painter.scale), tile.width)
@@ -95,20 +101,23 @@ class _Drawing:
         tile.paste(resized(schematic.draw_cell(cell), width, height), 0, tile.height - height)
 
     def _named_tile(self, tile: Canvas, name: str, cell: Cell) -> None:
-        has_art = self._art and self._art.tile
+        words = name.partition(":")[2].split("-") if cell.name != "gate" else []
         if self._art and self._art.tile:
-            self._paste_art(tile, self._art.tile(cell))
+            art = _in_palette(self._art.tile(cell))
+            tile.paste(art, 0, 0)
             if cell.name in _HARD_TO_SEE:
                 self._stand(tile, icons.icon_of(cell, 1), self._sizes.cell_width)
-            # Painted air must differ from the free space around the level.
-            tile.fill(0, tile.height - self._sizes.cell_height, cell.name == "empty", 1, inks.GRAY)
+            if cell.name == "empty":
+                # Painted air must differ from the free space around the level.
+                tile.fill(0, tile.height - self._sizes.cell_height, 2, 2, inks.GRAY)
+            if cell.name not in _FLAT and not any(art.pixels[: -_FLOOR_HEIGHT * art.width]):
+                words = cell.name.split("-")
+            words = [word for word in words if not word.isdigit()]
         else:
             self._schematic(tile, cell)
-        modifier = name.partition(":")[2]
         if name.startswith("teleport"):
-            self._label(tile, "tele", modifier or "right")
-        elif cell.name != "gate" and not (has_art and modifier.isdigit()):
-            self._label(tile, *modifier.split("-"))
+            words = ["tele", name.partition(":")[2] or "right"]
+        self._label(tile, *words)
 
     def _block(self, tile: Canvas, name: str) -> None:
         kind, mark, number = name.partition("#")
@@ -118,17 +127,17 @@ class _Drawing:
             self._schematic(tile, cell)
         else:
             if mark:
-                self._paste_art(tile, self._art.blocks(int(number)))
+                tile.paste(_in_palette(self._art.blocks(int(number))), 0, 0)
             self._stand(tile, icons.icon_of(cell, self._painter.scale), self._sizes.cell_width)
         if not mark:
             tile.frame(0, 0, self._sizes.cell_width, tile.height, inks.GRAY)
             self._label(tile, *word.split("-"), *detail.split("-"))
 
     def _label(self, tile: Canvas, *words: str) -> None:
-        """A word a line at the top of the cell, each cut to its width."""
+        """A word a line at the top of the cell, each cut to the picture's width."""
         scale, top = self._painter.scale, tile.height - self._sizes.cell_height
         for line, word in enumerate(filter(None, words)):
-            while inks.tag_width(word, scale) > self._sizes.cell_width:
+            while inks.tag_width(word, scale) > tile.width:
                 word = word[:-1]
             y = top + 2 + line * inks.TAG_HEIGHT * scale
             inks.tag(tile, 0, y, word, inks.YELLOW, inks.BLACK, scale)

@@ -23,7 +23,9 @@ def draw_tile(art: Art, cell: Cell) -> Picture:
     def painter(x: int, y: int, own: Cell, left: Cell, below_left: Cell) -> CellPainter:
         return CellPainter(Pen(canvas, art, x, y), own, left, below_left, is_start_room=False)
 
-    own = painter(0, _FLOOR, cell, _NOTHING, _NOTHING)
+    # A door is drawn with its left half, and is too wide for that picture.
+    left = Cell("exit-left") if cell.name == "exit-right" else _NOTHING
+    own = painter(0, _FLOOR, cell, left, _NOTHING)
     own.draw_back(is_ceiling=False)
     painter(WIDTH, _FLOOR, _AIR, cell, _NOTHING).draw_back(is_ceiling=False)
     painter(WIDTH, _FLOOR - HEIGHT, _AIR, _NOTHING, cell).draw_back(is_ceiling=False)
@@ -37,7 +39,7 @@ def draw_tile(art: Art, cell: Cell) -> Picture:
 
 
 def draw_figure(art: Art, is_prince: bool) -> Picture:
-    """As he stands when his stored facing is "right". His cell is in the middle."""
+    """As he stands when his stored facing is "right"."""
     canvas = Canvas(*SIZE, CLEAR)
     pen = Pen(canvas, art, WIDTH // 4, _FLOOR)
     if is_prince:
