@@ -59,6 +59,10 @@ class Busy(PopfsError):
     errno = errno.EBUSY
 
 
+class Held(Busy):
+    """Another program has a file open, and Windows lets nobody replace it meanwhile."""
+
+
 class HostError(PopfsError):
     """The operating system refused to read or write a file."""
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "popfs"
-LAYERS = ["cli", "demo", "fuse", "image", "layers", "platforms", "levels", "media", "jsontext"]
-LAYERS += ["tree", "text", "binary", "lazy", "limits", "errors"]
+LAYERS = ["cli", "demo", "fuse", "watch", "image", "layers", "platforms", "levels", "media"]
+LAYERS += ["jsontext", "tree", "text", "binary", "lazy", "limits", "errors"]
 PLATFORMS = {"dos", "mac", "pc98", "snes"}
 MODULES = {
     file.relative_to(SOURCE).parts: ast.parse(file.read_text()) for file in SOURCE.glob("*/**/*.py")
@@ -30,7 +30,7 @@ def test_layers():
         if target[0] != "popfs" or target[1] == "__version__":
             continue
         assert LAYERS.index(place[0]) <= LAYERS.index(target[1]), (place, target)
-        if place[0] in ("cli", "fuse"):
+        if place[0] in ("cli", "fuse", "watch"):
             assert target[1] not in ("platforms", "levels", "media"), (place, target)
         if place[0] == target[1] == "platforms" and target[2] in PLATFORMS:
             mac_uses_dos = place[1] == "mac" and target[2] == "dos" and "formats" in target
@@ -80,5 +80,5 @@ def test_upper_layers_do_not_know_the_folders_names():
         r"(startswith|endswith)\(\(?'(png/|maps|by-name|unpacked/|levels/|\.json|\.mask)"
     )
     for place, tree in MODULES.items():
-        if place[0] in ("cli", "fuse", "image"):
+        if place[0] in ("cli", "fuse", "watch", "image"):
             assert not test.search(ast.unparse(tree)), place

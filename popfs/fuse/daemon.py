@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from popfs.errors import PopfsError, on_host
 from popfs.fuse.options import MountOptions
-from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint
+from popfs.fuse.prerequisites import claim_image, ensure_fuse, ensure_mountpoint, no_fuse
 from popfs.image.journal import Journal
 from popfs.image.live import LiveImage
 from popfs.image.notifications import find_notifier
@@ -76,7 +76,7 @@ def mount(
                 run = server.serve
             except ImportError as error:
                 cause = f"FUSE is missing: install the fuse3 package and pyfuse3 ({error})"
-                raise PopfsError(cause) from error
+                raise no_fuse(cause) from error
             run(image, mountpoint, options, journal, ready)
 
         if foreground:

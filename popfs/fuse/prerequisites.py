@@ -22,16 +22,20 @@ _DEVICE = "/dev/fuse"
 _CLAIM_PATIENCE = 5
 
 
+def no_fuse(cause: str) -> PopfsError:
+    return PopfsError(f"{cause}; 'popfs watch IMAGE DIR' gives a live folder without FUSE")
+
+
 def ensure_fuse() -> None:
     if sys.platform != "linux":
-        raise PopfsError("mounting needs Linux with FUSE; 'extract' and 'import' work anywhere")
+        raise no_fuse("mounting needs Linux with FUSE")
     if not os.path.exists(_DEVICE):
-        raise PopfsError(f"FUSE is missing: there is no {_DEVICE}; try 'sudo modprobe fuse'")
+        raise no_fuse(f"FUSE is missing: there is no {_DEVICE}; try 'sudo modprobe fuse'")
     if not os.access(_DEVICE, os.R_OK | os.W_OK):
-        raise PopfsError(f"you may not use FUSE: {_DEVICE} should have mode 666")
+        raise no_fuse(f"you may not use FUSE: {_DEVICE} should have mode 666")
     # libfuse looks in its own folder before the PATH.
     if not (os.path.exists("/usr/bin/fusermount3") or shutil.which("fusermount3")):
-        raise PopfsError("FUSE is missing: install the fuse3 package, which has fusermount3")
+        raise no_fuse("FUSE is missing: install the fuse3 package, which has fusermount3")
 
 
 def ensure_mountpoint(given: str, image: LiveImage) -> Path:
@@ -96,7 +100,7 @@ def explaining_failure(mountpoint: Path) -> Iterator[None]:
         except RuntimeError as error:
             caught.seek(0)
             said = caught.read().decode(errors="replace").strip().splitlines() or [str(error)]
-            raise PopfsError(f"FUSE refused to mount ({said[0]})", str(mountpoint)) from error
+            raise no_fuse(f"{mountpoint}: FUSE refused to mount ({said[0]})") from error
         finally:
             for number, copy in kept.items():
                 os.dup2(copy, number)

@@ -22,7 +22,7 @@ with lazy_imports():
 ABOUT = ".popfs"
 README = "README.txt"
 PROBLEMS = "PROBLEMS.txt"
-"""Only a mount has it, while a refused save has not been mended."""
+"""A mount or a watched folder has it, while a refused save has not been mended."""
 
 
 def json_text(document: object) -> str:

@@ -4,18 +4,25 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from popfs.errors import Busy, ReadOnly, on_host
+from popfs.errors import Busy, Held, ReadOnly, on_host
 from popfs.image.processes import is_mount_point, writer_of
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
     import ctypes
 
+T = TypeVar("T")
+
+HELD_SECONDS = 1.0
+"""How long to wait for a file that another program has open. A virus scanner soon lets go."""
 _PREFIX, _SUFFIX = ".popfs-", ".tmp"
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
@@ -31,6 +38,21 @@ class Replacement:
     """What the file must still hold, or None if it must still be missing."""
     new: bytes | None
     """None removes the file."""
+
+
+def when_not_held(path: Path, work: Callable[[], T], patience: float = HELD_SECONDS) -> T:
+    """Do work on `path`, and again while Windows refuses it because of another program."""
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return work()
+        except PermissionError as error:
+            if sys.platform != "win32":
+                raise
+            if time.monotonic() >= deadline:
+                cause = f"another program has {path.name} open; close it and save again"
+                raise Held(cause) from error
+        time.sleep(0.02)
 
 
 def is_temporary(name: str) -> bool:
@@ -153,7 +175,7 @@ def write_durably(files: Mapping[Path, bytes]) -> None:
     """For popfs's own files, which nobody else writes."""
     with ExitStack() as cleanup:
         for path, data in files.items():
-            os.replace(_stage(path, data, cleanup), path)
+            when_not_held(path, partial(os.replace, _stage(path, data, cleanup), path))
         for folder in {path.parent for path in files}:
             sync_folder(folder)
 
@@ -192,22 +214,40 @@ def _take_back(change: Replacement, temporary: Path) -> None:
             _exchange(temporary, change.path)
 
 
-def _rename_over(temporary: Path, path: Path) -> None:
+def rename_to_new(source: Path, path: Path) -> None:
+    """Unlike a plain rename, this fails if another program has just made the file."""
     try:
-        os.replace(temporary, path)
-    except PermissionError as error:
-        if sys.platform == "win32":
-            raise Busy(f"another program has {path.name} open; close it and save again") from error
-        raise
-
-
-def _rename_to_new(temporary: Path, change: Replacement) -> None:
-    """Unlike a rename, a link fails if another program has just made the file."""
-    try:
-        os.link(temporary, change.path)
+        os.link(source, path)
     except OSError:
-        _ensure_unchanged(change, change.path)
-        _rename_over(temporary, change.path)
+        if os.path.lexists(path):
+            raise Busy(f"another program changed {path.name} during the save; save again") from None
+        os.rename(source, path)
+    else:
+        _discard(source)
+
+
+def swap(one: Path, path: Path, spare: Path) -> None:
+    """Exchange two files. Where that takes several steps, `path` is missing for an instant.
+
+    No content is destroyed: whatever fails, each of the two has one of the three names.
+    """
+    if not _exchange(one, path):
+        os.rename(path, spare)
+        rename_to_new(one, path)
+        os.rename(spare, one)
+
+
+def _put_in_place(change: Replacement, temporary: Path, rollback: ExitStack) -> None:
+    _ensure_unchanged(change, change.path)
+    if change.new is None:
+        os.replace(change.path, temporary)
+    elif change.old is None:
+        rename_to_new(temporary, change.path)
+    elif _exchange(temporary, change.path):
+        rollback.callback(_take_back, change, temporary)
+        _ensure_unchanged(change, temporary)
+    else:
+        os.replace(temporary, change.path)
 
 
 def replace_files(changes: Sequence[Replacement], is_durable: bool = True) -> None:
@@ -224,16 +264,7 @@ def replace_files(changes: Sequence[Replacement], is_durable: bool = True) -> No
                 staged.append(_stage(change.path, change.new or b"", cleanup, is_durable))
         for change, temporary in zip(changes, staged, strict=True):
             with on_host(change.path):
-                _ensure_unchanged(change, change.path)
-                if change.new is None:
-                    os.replace(change.path, temporary)
-                elif change.old is None:
-                    _rename_to_new(temporary, change)
-                elif _exchange(temporary, change.path):
-                    rollback.callback(_take_back, change, temporary)
-                    _ensure_unchanged(change, temporary)
-                else:
-                    _rename_over(temporary, change.path)
+                when_not_held(change.path, partial(_put_in_place, change, temporary, rollback))
                 if is_durable:
                     sync_folder(change.path.parent)
         rollback.pop_all()

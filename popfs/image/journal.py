@@ -17,7 +17,8 @@ from popfs.text import printable
 from popfs.tree import Cache, Folder, Node, Tree, View, folder_of
 
 LOG = f"{ABOUT}/log"
-_LOG_BYTES = 1 << 20
+LOG_BYTES = 1 << 20
+PROBLEMS_HEADING = "These saves were refused, so the game does not have them."
 _RECENT = 20
 
 
@@ -45,7 +46,8 @@ class Journal:
     def __init__(self, echo: TextIO | None = None) -> None:
         self.notify: Callable[[str, str], None] = lambda summary, body: None
         self.on_problems_changed: Callable[[], None] = lambda: None
-        self._problems: dict[str, str] = {}
+        self.on_line: Callable[[str], None] = lambda line: None
+        self.problems: dict[str, str] = {}
         """By path, why a save was refused, until that file is saved again."""
         self.time_ns = time.time_ns()
         self.rejected: dict[str, bytes] = {}
@@ -58,7 +60,7 @@ class Journal:
         self._log = bytearray()
         self._said: set[str] = set()
         self._lock = threading.Lock()
-        self._cache = Cache(capacity=_LOG_BYTES)
+        self._cache = Cache(capacity=LOG_BYTES)
         self._tree: tuple[object, Tree] | None = None
 
     def record(self, kind: str, message: object) -> None:
@@ -66,11 +68,12 @@ class Journal:
         line = f"{event['time']} {kind}: {event['message']}\n"
         with self._lock:
             self._log += line.encode()
-            if len(self._log) > _LOG_BYTES:
-                del self._log[: self._log.index(b"\n", _LOG_BYTES // 2) + 1]
+            if len(self._log) > LOG_BYTES:
+                del self._log[: self._log.index(b"\n", LOG_BYTES // 2) + 1]
             if kind in self.recent:
                 self.recent[kind].append(event)
             self.time_ns, self._tree = time.time_ns(), None
+        self.on_line(line)
         if self._echo:
             with suppress(OSError, ValueError):
                 print(line, end="", file=self._echo, flush=True)
@@ -96,7 +99,7 @@ class Journal:
         message = placed(path, error)
         if data:
             self.keep(path, data)
-            self._problems[path] = message
+            self.problems[path] = message
             self.on_problems_changed()
         self.record("refused", message)
         self.notify("popfs refused a save", message)
@@ -104,16 +107,16 @@ class Journal:
     def mended(self, path: str) -> None:
         """A record must follow, which makes the tree anew."""
         self.unresolved.discard(path)
-        if self._problems.pop(path, None):
+        if self.problems.pop(path, None):
             self.on_problems_changed()
 
-    def _problems_text(self) -> bytes:
-        lines = ["These saves were refused, so the game does not have them."]
-        for path, message in self._problems.items():
+    def problems_text(self, *more_advice: str) -> bytes:
+        lines = [PROBLEMS_HEADING]
+        for path, message in self.problems.items():
             lines += "", message
             if path in self.rejected:
                 lines.append(f"What you saved is in {ABOUT}/rejected/{path}")
-        lines += "", "Mend each file and save it again. This file then goes away."
+        lines += "", "Mend each file and save it again. This file then goes away.", *more_advice
         return "".join(f"{printable(line)}\n" for line in lines).encode()
 
     def keep(self, path: str, data: bytes) -> None:
@@ -135,7 +138,7 @@ class Journal:
                 nodes = about_nodes(loaded.source, snapshot)
                 nodes |= {"log": _fixed(bytes(self._log)), "rejected": _nested(self.rejected)}
                 root: dict[str, Node] = {ABOUT: folder_of(nodes)}
-                if self._problems:
-                    root[PROBLEMS] = _fixed(self._problems_text())
+                if self.problems:
+                    root[PROBLEMS] = _fixed(self.problems_text())
                 self._tree = snapshot.token, Tree(folder_of(root), self._cache)
             return self._tree[1]

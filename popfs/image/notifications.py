@@ -4,6 +4,7 @@ import html
 import os
 import shutil
 import subprocess
+import sys
 import time
 from collections import deque
 from contextlib import suppress
@@ -13,16 +14,37 @@ from popfs.image.host import leads_into
 from popfs.text import printable
 
 QUIET_SECONDS = 0.4
-_PATIENCE = 5
+_PATIENCE = 15 if sys.platform == "win32" else 5
 _LONGEST_WAIT = 30
 _MOST_LINES = 3
+# Both scripts are fixed. The text reaches them as arguments or as variables, so it is never run.
+_APPLESCRIPT = (
+    "on run argv",
+    "display notification (item 2 of argv) with title (item 1 of argv)",
+    "end run",
+)
+_POWERSHELL = (
+    "Add-Type -AssemblyName System.Windows.Forms, System.Drawing",
+    "$icon = New-Object System.Windows.Forms.NotifyIcon",
+    "$icon.Icon = [System.Drawing.SystemIcons]::Information",
+    "$icon.Visible = $true",
+    "$icon.ShowBalloonTip(4000, $env:POPFS_SUMMARY, $env:POPFS_BODY, 'None')",
+    "Start-Sleep 4",
+    "$icon.Dispose()",
+)
+_CREATE_NO_WINDOW = 0x08000000
 
 
 def find_notifier(avoid: Path) -> str | None:
     """Nothing below `avoid` is looked at: a mount that looked inside itself would hang."""
+    if sys.platform == "win32":
+        # By its whole path, since a search would begin in the current folder, which may be a mod.
+        system = os.environ.get("SYSTEMROOT", "C:/Windows")
+        return shutil.which(f"{system}/System32/WindowsPowerShell/v1.0/powershell.exe")
+    name = "osascript" if sys.platform == "darwin" else "notify-send"
     folders = (os.path.abspath(folder) for folder in os.get_exec_path())
     outside = [folder for folder in folders if not leads_into(Path(folder), avoid)]
-    return shutil.which("notify-send", path=os.pathsep.join(outside))
+    return shutil.which(name, path=os.pathsep.join(outside))
 
 
 class Notifier:
@@ -51,9 +73,12 @@ class Notifier:
             gathered.setdefault(summary, []).append(body)
         for summary, bodies in gathered.items():
             assert self.program
-            with suppress(OSError, subprocess.TimeoutExpired):
+            arguments, variables = _request(summary, _text(bodies))
+            with suppress(OSError, ValueError, subprocess.TimeoutExpired):
                 subprocess.run(
-                    [self.program, "--app-name=popfs", "--", summary, _text(bodies)],
+                    [self.program, *arguments],
+                    env=os.environ | variables,
+                    creationflags=_CREATE_NO_WINDOW if sys.platform == "win32" else 0,
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
@@ -67,5 +92,16 @@ def _text(bodies: list[str]) -> str:
     lines = [*map(printable, bodies[:_MOST_LINES])]
     if len(bodies) > _MOST_LINES:
         lines.append(f"and {len(bodies) - _MOST_LINES:,} more, in .popfs/log")
+    return "\n".join(lines)
+
+
+def _request(summary: str, body: str) -> tuple[list[str], dict[str, str]]:
+    """The arguments and the environment variables for this system's notifier."""
+    if sys.platform == "win32":
+        arguments = ["-NoProfile", "-NonInteractive", "-Command", "; ".join(_POWERSHELL)]
+        return arguments, {"POPFS_SUMMARY": summary, "POPFS_BODY": body}
+    if sys.platform == "darwin":
+        return [*(word for line in _APPLESCRIPT for word in ("-e", line)), "--", summary, body], {}
     # notify-send reads backslash escapes in the body, and the desktop reads markup.
-    return html.escape("\n".join(lines), quote=False).replace("\\", "\\\\")
+    body = html.escape(body, quote=False).replace("\\", "\\\\")
+    return ["--app-name=popfs", "--", summary, body], {}

@@ -1,4 +1,4 @@
-"""What /proc tells about other programs and mounts. Outside Linux, nothing is found."""
+"""What the system tells about other programs and mounts. Most of it needs Linux's /proc."""
 
 import os
 import re
@@ -10,8 +10,11 @@ from pathlib import Path
 from popfs.lazy import lazy_imports
 
 with lazy_imports():
+    import ctypes
     import fcntl
     import signal
+
+_GENERIC_READ, _SHARE_READ_AND_DELETE, _OPEN_EXISTING, _SHARING_VIOLATION = 1 << 31, 5, 3, 32
 
 
 def descriptors() -> Iterator[tuple[Path, str]]:
@@ -41,14 +44,15 @@ def _has_no_writer(path: Path) -> bool | None:
     return True
 
 
-def _file_system_type(path: Path) -> str:
+def _can_lease(path: Path) -> bool:
+    """Network file systems refuse leases for reasons of their own."""
     device = path.stat().st_dev
     wanted = f"{os.major(device)}:{os.minor(device)}"
     for line in Path("/proc/self/mountinfo").read_text(errors="replace").splitlines():
         fields = line.split(" ")
         if fields[2] == wanted:
-            return fields[fields.index("-") + 1]
-    return ""
+            return not fields[fields.index("-") + 1].startswith(("nfs", "cifs", "smb"))
+    return True
 
 
 def writer_of(path: Path) -> str | None:
@@ -67,9 +71,30 @@ def writer_of(path: Path) -> str | None:
                     process = info.parents[1]
                     name = (process / "comm").read_text(errors="replace").strip()
                     return f"{name} (process {process.name})"
-    # Network file systems refuse leases for reasons of their own.
-    if unwritten is False and not _file_system_type(path).startswith(("nfs", "cifs", "smb")):
+    if unwritten is False and _can_lease(path):
         return "another program"
+    return None
+
+
+def is_being_written(path: Path) -> bool | None:
+    """Whether a program has the file open for writing. None where the system cannot say."""
+    if sys.platform == "win32":
+        # An open that does not share writing fails while anyone may write.
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateFileW.restype = ctypes.c_ssize_t
+        access = ctypes.c_uint32(_GENERIC_READ)
+        handle = kernel.CreateFileW(
+            str(path), access, _SHARE_READ_AND_DELETE, None, _OPEN_EXISTING, 0, None
+        )
+        if handle == -1:
+            return True if ctypes.get_last_error() == _SHARING_VIOLATION else None
+        kernel.CloseHandle(ctypes.c_ssize_t(handle))
+        return False
+    if (unwritten := _has_no_writer(path)) is None:
+        return None
+    with suppress(OSError):
+        if unwritten or _can_lease(path):
+            return not unwritten
     return None
 
 

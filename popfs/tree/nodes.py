@@ -123,6 +123,9 @@ class View:
 
     order: SaveOrder = SaveOrder.USUAL
 
+    is_recording: bool = False
+    """Whether it is sound that popfs renders from a song, which takes long and is large."""
+
 
 @dataclass(frozen=True, slots=True)
 class Link:

@@ -1,8 +1,8 @@
 """Saving a folder's edited files into its own state of the game, by the rule for every save."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from popfs.errors import Invalid, NoRoom
+from popfs.errors import Invalid, NoRoom, PopfsError
 from popfs.image.extracted.files import (
     MAY_BE_NEWER,
     REPLACES,
@@ -28,13 +28,25 @@ from popfs.text import listed
 
 
 class FolderEdits:
-    """Finds and saves the edits. The folder keeps its old state, and `outcome` has the new one."""
+    """Finds and saves the edits. The folder keeps its old state, and `outcome` has the new one.
 
-    def __init__(self, folder: ExtractedFolder, image: LiveImage, track: ShowProgress) -> None:
+    `watch` finds the edits itself, and gives them as `watched`. One of those that cannot be saved
+    goes into `refused`, and does not stop the others.
+    """
+
+    def __init__(
+        self,
+        folder: ExtractedFolder,
+        image: LiveImage,
+        track: ShowProgress,
+        watched: Mapping[str, bytes] | None = None,
+    ) -> None:
         self._folder, self._track = folder, track
+        self.is_watched = watched is not None
+        self.refused: dict[str, PopfsError] = {}
         self.image_past = image.timeline()
         self.warnings: list[str] = []
-        self.files = self._read_edited()
+        self.files = self._read_edited() if watched is None else dict(watched)
         self.written: list[Shown] = []
         """The units that those files have changed."""
         unknown = [file for file in self.files if file not in folder.manifest.files]
@@ -44,7 +56,8 @@ class FolderEdits:
             self.outcome = self._save_all(recall_past(folder, image, unknown))
         except NoRoom:
             self._make_room()
-            self.outcome = self._save_all(0)
+            self.outcome = self._save_all(0, is_last_try=True)
+        self.files = {file: data for file, data in self.files.items() if file not in self.refused}
         resources = {unit.resource for unit in self.outcome.changes}
         self.in_question = [
             each
@@ -99,11 +112,11 @@ class FolderEdits:
         """Room may have been made in the image since the folder was extracted."""
         folder = self._folder
         unedited = [file for file in folder.files if file not in folder.manifest.edits]
-        older = folder.differing(folder.image, unedited)
+        older = [] if self.is_watched else folder.differing(folder.image, unedited)
         self.warn(older, "differs from the image, which is the newer; extract it again")
         self.warnings += folder.follow_image(set(unedited))
 
-    def _save_all(self, recalled_steps: int) -> Outcome:
+    def _save_all(self, recalled_steps: int, is_last_try: bool = False) -> Outcome:
         folder, base = self._folder, self._folder.game
         outcome, self.written = Outcome(base), []
         # A picture may have been painted in colours that only the image has had.
@@ -122,8 +135,21 @@ class FolderEdits:
             self.written += units
             outcome = outcome.followed_by(saved, file)
 
+        def save_or_refuse(file: str) -> None:
+            try:
+                save_one(file)
+                self.refused.pop(file, None)
+            except PopfsError as error:
+                self.refused[file] = error
+                if isinstance(error, NoRoom) or not self.is_watched:
+                    raise
+
         files = sorted(self.files, key=lambda f: save_order(base.tree, target_of(base.tree, f)))
-        as_room_allows(save_one, files, self._track)
+        try:
+            as_room_allows(save_or_refuse, files, self._track)
+        except NoRoom:
+            if not (self.is_watched and is_last_try):
+                raise
         return outcome
 
     def _refuse_disagreement(self, units: list[Shown], before: Snapshot, after: Snapshot) -> None:
@@ -154,7 +180,9 @@ class FolderEdits:
             u for u in unwritten if folder.shown_in(saved, [u], self.files[u.file])
         }
         overtaken = [each for each in self.changed if each not in current]
-        if names := [*named(filter(folder.is_edit, overtaken)).values()]:
+        names = [*named(filter(folder.is_edit, overtaken)).values()]
+        # A watched file was made from those earlier edits, unless it has been named above.
+        if names and not self.is_watched:
             self.warnings.append(
                 f"this import changed what the image shows at {listed(names)}; "
                 "if that had newer work, 'popfs undo' takes this import back"

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from popfs.errors import on_host
-from popfs.image.about import README
+from popfs.errors import PopfsError, on_host
+from popfs.image.about import ABOUT, PROBLEMS, README
 from popfs.image.editors import is_editors_own
 from popfs.image.snapshot import Snapshot
 from popfs.image.units import unit_at, unit_paths
@@ -32,15 +33,34 @@ class Shown(NamedTuple):
 def files_in(root: Path, tree: Tree, folder: str = "") -> Iterator[str]:
     with on_host(root / folder):
         entries = sorted(os.scandir(root / folder), key=lambda entry: entry.name)
+    names = {entry.name for entry in entries}
     for entry in entries:
-        path = join(folder, entry.name)
-        is_our_link = entry.is_symlink() and tree.resolve(path) != path
-        if entry.name.startswith(".") or path == README or is_our_link:
-            continue
+        path = path_in_tree(root, tree, folder, entry.name, names)
         if entry.is_dir() and isinstance(tree.find(path), Folder):
-            yield from files_in(root, tree, path)
-        elif tree.find(path) or not is_editors_own(entry.name):
+            yield from () if path == ABOUT else files_in(root, tree, path)
+        elif not is_ignored(tree, path, entry.is_symlink()):
             yield path
+
+
+def path_in_tree(root: Path, tree: Tree, folder: str, name: str, listed: Collection[str]) -> str:
+    """Where the host ignores case, `01.JSON` is the tree's `01.json`. `listed` are its names."""
+    if not tree.find(join(folder, name)):
+        with suppress(PopfsError):
+            for own in tree.laid_out(folder):
+                is_respelt = own.casefold() == name.casefold() and own not in listed
+                if is_respelt and os.path.lexists(root / folder / own):
+                    return join(folder, own)
+    return join(folder, name)
+
+
+def is_ignored(tree: Tree, path: str, is_link: bool) -> bool:
+    """Whether nobody can mean this file of a folder to be stored."""
+    name = split(path)[1]
+    if name.startswith(".") or path in (README, PROBLEMS):
+        return True
+    return (is_link and tree.resolve(path) != path) or (
+        is_editors_own(name) and not tree.find(path)
+    )
 
 
 def target_of(tree: Tree, file: str) -> str:

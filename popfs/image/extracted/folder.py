@@ -1,7 +1,7 @@
 """An extracted folder's own state of the game: what its files hold, with all their edits so far."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -41,6 +41,8 @@ from popfs.tree import Tree, Unit
 
 with lazy_imports():
     from popfs.media import frame_sheet_import
+
+EXTRACTED_SINCE = "a save that was extracted since"
 
 
 def _digest_of_value(keys: Keys, value: object) -> str:
@@ -192,10 +194,13 @@ class ExtractedFolder:
         path = exact_paths(self.game.tree, unit.path)[-1]
         return any(self.once_had(path, *each) for each in values_at(self.image.tree, path).items())
 
-    def follow_image(self, files: Collection[str]) -> list[str]:
+    def follow_image(
+        self, files: Collection[str], origin: Callable[[Unit], str] = lambda unit: EXTRACTED_SINCE
+    ) -> list[str]:
         """Take the image's content for all but what the folder's other files show.
 
-        An edit that the image has yet to get stays, whichever file shows it. Returns warnings.
+        An edit that the image has yet to get stays, whichever file shows it. `origin` tells what
+        changed a unit in the image. Returns warnings.
         """
         image = self.image
         wanted = self.shown(files, image)
@@ -216,9 +221,7 @@ class ExtractedFolder:
             game = merged.outcome.snapshot
         self.note_outdated(changed := self.differing(game, self.files))
         moved_on = {*changed}.difference(kept)
-        self.move_to(
-            game, {each.unit: "a save that was extracted since" for each in changed}, moved_on
-        )
+        self.move_to(game, {each.unit: origin(each.unit) for each in changed}, moved_on)
         why = "holds an edit that the image lacks or has changed since; 'import' will pass over it"
         return [f"{name} {why}" for name in named(outdated).values()]
 

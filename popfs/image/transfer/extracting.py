@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
+from popfs.errors import Busy, Held, Invalid, NotFound, PopfsError, on_host
 from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
 from popfs.image.extracted.folder import ExtractedFolder
@@ -21,7 +21,7 @@ from popfs.text import listed
 from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, split
 
 
-def _matching(tree: Tree, pattern: str) -> list[str]:
+def matching(tree: Tree, pattern: str) -> list[str]:
     path = tree.resolve(pattern)
     if tree.find(path) or not set(path) & set("*?["):
         return [path]
@@ -37,7 +37,7 @@ def _matching(tree: Tree, pattern: str) -> list[str]:
 
 
 def _chosen(tree: Tree, patterns: Sequence[str]) -> dict[str, Node]:
-    starts = [path for pattern in patterns or [""] for path in _matching(tree, pattern)]
+    starts = [path for pattern in patterns or [""] for path in matching(tree, pattern)]
     nodes = {path: node for start in starts for path, node in tree.walk(start)}
     # The JSON files point at their schemas.
     if any(isinstance(node, View) and node.is_json for node in nodes.values()):
@@ -45,14 +45,14 @@ def _chosen(tree: Tree, patterns: Sequence[str]) -> dict[str, Node]:
     return {path: node for path, node in nodes.items() if isinstance(node, View | Link)}
 
 
-def _make_folders(root: Path, paths: Sequence[str]) -> None:
+def make_folders(root: Path, paths: Sequence[str]) -> None:
     root.mkdir(parents=True, exist_ok=True)
     for folder in dict.fromkeys([ABOUT, *(split(path)[0] for path in paths)]):
         place = root
         for name in filter(None, folder.split("/")):
             place /= name
             if place.is_symlink():
-                raise Invalid("a symbolic link, which 'extract' will not follow", str(place))
+                raise Invalid("a symbolic link, which popfs will not follow", str(place))
             place.mkdir(exist_ok=True)
 
 
@@ -71,17 +71,26 @@ def _is_replaceable(folder: ExtractedFolder, tree: Tree, path: str, data: bytes)
 
 def _files_to_replace(
     image: LiveImage, folder: ExtractedFolder, nodes: Mapping[str, Node], force: bool
-) -> dict[str, str]:
-    """The paths to write, each with the digest of what is there. A folder's README.txt stays."""
+) -> tuple[dict[str, str], list[str]]:
+    """The paths to write, each with the digest of what is there, and those that are held open.
+
+    A folder's README.txt stays.
+    """
     own, found = image.loaded.source.real_paths(), dict.fromkeys(nodes, "")
     edited: dict[str, bool] = {}
+    held: list[str] = []
     for path in nodes:
         target = f"{folder.root}/{path}"
         if not os.path.isfile(target) or os.path.islink(target):
             continue
         if os.path.realpath(target) in own:
             raise Invalid("extracting here would overwrite the image", target)
-        found[path] = digest_of(data := Path(target).read_bytes())
+        try:
+            found[path] = digest_of(data := _read(Path(target)))
+        except Held:
+            held.append(path)
+            del found[path]
+            continue
         if path.startswith(f"{ABOUT}/") or _is_replaceable(folder, image.loaded.tree, path, data):
             continue
         if path == README:
@@ -99,7 +108,7 @@ def _files_to_replace(
             "now; if the image is the newer, extract just this with --force"
         )
         raise Busy(cause, listed([*edited]))
-    return found
+    return found, held
 
 
 def extract(
@@ -131,22 +140,22 @@ def extract(
         return digest_of(data)
 
     with on_host(root):
-        _make_folders(root, [])
+        make_folders(root, [])
     with folder_lock(root):
         folder = open_folder(root, image)
         with on_host(root):
-            old = _files_to_replace(image, folder, nodes, force)
-            _make_folders(root, [*old])
+            old, held = _files_to_replace(image, folder, nodes, force)
+            make_folders(root, [*old])
         files = [path for path in old if not path.startswith(f"{ABOUT}/")]
         for warning in folder.follow_image(set(files)):
             image.warn(warning)
         # First the manifest, so that whatever is written before a kill is known for what it is.
         folder.manifest.unfinished = files
         folder.save()
-        written, busy = {}, []
+        written, busy = {}, list[str]()
         for path, result in zip(track([*old]), workers.mapped(copy, [*old]), strict=True):
             if isinstance(result, Busy):
-                busy.append(path)
+                (held if isinstance(result, Held) else busy).append(path)
             elif isinstance(result, PopfsError):
                 raise result
             elif result and not path.startswith(f"{ABOUT}/"):
@@ -155,10 +164,17 @@ def extract(
         folder.manifest.unfinished = []
         folder.save()
         add_to_originals(root, written)
-    if busy:
-        cause = "another program saved it meanwhile, so it was kept; the other files are extracted"
-        raise Busy(cause, listed(busy))
+    causes = {
+        "another program saved it meanwhile, so it was kept": busy,
+        "another program has it open, so close that and extract again": held,
+    }
+    if left := [f"{listed(paths)}: {cause}" for cause, paths in causes.items() if paths]:
+        raise Busy("; ".join([*left, "the other files are extracted"]))
     return len(written)
+
+
+def _read(path: Path) -> bytes:
+    return atomic.when_not_held(path, path.read_bytes)
 
 
 def _replace(path: Path, old_digest: str, data: bytes | None) -> None:
@@ -166,7 +182,7 @@ def _replace(path: Path, old_digest: str, data: bytes | None) -> None:
     with on_host(path):
         if path.is_symlink():
             path.unlink()
-        old = path.read_bytes() if path.exists() else None
+        old = _read(path) if path.exists() else None
         if old == data:
             return
         if old is not None and digest_of(old) != old_digest:

@@ -4,7 +4,8 @@
 2. `merge` brings that state into the image.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from popfs.errors import Invalid, NotFound, PopfsError
@@ -33,6 +34,7 @@ class Imported:
     differing: list[str]
     """Those that differ from the image and were left out."""
     warnings: list[str]
+    refused: dict[str, PopfsError] = field(default_factory=dict)
 
 
 def _merge_into_image(
@@ -54,7 +56,7 @@ def _merge_into_image(
 
     def is_behind(path: str, keys: Keys, value: object) -> bool:
         """An earlier content of the folder's is the newer if someone has gone back to it."""
-        if not folder.once_had(path, keys, value):
+        if edits.is_watched or not folder.once_had(path, keys, value):
             return False
         unit, own = unit_at(tree, path), values_at(tree, path).get(keys)
         is_edit = overlaps_any(unit, folder.edited_units())
@@ -138,11 +140,32 @@ def import_folder(
             edits.warn(old, f"is left out: {why}; {PUT_STORES_IT}")
         if not left_out and folder.is_same_kind(result):
             folder.move_to(result, {}, differing)
-        what = paths[0] if len(paths) == 1 else counted(len(paths), "file")
-        saved = image.store(f"import {what}", merged.outcome)
-        warnings = [*dict.fromkeys([*edits.outcome.warnings, *saved.warnings, *edits.warnings])]
+        warnings = _store(image, "import", paths, edits, merged)
         try:
             folder.save()
         except PopfsError as error:
             warnings.append(f"{error}; another import would take the same files again")
     return Imported(paths, left_out, warnings)
+
+
+def import_watched(
+    image: LiveImage, folder: ExtractedFolder, files: Mapping[str, bytes]
+) -> Imported:
+    """Inside `image.saving`, store those of `files` that can be stored. The caller saves `folder`.
+
+    Nothing else is stored, so an earlier edit that was undone stays undone.
+    """
+    edits = FolderEdits(folder, image, untracked, files)
+    merged = _merge_into_image(folder, edits, False, untracked)
+    paths = _report_stored(folder, edits, merged)
+    folder.move_to(edits.outcome.snapshot, edits.outcome.changes, edits.changed)
+    return Imported(paths, [], _store(image, "save", paths, edits, merged), edits.refused)
+
+
+def _store(
+    image: LiveImage, verb: str, paths: list[str], edits: FolderEdits, merged: Merged
+) -> list[str]:
+    """Returns all the warnings."""
+    what = paths[0] if len(paths) == 1 else counted(len(paths), "file")
+    saved = image.store(f"{verb} {what}", merged.outcome)
+    return [*dict.fromkeys([*edits.outcome.warnings, *saved.warnings, *edits.warnings])]

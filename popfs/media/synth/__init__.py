@@ -43,7 +43,9 @@ def sound_view(
     resource: str = "",
     part: str = "",
 ) -> View:
-    return View(sources, stream, lambda: len(stream()), resource=resource, part=part)
+    return View(
+        sources, stream, lambda: len(stream()), resource=resource, part=part, is_recording=True
+    )
 
 
 def opn_stream(score: Score, tones: Sequence[bytes]) -> SoundStream:

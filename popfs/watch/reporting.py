@@ -1,0 +1,96 @@
+"""The mount's journal, written out as the real files of a watched folder."""
+
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
+
+from popfs.errors import PopfsError
+from popfs.image import atomic
+from popfs.image.about import ABOUT, PROBLEMS
+from popfs.image.journal import LOG, LOG_BYTES, PROBLEMS_HEADING, Journal, placed
+from popfs.image.notifications import Notifier, find_notifier
+from popfs.image.transfer.extracting import make_folders
+from popfs.watch.replacing import Replacer, content_of
+
+_ADVICE = "To give up an edit, delete its file. It comes back as the game has it."
+_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/"
+
+
+class FolderJournal(Journal):
+    """Nothing that fails to be written here stops a save, since the terminal has it too."""
+
+    def __init__(self, root: Path, echo: TextIO | None) -> None:
+        super().__init__(echo)
+        self._root = root
+        self._unwritten: list[str] = []
+        self._shown_problems: bytes | None = b""
+        self._troubles: dict[str, str] = {}
+        self._notifier = Notifier(find_notifier(root))
+        self._sender = threading.Thread()
+        self.notify, self.on_line = self._notifier.add, self._unwritten.append
+
+    def keep_out_of_git(self) -> None:
+        path = self._root / ABOUT / ".gitignore"
+        with suppress(PopfsError, OSError):
+            lines = (content_of(path) or b"").splitlines()
+            if missing := [line for line in _NOT_FOR_GIT if line not in lines]:
+                atomic.write_durably({path: b"\n".join([*lines, *missing, b""])})
+
+    def refuse(self, path: str, error: PopfsError, data: bytes) -> None:
+        # Unlike on a mount, an empty file stays, so it is a problem too.
+        self.problems[path] = placed(path, error)
+        self.rejected.pop(path, None)
+        super().refuse(path, error, data)
+        try:
+            if data:
+                make_folders(self._root, [copy := f"{ABOUT}/rejected/{path}"])
+                atomic.write_durably({self._root / copy: data})
+        except (PopfsError, OSError):
+            self.rejected.pop(path, None)
+
+    def trouble(self, subject: str, message: str) -> None:
+        """Warn of something that popfs keeps trying, once for as long as it lasts."""
+        if self._troubles.get(subject) != message:
+            self._troubles[subject] = message
+            self.warn(message)
+
+    def trouble_is_over(self, subject: str, message: str = "") -> None:
+        if self._troubles.pop(subject, None) and message:
+            self.record("note", message)
+
+    def write_out(self, replacer: Replacer) -> None:
+        """What cannot be written now is tried again at the next call."""
+        with suppress(PopfsError, OSError):
+            self._write_problems(replacer)
+        with suppress(PopfsError, OSError):
+            self._write_log()
+        if self._notifier.is_due() and not self._sender.is_alive():
+            self._sender = threading.Thread(target=self._notifier.send, daemon=True)
+            self._sender.start()
+
+    def _write_problems(self, replacer: Replacer) -> None:
+        text = self.problems_text(_ADVICE) if self.problems else None
+        if text == self._shown_problems:
+            return
+        old = content_of(self._root / PROBLEMS)
+        if old and not old.startswith(PROBLEMS_HEADING.encode()):
+            if text is None:
+                self._shown_problems = None
+                return
+            self.warn(f"your own {PROBLEMS} was moved to {replacer.keep(PROBLEMS, old)}")
+        replacer.replace(PROBLEMS, old, text)
+        self._shown_problems = text
+
+    def _write_log(self) -> None:
+        path = self._root / LOG
+        if path.is_symlink():
+            path.unlink()
+        if self._unwritten or not path.exists():
+            with path.open("ab") as log:
+                log.write("".join(self._unwritten).encode())
+                size = log.tell()
+            self._unwritten.clear()
+            if size > LOG_BYTES:
+                newer = path.read_bytes()[-LOG_BYTES // 2 :].partition(b"\n")[2]
+                atomic.write_durably({path: newer})
