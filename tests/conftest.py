@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 import popfs.cli
 from popfs import demo
 from tests.mounting import Mount, force_unmount, run, why_no_fuse
+from tests.watching import Watched
 
 settings.register_profile(
     "seeded",
@@ -94,6 +95,19 @@ def mount(fuse, tmp_path):
             mounts.callback(force_unmount, folder.resolve())
             started = Mount(image, folder, *options, **more)
             mounts.callback(started.close, check_log)
+            return started
+
+        yield start
+
+
+@pytest.fixture
+def watch(tmp_path):
+    """Watches an image, in this process. The test fails if the log shows an internal error."""
+    with ExitStack() as watches:
+
+        def start(image, *paths, at=tmp_path / "watched", **options):
+            started = Watched(image, at, *paths, **options)
+            watches.callback(started.close)
             return started
 
         yield start

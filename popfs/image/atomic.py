@@ -21,7 +21,7 @@ with lazy_imports():
 
 T = TypeVar("T")
 
-HELD_SECONDS = 1.0
+HELD_SECONDS = 0.5
 """How long to wait for a file that another program has open. A virus scanner soon lets go."""
 _PREFIX, _SUFFIX = ".popfs-", ".tmp"
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
@@ -216,25 +216,27 @@ def _take_back(change: Replacement, temporary: Path) -> None:
 
 def rename_to_new(source: Path, path: Path) -> None:
     """Unlike a plain rename, this fails if another program has just made the file."""
-    try:
-        os.link(source, path)
-    except OSError:
-        if os.path.lexists(path):
-            raise Busy(f"another program changed {path.name} during the save; save again") from None
-        os.rename(source, path)
-    else:
-        _discard(source)
+    with suppress(OSError):
+        # On Windows a plain rename does fail.
+        if sys.platform != "win32":
+            os.link(source, path)
+            _discard(source)
+            return
+    if os.path.lexists(path):
+        raise Busy(f"another program changed {path.name} during the save; save again")
+    os.rename(source, path)
 
 
-def swap(one: Path, path: Path, spare: Path) -> None:
-    """Exchange two files. Where that takes several steps, `path` is missing for an instant.
+def displace(new: Path, path: Path, spare: Path) -> Path:
+    """Put `new` at `path`, and return where the old file is now: at `new`, or at `spare`.
 
-    No content is destroyed: whatever fails, each of the two has one of the three names.
+    Nothing is destroyed. Where files cannot be swapped, `path` is missing for an instant.
     """
-    if not _exchange(one, path):
-        os.rename(path, spare)
-        rename_to_new(one, path)
-        os.rename(spare, one)
+    if _exchange(new, path):
+        return new
+    os.rename(path, spare)
+    rename_to_new(new, path)
+    return spare
 
 
 def _put_in_place(change: Replacement, temporary: Path, rollback: ExitStack) -> None:

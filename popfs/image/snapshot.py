@@ -22,6 +22,7 @@ with lazy_imports():
 
 T = TypeVar("T")
 
+NO_LONGER_DECODES = "it no longer decodes"
 _COMMENTS = "comments are not stored; keep a copy of the text if you need them"
 
 
@@ -214,7 +215,7 @@ class Snapshot:
                 broken.append(other if isinstance(error, NotFound) else str(error))
         if broken:
             more = f" (and {counted(len(broken) - 1, 'more view')})" if len(broken) > 1 else ""
-            lint.insert(0, f"it no longer decodes as {broken[0]}{more}")
+            lint.insert(0, f"{NO_LONGER_DECODES} as {broken[0]}{more}")
         return lint, is_palette
 
     def views_of(self, resource: str, folder: str = "") -> Iterator[tuple[str, View]]:

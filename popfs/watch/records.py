@@ -4,13 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from popfs.errors import Invalid
+from popfs.errors import Invalid, PopfsError, on_host
+from popfs.image.about import ABOUT
 from popfs.image.extracted import manifest
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.extracted.opening import folder_lock, open_folder
 from popfs.image.extracted.originals import add_to_originals, originals
+from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
+from popfs.tree import View
+from popfs.watch.replacing import content_of
 from popfs.watch.scanning import Stamp, stamp_of
+
+DRAWN = f"{ABOUT}/drawn"
+"""The digests of the read-only files that were written since the manifest, in case of a kill."""
+_NEVER_READ = -1, -1, -1
 
 
 class Records:
@@ -25,7 +33,7 @@ class Records:
         self.unsaved: dict[str, str] = {}
         """What has been written since the manifest was saved."""
         self.changed_by_others: set[str] = set()
-        self._stamp: Stamp | None = None
+        self._stamp: Stamp | None = _NEVER_READ
 
     def _present_stamp(self) -> Stamp | None:
         with suppress(OSError):
@@ -37,6 +45,23 @@ class Records:
 
     def note_written(self, file: str, digest: str) -> None:
         self.digests[file] = self.originals[file] = self.unsaved[file] = digest
+
+    def announce(self, file: str, data: bytes) -> None:
+        """Before a file is written while the manifest is closed."""
+        with on_host(DRAWN), open(self._root / DRAWN, "ab") as drawn:
+            drawn.write(f"{digest_of(data)}  {file}\n".encode())
+
+    def recall_announced(self) -> None:
+        with suppress(PopfsError):
+            for line in (content_of(self._root / DRAWN) or b"").splitlines():
+                digest, _, file = line.decode(errors="replace").partition("  ")
+                view = self._image.loaded.tree.find(file)
+                is_drawn = isinstance(view, View) and not view.encode
+                if is_drawn and digest_of(content_of(self._root / file)) == digest:
+                    self.note_written(file, digest)
+        with on_host(DRAWN):
+            if (self._root / DRAWN).is_symlink():
+                (self._root / DRAWN).unlink()
 
     @contextmanager
     def opened(self) -> Iterator[ExtractedFolder]:
@@ -64,6 +89,8 @@ class Records:
         if self.unsaved:
             add_to_originals(self._root, self.unsaved)
             self.unsaved = {}
+            with suppress(OSError):
+                (self._root / DRAWN).unlink()
 
     def forget(self, file: str, folder: ExtractedFolder | None) -> None:
         """The image no longer has it."""

@@ -6,7 +6,9 @@ anything else, it goes back or to `.popfs/kept/`.
 """
 
 import os
+import re
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,11 +38,19 @@ def content_of(path: Path) -> bytes | None:
     return read_host_file(path, limits.FILE_BYTES) if os.path.exists(path) else None
 
 
+def _has_changed(displaced: Path, old: bytes) -> bool:
+    """One that cannot be read now is left to the second look."""
+    with suppress(PopfsError):
+        return is_being_written(displaced) or content_of(displaced) != old
+    return False
+
+
 class Replacer:
     """Writes the files of the folder `root`."""
 
     def __init__(self, root: Path, warn: Callable[[str], None]) -> None:
         self._root, self._folder, self._warn = root, root / DISPLACED, warn
+        self._temporary = self._folder / "new"
         self._second_looks = dict.fromkeys(self._folder.iterdir(), 0.0)
 
     def keep(self, file: str, data: bytes) -> str:
@@ -56,44 +66,65 @@ class Replacer:
         """None is no file. Raises `Busy` if the file no longer holds `old`, and `Held`."""
         path = self._root / file
         with on_host(file):
-            atomic.when_not_held(path, partial(self._replace, file, old, new), patience=0)
+            atomic.when_not_held(path, partial(self._replace, file, path, old, new), patience=0)
 
-    def _replace(self, file: str, old: bytes | None, new: bytes | None) -> None:
-        path, temporary = self._root / file, self._folder / "new"
-        if path.is_symlink():
+    def _replace(self, file: str, path: Path, old: bytes | None, new: bytes | None) -> None:
+        if os.path.islink(path):
             # What it points at stays as it is.
             path.unlink()
             old = None
-        elif old is not None and is_being_written(path):
-            raise Held(f"another program has {path.name} open for writing")
+        elif old is not None and self.is_held(file):
+            raise Held(f"another program has {path.name} open")
         if new is not None:
-            # A kill can leave this name as a second link to a file of the folder.
-            temporary.unlink(missing_ok=True)
-            temporary.write_bytes(new)
-        if old is None:
-            return None if new is None else atomic.rename_to_new(temporary, path)
+            self._stage(new)
+        if old is not None:
+            self._displace(file, path, old, new)
+        elif new is not None:
+            atomic.rename_to_new(self._temporary, path)
+
+    def _displace(self, file: str, path: Path, old: bytes, new: bytes | None) -> None:
         label = f"{_short_digest(old)}-{_short_digest(new)}-{quote(file, safe='')}"
         aside, spare = (self._folder / f"{os.urandom(4).hex()}-{label}" for _ in range(2))
         self._second_looks |= dict.fromkeys([aside, spare], time.monotonic() + _SECOND_LOOK_SECONDS)
         if new is None:
-            os.rename(path, aside)
+            os.rename(path, displaced := aside)
         else:
             with suppress(OSError):
-                shutil.copymode(path, temporary)
-            os.rename(temporary, aside)
-            atomic.swap(aside, path, spare)
-        if is_being_written(aside) or content_of(aside) != old:
-            if new is None:
-                atomic.rename_to_new(aside, path)
-            elif content_of(path) == new:
-                atomic.swap(aside, path, spare)
-            raise Busy("another program has saved it", file)
-        return None
+                if sys.platform != "win32":
+                    shutil.copymode(path, self._temporary)
+            os.rename(self._temporary, aside)
+            displaced = atomic.displace(aside, path, spare)
+        if not _has_changed(displaced, old):
+            return
+        if new is None:
+            atomic.rename_to_new(displaced, path)
+        elif content_of(path) == new:
+            atomic.displace(displaced, path, aside if displaced == spare else spare)
+        raise Busy("another program has saved it", file)
 
-    def look_again(self, at_all: bool = False) -> None:
+    def is_held(self, file: str) -> bool:
+        """Whether another program is writing the file or, on Windows, keeps it from moving."""
+        path = self._root / file
+        try:
+            if sys.platform == "win32":
+                os.rename(path, path)
+        except OSError as error:
+            return isinstance(error, PermissionError)
+        return path.is_file() and bool(is_being_written(path))
+
+    def _stage(self, data: bytes) -> None:
+        """Never into a file that is there, which may be a second link to one of the folder's."""
+        try:
+            with self._temporary.open("xb") as file:
+                file.write(data)
+        except FileExistsError:
+            self._temporary.unlink()
+            self._stage(data)
+
+    def look_again(self, at_once: bool = False) -> None:
         """Delete the displaced files that nobody has written to, and keep the others."""
         now = time.monotonic()
-        for path in [path for path, when in self._second_looks.items() if at_all or when <= now]:
+        for path in [path for path, when in self._second_looks.items() if at_once or when <= now]:
             self._second_looks[path] = now + _SECOND_LOOK_SECONDS
             with suppress(PopfsError, OSError):
                 if not is_being_written(path):
@@ -105,7 +136,8 @@ class Replacer:
         data = content_of(path)
         if data and len(expected) == 3 and _short_digest(data) not in expected:
             file = unquote(label)
-            kept = self.keep(PurePosixPath(file.replace("\\", "/")).name or "file", data)
+            is_plain = all(part.strip(".") for part in re.split(r"[/\\:]", file))
+            kept = self.keep(file if is_plain else "file", data)
             self._warn(
                 f"{file} was saved just as popfs replaced it, so the game does not have that "
                 f"save; it is in {kept}. Save it again"

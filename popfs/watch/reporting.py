@@ -14,7 +14,12 @@ from popfs.image.transfer.extracting import make_folders
 from popfs.watch.replacing import Replacer, content_of
 
 _ADVICE = "To give up an edit, delete its file. It comes back as the game has it."
-_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/"
+_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/", b"/drawn"
+
+
+def without_advice(error: PopfsError) -> str:
+    """Nobody needs to save again what popfs keeps trying."""
+    return str(error).removesuffix(" and save again").removesuffix("; save again")
 
 
 class FolderJournal(Journal):

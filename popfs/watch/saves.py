@@ -13,12 +13,13 @@ from popfs.image.extracted.files import is_ignored, target_of, why_unsavable
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.image.processes import is_being_written
+from popfs.image.snapshot import NO_LONGER_DECODES
 from popfs.lazy import lazy_imports
 from popfs.text import listed
 from popfs.tree import View
 from popfs.watch.records import Records
 from popfs.watch.replacing import content_of
-from popfs.watch.reporting import FolderJournal
+from popfs.watch.reporting import FolderJournal, without_advice
 
 with lazy_imports():
     from popfs.image.transfer import importing
@@ -32,7 +33,8 @@ MISSING_SECONDS = 2.0
 """Editors remove a file while they save it."""
 UNSURE_SECONDS = 10.0
 """For a raw file that looks cut off, where the system cannot tell if it is still being written."""
-RETRY_SECONDS = 2.0
+RETRY_SECONDS = 4.0
+"""The longest pause between tries, while the image cannot be written."""
 _BURST_PAUSE_SECONDS, _LONGEST_BURST_SECONDS = 0.4, 10.0
 
 
@@ -44,6 +46,8 @@ class _Change:
     due: float
     data: bytes | None = None
     """What was last tried."""
+    first_try: float | None = None
+    """Files that were tried together are tried together again, apart from later ones."""
     error: PopfsError | None = None
     """Why it was refused."""
     is_told: bool = False
@@ -97,11 +101,14 @@ class Saves:
 
     def store(self, at_once: bool = False) -> None:
         """Store the finished saves as one. `at_once` waits for no quiet, to start or to stop."""
-        now, finished = time.monotonic(), {}
+        now, has_new = time.monotonic(), bool(self._burst)
         self._burst.clear()
+        finished: dict[float, dict[str, bytes]] = {}
         left_out: dict[str, list[str]] = {}
         for file, change in list(self.changes.items()):
-            if change.due > now and not (at_once and change.due < inf):
+            # A save that waits for the image goes in before a newer one.
+            is_called = at_once or (has_new and change.first_try and not change.error)
+            if change.due > now and not (is_called and change.due < inf):
                 continue
             try:
                 data = content_of(self._root / file)
@@ -115,7 +122,8 @@ class Saves:
                 elif change.error and data == change.data:
                     self._refuse(file, change.error)
                 else:
-                    change.data = finished[file] = data
+                    change.data, change.first_try = data, change.first_try or now
+                    finished.setdefault(change.first_try, {})[file] = data
             except PopfsError as error:
                 if why := why_unsavable(self._image.loaded.snapshot, file):
                     left_out.setdefault(why, []).append(file)
@@ -123,8 +131,8 @@ class Saves:
                     self._fail([file], error)
         for why, files in left_out.items():
             self._leave_out(files, why)
-        if finished:
-            self._import(finished)
+        for first_try in sorted(finished):
+            self._import(finished[first_try])
 
     def _time_to_wait(self, file: str, change: _Change, data: bytes | None, now: float) -> float:
         """How much longer the file must stay as it is to count as finished."""
@@ -138,24 +146,24 @@ class Saves:
         if isinstance(view, View) and is_writable and view.delimited and not change.error:
             return 0
         is_open = is_being_written(self._root / file)
-        quiet = RAW_SECONDS if is_writable and is_open is not None else PATIENT_SECONDS
+        quiet = RAW_SECONDS if is_writable else PATIENT_SECONDS
         if why_unsavable(snapshot, file) or (change.error and not is_open):
             return max(change.seen + PATIENT_SECONDS - now, 0)
         # It may have been finished between the reading and that look.
         if is_open or content_of(self._root / file) != data:
-            if now - change.seen > UNSURE_SECONDS and is_open:
+            if is_open and time.monotonic() > change.seen + UNSURE_SECONDS:
                 message = f"{file} is not stored until the program that writes it closes it"
                 self._journal.trouble(file, message)
             return RAW_SECONDS
-        if is_open is None and now - change.seen >= quiet and not self._is_sound(path, data):
-            quiet = UNSURE_SECONDS
+        if is_open is None and now >= change.seen + quiet and self._looks_cut_off(path, data):
+            return max(change.seen + UNSURE_SECONDS - time.monotonic(), 0)
         return max(change.seen + quiet - now, 0)
 
-    def _is_sound(self, path: str, data: bytes) -> bool:
-        """A raw file that no longer decodes gets a warning."""
+    def _looks_cut_off(self, path: str, data: bytes) -> bool:
         with suppress(PopfsError):
-            return not self._image.loaded.snapshot.write(path, data).warnings
-        return True
+            warnings = self._image.loaded.snapshot.write(path, data).warnings
+            return any(warning.startswith(NO_LONGER_DECODES) for warning in warnings)
+        return False
 
     def _end(self, file: str) -> None:
         del self.changes[file]
@@ -217,10 +225,10 @@ class Saves:
             change = self.changes[file]
             is_patient = now < change.seen + PATIENT_SECONDS
             if _may_pass(error):
-                change.due = now + (RAW_SECONDS if is_patient else RETRY_SECONDS)
+                change.due = now + min(RAW_SECONDS + (now - change.seen) / 4, RETRY_SECONDS)
                 if not is_patient and not change.is_told:
                     change.is_told = True
-                    waiting = PopfsError(f"{error}. popfs keeps trying")
+                    waiting = PopfsError(f"{without_advice(error)}; popfs keeps trying")
                     self._journal.refuse(file, waiting, change.data or b"")
             elif change.data is None and not is_patient:
                 self._refuse(file, error)
@@ -236,7 +244,7 @@ class Saves:
     def tell_of_unstored(self) -> None:
         """Before stopping."""
         for file, change in self.changes.items():
-            if not change.is_told:
+            if not change.is_told and os.path.exists(self._root / file):
                 cause = "it could not be stored yet; the next 'popfs watch' or 'import' tries again"
                 self._refuse(file, change.error or PopfsError(cause))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from popfs.image.about import ABOUT
 from popfs.image.extracted.files import path_in_tree
-from popfs.tree import Folder, Tree, View
+from popfs.tree import Folder, Tree, View, split
 
 Stamp = tuple[int, int, int]
 _FOLDER: Stamp = (-1, 0, 0)
@@ -81,9 +81,10 @@ class Scanner:
             del self._doubtful[path]
         return due
 
-    def add_folder(self, folder: str) -> None:
-        """For one that the tree may have gained after the host had it."""
-        self._stamps.setdefault(folder, {})
+    def note_written(self, file: str) -> None:
+        """It may be deleted before any scan has seen it, or be in a folder that the tree lacked."""
+        self._stamps.setdefault(split(file)[0], {})
+        self._doubtful[file] = time.monotonic() + _DOUBT_SECONDS
 
     def _scan(self, folders: Iterable[str]) -> list[str]:
         changed: list[str] = []
@@ -103,7 +104,7 @@ class Scanner:
             path = self._paths[folder, name] = path_in_tree(self._root, tree, folder, name, new)
             node = tree.find(path)
             if new[name] == _FOLDER and isinstance(node, Folder) and path != ABOUT:
-                self.add_folder(path)
+                self._stamps.setdefault(path, {})
                 changed += self._scan([path])
                 continue
             changed.append(path)

@@ -22,7 +22,7 @@ from popfs.watch.write_back import WriteBack
 
 POLL_SECONDS = 0.1
 IMAGE_POLL_SECONDS = 0.5
-_LAST_DRAWING_SECONDS = 1.0
+LAST_DRAWING_SECONDS = 1.0
 
 
 class Watcher:
@@ -40,10 +40,12 @@ class Watcher:
             root, image, patterns, records, journal, self._replacer, self._saves.changes
         )
         self._next_poll = self._next_image_poll = self._next_catch_up = 0.0
+        self._foreign_changes = 0
 
     def start(self) -> None:
         """Store the edits that were made meanwhile, and write the writable files."""
-        self._replacer.look_again(at_all=True)
+        self._replacer.look_again(at_once=True)
+        self._records.recall_announced()
         with self._records.opened():
             self._records.changed_by_others.clear()
             self._write_back.plan()
@@ -60,12 +62,14 @@ class Watcher:
             if not self._turn():
                 due = min(self._next_poll, self._saves.next_due())
                 time.sleep(max(due - time.monotonic(), 0.005))
+        # A copy can give a file new content and leave its size and times as they were.
+        self._saves.check([*self._records.digests])
         self.settle()
-        deadline = time.monotonic() + _LAST_DRAWING_SECONDS
+        deadline = time.monotonic() + LAST_DRAWING_SECONDS
         while time.monotonic() < deadline and self._write_back.draw_one():
             pass
         self._catch_up(has_time=True)
-        self._replacer.look_again(at_all=True)
+        self._replacer.look_again(at_once=True)
         self._saves.tell_of_unstored()
         self._journal.write_out(self._replacer)
 
@@ -135,9 +139,9 @@ class Watcher:
         if saves.ended:
             write_back.look_at(saves.ended)
         saves.check(write_back.found_changed)
-        for folder in write_back.folders:
-            self._scanner.add_folder(folder)
-        for told in saves.ended, write_back.found_changed, write_back.folders:
+        for file in write_back.noted:
+            self._scanner.note_written(file)
+        for told in saves.ended, write_back.found_changed, write_back.noted:
             told.clear()
 
     def _catch_up(self, has_time: bool) -> None:
@@ -148,6 +152,9 @@ class Watcher:
         if (is_due or (has_time and records.unsaved)) and time.monotonic() >= self._next_catch_up:
             try:
                 self._write_back.catch_up()
+                if self._image.loaded.foreign_changes != self._foreign_changes:
+                    self._foreign_changes = self._image.loaded.foreign_changes
+                    self._journal.record("note", "the image was changed; the folder follows")
                 self._journal.trouble_is_over("the folder", "the folder is in step again")
             except PopfsError as error:
                 self._ensure_folder()
@@ -159,11 +166,11 @@ class Watcher:
 def _ensure_apart(root: Path, image: LiveImage) -> None:
     """Neither the game nor its base may lie where the folder has files of its own."""
     source = image.loaded.source
+    games = [each.path for each in source.with_bases()]
+    folders = {Path(os.path.dirname(file)) for file in source.real_paths()}
     places = [root / name for name in image.loaded.tree.entries("")]
-    if any(
-        (is_within(each.path, root) and is_within(root, each.path))
-        or any(is_within(each.path, place) for place in places)
-        for each in source.with_bases()
+    if any(is_within(game, root) and is_within(root, game) for game in games) or any(
+        is_within(path, place) for path in (*games, *folders) for place in places
     ):
         raise Invalid("the game's own files are there; use a new folder", str(root))
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Container, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from popfs.errors import Busy, Held, PopfsError, on_host
+from popfs.errors import Busy, Held, PopfsError, at, on_host
 from popfs.image.about import ABOUT, README
 from popfs.image.extracted.folder import ExtractedFolder
 from popfs.image.history.index import digest_of
@@ -16,13 +16,14 @@ from popfs.image.timeline import ANOTHER_PROGRAM, UNDO
 from popfs.image.transfer.extracting import make_folders, matching
 from popfs.image.units import colors_of
 from popfs.media.png import compressed
-from popfs.tree import Folder, Link, Node, Tree, Unit, View, split
+from popfs.tree import Folder, Link, Node, Unit, View, read_piece, split
 from popfs.tree.cache import Sources
 from popfs.watch.records import Records
 from popfs.watch.replacing import Replacer, content_of
 from popfs.watch.reporting import FolderJournal
 
 RETRY_SECONDS = 1.0
+_SLOW_RETRY_SECONDS = 10.0
 
 
 def chosen(loaded: LoadedImage, patterns: Sequence[str]) -> dict[str, Node]:
@@ -74,7 +75,9 @@ class WriteBack:
         """The files that popfs itself has changed, until the scanner has told of them."""
         self.found_changed: set[str] = set()
         """Those that turned out to hold something new when they were to be replaced."""
-        self.folders: set[str] = set()
+        self.noted: set[str] = set()
+        """Those that were found or made up to date."""
+        self._held: set[str] = set()
 
     def is_due(self) -> bool:
         """Whether `catch_up` has something to do."""
@@ -82,13 +85,19 @@ class WriteBack:
 
     def _due(self, queue: dict[str, float]) -> list[str]:
         now = time.monotonic()
+        # Asking is much cheaper than trying.
+        for file in [file for file in self._held if 0 < queue.get(file, 0) <= now]:
+            if self._replacer.is_held(file):
+                self._postpone(file, queue, Held("another program has it open"))
         return [file for file, due in queue.items() if due <= now and file not in self._edited]
 
     def look_at(self, files: Collection[str]) -> None:
         """These may no longer show their views."""
         for file in files:
             self._sources.pop(file, None)
-        self._enqueue([f for f in files if f in self._views or f in self._records.digests])
+        if any(file in self._records.digests for file in files if file not in self._views):
+            self._loaded = None
+        self._enqueue([file for file in files if file in self._views])
 
     def _enqueue(self, files: Sequence[str]) -> None:
         """The newest change is drawn first, and in it a level's map before those of its rooms."""
@@ -108,7 +117,7 @@ class WriteBack:
         nodes, tree = chosen(loaded, self._patterns), loaded.snapshot.tree
         # What an earlier `extract` gave is kept in step too.
         for file in self._records.digests.keys() - nodes.keys():
-            if os.path.isfile(self._root / file) and (node := tree.find(file)):
+            if (file in before or os.path.isfile(self._root / file)) and (node := tree.find(file)):
                 nodes[file] = node
         self._views = {}
         for file, node in nodes.items():
@@ -138,12 +147,11 @@ class WriteBack:
     def catch_up(self) -> None:
         """Move the folder's state to the image's, and write the writable files that differ."""
         with self._records.opened() as folder:
-            if self._loaded is not self._image.loaded or self._records.changed_by_others:
-                self._loaded = None
-                self.plan()
             self.found_changed |= self._records.changed_by_others
             self.look_at(self._records.changed_by_others)
             self._records.changed_by_others = set()
+            if self._loaded is not self._image.loaded:
+                self.plan()
             self._follow_image(folder)
             files = self._due(self._writable)
             # First the manifest, so that whatever is written before a kill is known for what it is.
@@ -189,7 +197,6 @@ class WriteBack:
         self, file: str, queue: dict[str, float], ready: set[str], folder: ExtractedFolder | None
     ) -> None:
         """`ready` has the folders that are known to be there."""
-        subject = f"writing {file}"
         try:
             if file in self._views and split(file)[0] not in ready:
                 with on_host(file):
@@ -197,54 +204,76 @@ class WriteBack:
                 ready.add(split(file)[0])
             self._write(file, folder)
         except PopfsError as error:
-            if isinstance(error, Busy) and not isinstance(error, Held):
-                self.found_changed.add(file)
-            elif queue[file]:
-                cause = error.cause.removesuffix("; close it and save again")
-                self._journal.trouble(
-                    subject, f"{file} is out of date ({cause}); popfs keeps trying"
-                )
-            queue[file] = time.monotonic() + RETRY_SECONDS
-        else:
-            del queue[file]
-            self._journal.trouble_is_over(subject, f"{file} is up to date again")
+            self._postpone(file, queue, error)
+            return
+        except Exception as error:
+            self._journal.bug(error)
+        del queue[file]
+        self._held.discard(file)
+        self._journal.trouble_is_over(f"writing {file}", f"{file} is up to date again")
+
+    def _postpone(self, file: str, queue: dict[str, float], error: PopfsError) -> None:
+        """The first failure is not told, since a virus scanner holds any new file for a moment."""
+        cause, pause = error.cause, RETRY_SECONDS
+        if isinstance(error, Held):
+            cause = "another program has it open"
+            self._held.add(file)
+        if isinstance(error, Busy) and not isinstance(error, Held):
+            self.found_changed.add(file)
+        elif queue[file]:
+            message = f"{file} is out of date, because {cause}; popfs keeps trying"
+            self._journal.trouble(f"writing {file}", message)
+            pause = pause if isinstance(error, Held) else _SLOW_RETRY_SECONDS
+        queue[file] = time.monotonic() + pause
 
     def _write(self, file: str, folder: ExtractedFolder | None) -> None:
-        assert self._loaded
-        records, view, is_about = self._records, self._views.get(file), file.startswith(f"{ABOUT}/")
-        new = _shown(self._loaded.tree, file) if view else None
-        old = content_of(self._root / file)
-        is_known = old is None or is_about or digest_of(old) == records.digests.get(file)
-        if old == new:
+        """`folder` is open for any file but a read-only one."""
+        view = self._views.get(file)
+        new, old = view and self._content(file, view), content_of(self._root / file)
+        is_known = old is None or digest_of(old) == self._records.digests.get(file)
+        is_edit = folder and is_known and file in folder.manifest.edits
+        if old == new and not (old and is_edit):
             self._note(file, new, folder)
+        elif folder and old and is_known and (old == new or self._stays(file, old, folder)):
+            folder.outdated.discard(file)
+            folder.note_colors(file)
         elif not is_known and (file == README or not view):
             self._note(file, None, folder)
         elif not is_known and folder:
             raise Busy("another program has saved it", file)
-        elif old and folder and view and self._stays_as_written(file, old, folder):
-            folder.outdated.discard(file)
         else:
-            is_work = old and not is_about and digest_of(old) != records.originals.get(file)
-            kept = self._replacer.keep(file, old) if old and is_work else ""
-            self._replacer.replace(file, old, new)
-            self.written.add(file)
-            self._note(file, new, folder)
-            if folder:
-                folder.manifest.edits.pop(file, None)
-            if kept and not is_known:
-                self._journal.warn(f"{file} is read-only, and was put back; yours is in {kept}")
-            elif kept:
-                now = "now shows what the game has" if view else "is no longer in the game"
-                self._journal.record("note", f"{file} {now}; what you had saved is in {kept}")
+            self._replace(file, old, new, folder)
         if view:
             self._sources[file] = view.sources
         else:
             self._sources.pop(file, None)
 
+    def _replace(
+        self, file: str, old: bytes | None, new: bytes | None, folder: ExtractedFolder | None
+    ) -> None:
+        is_work = digest_of(old) != self._records.originals.get(file)
+        if file.startswith(f"{ABOUT}/"):
+            # Only the blank level is of a kind that anyone would edit.
+            is_work = file in self._views and self._views[file].is_json
+        elif new and not folder:
+            self._records.announce(file, new)
+        kept = self._replacer.keep(file, old) if old and is_work else ""
+        self._replacer.replace(file, old, new)
+        self.written.add(file)
+        self._note(file, new, folder)
+        if not folder:
+            if kept:
+                self._journal.warn(f"{file} is read-only, and was put back; yours is in {kept}")
+            return
+        folder.manifest.edits.pop(file, None)
+        if kept:
+            now = "now shows what the game has" if new else "is no longer in the game"
+            self._journal.record("note", f"{file} {now}; what you had saved is in {kept}")
+
     def _note(self, file: str, data: bytes | None, folder: ExtractedFolder | None) -> None:
         if file.startswith(f"{ABOUT}/"):
             return
-        self.folders.add(split(file)[0])
+        self.noted.add(file)
         if data is None:
             self._records.forget(file, folder)
         else:
@@ -252,10 +281,10 @@ class WriteBack:
             if folder:
                 folder.note_extracted(file, digest)
 
-    def _stays_as_written(self, file: str, data: bytes, folder: ExtractedFolder) -> bool:
+    def _stays(self, file: str, data: bytes, folder: ExtractedFolder) -> bool:
         """A person's file stays while it means what is stored, so that no editor sees it change."""
         game = folder.image
-        if digest_of(data) == self._records.originals.get(file):
+        if file not in self._views or digest_of(data) == self._records.originals.get(file):
             return False
         if [*colors_of(self._views[file])] != folder.extracted_colors(file):
             return False
@@ -264,9 +293,14 @@ class WriteBack:
             return again.snapshot is game and again.is_as_written
         return False
 
-
-def _shown(tree: Tree, file: str) -> bytes | None:
-    """None for a view that does not decode."""
-    with suppress(PopfsError):
-        return compressed(tree.read(tree.resolve(file)))
-    return None
+    def _content(self, file: str, view: View) -> bytes | None:
+        """None for a view that does not decode. Each is wanted once, so it need not be cached."""
+        assert self._loaded
+        try:
+            with at(file):
+                if view.is_json:
+                    return self._loaded.tree.read(self._loaded.tree.resolve(file))
+                return compressed(read_piece(content := view.decode(), 0, len(content)))
+        except PopfsError as error:
+            self._journal.undecodable(error)
+            return None

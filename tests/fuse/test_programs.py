@@ -8,32 +8,8 @@ from PIL import Image
 
 import popfs
 from tests.mounting import edited, run
+from tests.savers import ACCIDENTS, BINARY_SAVERS, SAVERS, save
 from tests.support import files_in
-
-VIM = "vim -u NONE -i NONE -N -n -e -s -c 'set writebackup backupskip= backupcopy={}' "
-VIM += '-c "%!cat $NEW" -c wq "$FILE"'
-SAVERS = {
-    **{f"vim-{mode}": VIM.format(mode) for mode in ("auto", "yes", "no")},
-    "sed": 'sed -i -n "1r $NEW" "$FILE"',
-    "cp": 'cp "$NEW" "$FILE"',
-    "cp-p": 'cp -p "$NEW" "$FILE"',
-    "mv": 'mv "$NEW" "$FILE"',
-    "install": 'install -m 644 "$NEW" "$FILE"',
-    "rsync": 'rsync -I "$NEW" "$FILE"',
-    "rsync-inplace": 'rsync -I --inplace "$NEW" "$FILE"',
-    "gio": 'gio save "$FILE" < "$NEW"',
-    "gio-backup": 'gio save -b "$FILE" < "$NEW"',
-    "cat": 'cat "$NEW" > "$FILE"',
-    "echo": 'echo "$(cat "$NEW")" > "$FILE"',
-    "dd": 'dd if="$NEW" of="$FILE" bs=700 status=none',
-}
-
-
-def save(need, saver, file, data, folder):
-    need(SAVERS[saver].split()[0])
-    (folder / "new").write_bytes(data)
-    names = {"FILE": str(file), "NEW": str(folder / "new")}
-    return run("bash", "-c", SAVERS[saver], env=os.environ | names, status=None)
 
 
 @pytest.mark.parametrize("saver", SAVERS)
@@ -74,7 +50,7 @@ def test_a_save_that_renames_cells_reads_back_with_the_new_names(
     assert len(game.status()["saves"]) == 2
 
 
-@pytest.mark.parametrize("saver", [name for name in SAVERS if name[:3] not in ("vim", "ech")])
+@pytest.mark.parametrize("saver", BINARY_SAVERS)
 def test_saving_a_raw_file(mount, disk, need, tmp_path, saver):
     game = mount(disk)
     data = b"a line of text\n" * 3000
@@ -85,21 +61,7 @@ def test_saving_a_raw_file(mount, disk, need, tmp_path, saver):
     assert "no longer decodes" in game.log()
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        ': > "$FILE"',
-        'cat missing > "$FILE"',
-        'sed s/floor/spikes/ "$FILE" > "$FILE"',
-        'head -c 5000 "$OTHER" > "$FILE"',
-        'truncate -s 0 "$FILE"',
-        'truncate -s 5000 "$FILE"',
-        'echo nonsense >> "$FILE"',
-        'touch "$FILE"',
-        'rm "$FILE"',
-        'mv "$FILE" "$FILE.old"',
-    ],
-)
+@pytest.mark.parametrize("command", ACCIDENTS)
 def test_accidents_leave_the_image_as_it_was(mount, dat, command):
     game = mount(dat)
     level, before = game / "levels/01.json", (dat.read_bytes(), dat.stat().st_ino)

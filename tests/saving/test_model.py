@@ -8,6 +8,7 @@ import io
 import os
 import random
 import shutil
+from itertools import product
 
 import pytest
 from PIL import Image
@@ -31,7 +32,7 @@ ACTIONS = {
 
 
 class Work:
-    """Copy 0 of the game is mounted."""
+    """Copy 0 of the game is mounted, or watched."""
 
     def __init__(self, game, games, tmp_path, mount, capture, dice):
         self.game, self.dice, self.capture, self.tmp = game, dice, capture, tmp_path
@@ -196,12 +197,18 @@ class Work:
                 self.known[part].add(value)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("POPFS_TRIES", 6))))
-def test_no_work_is_lost_without_a_word(games, tmp_path, mount, capfd, seed):
-    dice = random.Random(seed)
-    work = Work(PC98 if seed % 3 == 2 else DOS, games, tmp_path, mount, capfd, dice)
+TRIES = int(os.environ.get("POPFS_TRIES", 6))
+RUNS = [*product(["mount"], range(TRIES)), *product(["watch"], range(TRIES // 2))]
+
+
+@pytest.mark.parametrize(("front", "seed"), RUNS)
+def test_no_work_is_lost_without_a_word(games, tmp_path, request, capfd, seed, front):
+    dice, game = random.Random(seed), PC98 if seed % 3 == 2 else DOS
+    start, paths = request.getfixturevalue(front), game.paths if front == "watch" else ()
+    work = Work(game, games, tmp_path, lambda image: start(image, *paths), capfd, dice)
     try:
         for action in dice.choices(list(ACTIONS), list(ACTIONS.values()), k=STEPS):
             getattr(work, action)()
+            assert work.mount.sync() == []
     finally:
         print(*work.trace, sep="\n")
