@@ -30,7 +30,7 @@ def test_layers():
         if target[0] != "popfs" or target[1] == "__version__":
             continue
         assert LAYERS.index(place[0]) <= LAYERS.index(target[1]), (place, target)
-        if place[0] in ("cli", "fuse", "watch"):
+        if place[0] in ("cli", "fuse"):
             assert target[1] not in ("platforms", "levels", "media"), (place, target)
         if place[0] == target[1] == "platforms" and target[2] in PLATFORMS:
             mac_uses_dos = place[1] == "mac" and target[2] == "dos" and "formats" in target

@@ -30,7 +30,7 @@ Saving a file here changes the game itself, and the other files that show the
 same thing follow. 'popfs undo IMAGE' takes the last save back.
 
 If a save is refused, the game stays as it was. Some programs, such as GIMP,
-do not tell you. In a mount, look in:
+do not tell you. In a mount or a watched folder, look in:
 
   PROBLEMS.txt      What was refused and why. It is there until you mend it.
   .popfs/rejected/  What you tried to save.

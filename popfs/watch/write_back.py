@@ -229,7 +229,8 @@ class WriteBack:
     def _write(self, file: str, folder: ExtractedFolder | None) -> None:
         """`folder` is open for any file but a read-only one."""
         view = self._views.get(file)
-        new, old = view and self._content(file, view), content_of(self._root / file)
+        new = self._content(file, view) if view else None
+        old = content_of(self._root / file)
         is_known = old is None or digest_of(old) == self._records.digests.get(file)
         is_edit = folder and is_known and file in folder.manifest.edits
         if old == new and not (old and is_edit):

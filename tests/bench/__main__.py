@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 import wave
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from statistics import median
@@ -23,12 +23,15 @@ from tests.bench.measuring import (
     files_below,
     in_turn,
     peak_megabytes,
+    processor_seconds,
     ratio,
     read_all,
     row,
     seconds,
+    until_replaced,
 )
 from tests.mounting import edited, run
+from tests.watching import watch_command
 
 PR = os.environ.get("POPFS_PR")
 GAMES = {"DOS": "dos", "PC-98": "game.fdi", "SNES": "game.sfc"}
@@ -224,6 +227,42 @@ class Bench:
             times = in_turn(measure, (name, file), (name, ""))
             ratio(f"Mount, read all pictures and save five levels: {work}", *times, 1.3, "plain")
 
+    def _watch(self):
+        game, folder, start = self.fresh("dos"), self.work / "watched", time.perf_counter()
+        with watch_command(game, folder, command=self.ours.command) as work:
+            ready, pid = time.perf_counter() - start, work.process.pid
+
+            def load(duration):
+                used = processor_seconds(pid)
+                time.sleep(duration)
+                return (processor_seconds(pid) - used) / duration
+
+            def wait_for_quiet():
+                while load(0.5) > 0.1:
+                    pass
+
+            wait_for_quiet()
+            time.sleep(3)
+            idle, saves = 100 * load(5), []
+            for column in range(5):
+                text = edited((work / "levels/01.json").read_bytes(), column=column)
+                save = partial((work / "levels/01.json").write_bytes, text)
+                saves.append(until_replaced(save, game / "LEVELS.DAT", work / "maps/01.png"))
+                wait_for_quiet()
+            return ready, *map(median, zip(*saves, strict=True)), idle, peak_megabytes(pid)
+
+    def watch(self):
+        rounds = [self._watch() for _ in range(min(ROUNDS, 3))]
+        rows = (
+            ("command to `Watching`", 2, "s"),
+            ("a level's save until the game has it", 0.5, "s"),
+            ("the same save until its map is redrawn", 1, "s"),
+            ("idle", 3, "% of a core"),
+            ("peak memory", 250, "MB"),
+        )
+        for (work, target, unit), values in zip(rows, zip(*rounds, strict=True), strict=True):
+            row(f"`watch`, DOS: {work}", median(values), target, unit)
+
     def music(self):
         for label, name in GAMES.items():
             with self.ours.mounted(self.fresh(name), self.mountpoint) as game:
@@ -261,7 +300,7 @@ def main():
         bench = Bench(Path(folder).resolve())
         os.environ["XDG_STATE_HOME"] = str(bench.work / "state")
         parts = "imports small_imports copies saves sheets extract large_picture reads layers"
-        parts += " music memory"
+        parts += " watch music memory"
         for name in sys.argv[1:] or parts.split():
             getattr(bench, name)()
 

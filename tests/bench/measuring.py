@@ -80,5 +80,22 @@ def read_all(folder):
             file.read()
 
 
+def until_replaced(work, *files):
+    """The time from the start of `work` until each of the files, in turn, is a new one."""
+    inodes, start, times = [file.stat().st_ino for file in files], time.perf_counter(), []
+    work()
+    for file, old in zip(files, inodes, strict=True):
+        while file.stat().st_ino == old:
+            assert time.perf_counter() - start < 30, file
+            time.sleep(0.005)
+        times.append(time.perf_counter() - start)
+    return times
+
+
+def processor_seconds(pid):
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
 def peak_megabytes(pid):
     return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6

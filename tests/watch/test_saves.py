@@ -308,3 +308,15 @@ def test_what_cannot_be_watched(watch, game, disk, tmp_path):
     work.close()
     with pytest.raises(Invalid, match="another kind of game"):
         watch(disk, "levels")
+
+
+def test_saves_and_refusals_raise_notifications(watch, dat, tmp_path, monkeypatch):
+    (program := tmp_path / "notify-send").write_text('#!/bin/sh\necho "$3: $4" >> "$0.said"')
+    program.chmod(0o755)
+    (said := tmp_path / "notify-send.said").touch()
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    work = watch(dat, "levels", runs=True)
+    change(work / LEVEL, edited)
+    change(work / OTHER, edited, tile="spiks")
+    for text in f"popfs saved: {LEVEL}", f"popfs refused a save: {OTHER}":
+        wait_until(lambda text=text: text in said.read_text())
