@@ -81,9 +81,11 @@ class Saves:
             change = self.changes.get(file)
             if change and change.data is None:
                 continue
-            expected = digest_of(change.data) if change else self._records.digests.get(file, "")
+            known = self._records.digests.get(file, "")
             with suppress(PopfsError):
-                if digest_of(content_of(self._root / file)) == expected:
+                digest = digest_of(content_of(self._root / file))
+                # An `import` may have stored a file that was refused here.
+                if (digest == digest_of(change.data) != known) if change else digest == known:
                     continue
             self.note_changed([file])
 

@@ -209,6 +209,26 @@ def test_of_two_views_that_disagree_one_is_refused(watch, game):
     assert "are both edited views" in work.problems()
 
 
+def test_a_refusal_ends_when_import_stores_the_file(watch, game, cli):
+    work = watch(game, "levels", "xml", runs=True)
+    change(work / LEVEL, edited)
+    change(work / XML, with_debris)
+    wait_until(work.problems)
+    cli("import", game, work.folder)
+    wait_until(lambda: not work.problems())
+    assert tile(game, 0, 0) == "debris"
+
+
+def test_in_a_copy_of_an_old_tree_only_the_edit_counts(watch, game, tmp_path):
+    work = watch(game, "levels", "xml", "raw/LEVELS", runs=True)
+    copy = shutil.copytree(work.folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".*"))
+    change(copy / LEVEL, edited)
+    shutil.copytree(copy, work.folder, dirs_exist_ok=True)
+    work.wait_for("saved: ")
+    work.close()
+    assert tile(game) == "spikes" and "warning" not in work.log()
+
+
 def test_a_held_picture_follows_its_palette(watch, game):
     work = watch(game, "png/KID", "palettes")
     change(work / FIRST, painted, mode="RGBA")
