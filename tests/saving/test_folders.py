@@ -211,7 +211,7 @@ def test_extract_keeps_a_file_that_is_saved_meanwhile(cli, game, work, monkeypat
     mine = with_debris((work / XML).read_bytes())
     if is_new:
         (work / XML).unlink()
-    name = "_rename_to_new" if is_new and moment == "_exchange" else moment
+    name = "rename_to_new" if is_new and moment == "_exchange" else moment
     usual, saves = getattr(atomic, name), [mine]
 
     def saving_first(*arguments):
