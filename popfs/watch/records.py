@@ -1,5 +1,6 @@
 """What a watched folder remembers of its files. `import` and `extract` may change that too."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -37,7 +38,7 @@ class Records:
 
     def _present_stamp(self) -> Stamp | None:
         with suppress(OSError):
-            return stamp_of((self._root / manifest.PATH).stat())
+            return stamp_of(os.stat(f"{self._root}/{manifest.PATH}"))
         return None
 
     def is_outdated(self) -> bool:

@@ -17,7 +17,7 @@ _UNREADABLE: Stamp = (-2, 0, 0)
 
 _FILES_A_TURN = 160
 _SMALL_FOLDER = 64
-_RECENT_FOLDERS = 2
+_RECENT_SECONDS, _RECENT_PAUSE_SECONDS = 300.0, 0.3
 _DOUBT_SECONDS = 2.5
 """Within one tick of a coarse clock (FAT's is two seconds) a file can change and keep its stamp."""
 
@@ -49,9 +49,11 @@ class Scanner:
         self._paths: dict[tuple[str, str], str] = {}
         self._small: set[str] = set()
         """The top folders of a few writable files, such as the levels."""
-        self._recent: deque[str] = deque(maxlen=_RECENT_FOLDERS)
+        self._recent, self._recent_until, self._recent_due = "", 0.0, 0.0
+        """The last other folder to have had an edit, which is likely to have the next."""
         self._turns: deque[str] = deque()
         self._credit = 0
+        """How many more files this turn may look at. A large folder uses up later turns."""
         self._doubtful: dict[str, float] = {}
 
     def scan_all(self) -> list[str]:
@@ -59,8 +61,11 @@ class Scanner:
 
     def scan_some(self) -> list[str]:
         """The folders where a save is likely, and the next few of the others."""
-        folders = [*self._small, *self._recent]
+        folders, now = [*self._small], time.monotonic()
         self._credit = min(self._credit, 0) + _FILES_A_TURN
+        if self._recent_due <= now < self._recent_until:
+            folders.append(self._recent)
+            self._recent_due = now + _RECENT_PAUSE_SECONDS
         self._turns = self._turns or deque(self._stamps)
         while self._turns and self._credit > 0:
             folders.append(self._turns.popleft())
@@ -68,8 +73,8 @@ class Scanner:
         return self._scan(dict.fromkeys(folders))
 
     def note_edit_in(self, folder: str) -> None:
-        if folder not in self._small and folder not in self._recent:
-            self._recent.append(folder)
+        if folder not in self._small:
+            self._recent, self._recent_until = folder, time.monotonic() + _RECENT_SECONDS
 
     def doubtful(self, at_once: bool = False) -> list[str]:
         """Files that were new when they were last told of, and are due for a second reading."""

@@ -4,6 +4,7 @@ import itertools
 import os
 import shutil
 import signal
+from contextlib import suppress
 
 import pytest
 
@@ -73,6 +74,23 @@ def test_a_file_that_is_held_open_delays_nothing_else(watch, dat):
         assert (work / "raw/res2001.bin").read_bytes()[14] == 2
     work.wait_for(f"{XML} is up to date again")
     assert (work / XML).read_bytes() == popfs.Image(dat).read(XML)
+
+
+def test_a_full_disk_under_the_folder_stops_no_save(watch, dat, small_disk, cli):
+    work = watch(dat, *PATHS, at=small_disk / "work")
+    change(work / LEVEL, edited)
+    mine = (work / LEVEL).read_bytes()
+    with suppress(OSError):
+        (small_disk / "filler").write_bytes(bytes(5 << 20))
+    work.sync()
+    assert tile(dat) == "spikes"
+    cli("undo", dat)
+    work.sync()
+    assert tile(dat) != "spikes" and (work / LEVEL).read_bytes() == mine
+    (small_disk / "filler").unlink()
+    work.close()
+    assert tile(dat) != "spikes" and work.kept() == [mine]
+    assert "No space left" in work.log() and "in step again" in work.log()
 
 
 def killed_at(step, work):
