@@ -12,6 +12,7 @@ from pathlib import Path
 
 from popfs.image.host import leads_into
 from popfs.text import printable
+from popfs.tree.findings import rank_of
 
 QUIET_SECONDS = 0.4
 _PATIENCE = 15 if sys.platform == "win32" else 5
@@ -89,7 +90,7 @@ class Notifier:
 
 
 def _text(bodies: list[str]) -> str:
-    lines = [*map(printable, bodies[:_MOST_LINES])]
+    lines = [*map(printable, sorted(bodies, key=rank_of)[:_MOST_LINES])]
     if len(bodies) > _MOST_LINES:
         lines.append(f"and {len(bodies) - _MOST_LINES:,} more, in .popfs/log")
     return "\n".join(lines)

@@ -229,6 +229,28 @@ def test_in_a_copy_of_an_old_tree_only_the_edit_counts(watch, game, tmp_path):
     assert tile(game) == "spikes" and "warning" not in work.log()
 
 
+def test_a_held_sheet_leaves_a_newer_frame_alone(watch, game):
+    work, before = watch(game, "png/KID", "sheets/KID"), frames(game)
+    held = (work / SHEET).read_bytes()
+    change(work / FIRST, mirrored)
+    work.sync()
+    (work / SHEET).write_bytes(mine := painted(held, IN_SECOND_CELL))
+    work.sync()
+    assert changed_frames(before, game) == [FIRST, SECOND] and f"left out: {FIRST}" in work.log()
+    assert work.kept() == [mine]
+
+
+def test_a_map_for_tiled_stays_as_it_was_saved(watch, game):
+    work, path = watch(game, "levels", "tiled/01.*"), "tiled/01.tmx"
+    before = (work / path).read_bytes()
+    change(work / LEVEL, edited)
+    work.sync()
+    assert (work / path).read_bytes() == popfs.Image(game).read(path) != before
+    (work / path).write_bytes(mine := before + b"\n")
+    work.sync()
+    assert tile(game) != "spikes" and (work / path).read_bytes() == mine
+
+
 def test_a_held_picture_follows_its_palette(watch, game):
     work = watch(game, "png/KID", "palettes")
     change(work / FIRST, painted, mode="RGBA")

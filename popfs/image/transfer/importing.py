@@ -21,6 +21,7 @@ from popfs.image.save_rule import PUT_STORES_IT
 from popfs.image.timeline import Step, Timeline
 from popfs.image.units import is_raw, is_settings, overlaps_any, unit_at
 from popfs.text import counted, listed
+from popfs.tree.findings import worst_first
 
 _ALL = "'import --all' takes it"
 
@@ -168,4 +169,4 @@ def _store(
     """Returns all the warnings."""
     what = paths[0] if len(paths) == 1 else counted(len(paths), "file")
     saved = image.store(f"{verb} {what}", merged.outcome)
-    return [*dict.fromkeys([*edits.outcome.warnings, *saved.warnings, *edits.warnings])]
+    return worst_first([*edits.outcome.warnings, *saved.warnings, *edits.warnings])

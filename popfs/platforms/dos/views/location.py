@@ -19,7 +19,7 @@ LOOSE_STEMS = {
     "IBM_SND1", "IBM_SND2", "DIGISND1", "DIGISND2", "DIGISND3", "MIDISND1", "MIDISND2",
 }  # fmt: skip
 """The DAT files that SDLPoP opens. A folder of loose files can stand in for each."""
-_LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "xml")
+_LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "tiled", "xml")
 _SCENERY = range(201, 344)
 _LOOSE_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})\.(png|pal|bin)", re.IGNORECASE | re.ASCII)
 _MACOS_METADATA = "._"
@@ -37,7 +37,7 @@ def _loose_files(folder: str, names: tuple[str, ...]) -> Mapping[tuple[int, str]
     return dict(sorted(found))
 
 
-def _hides(packed: Mapping[int, bytes], id_: int, extension: str) -> bool:
+def hides(packed: Mapping[int, bytes], id_: int, extension: str) -> bool:
     """An empty picture does not count, and scenery picture 1230 takes the place of 230."""
     if extension != "png":
         return id_ in packed
@@ -133,7 +133,7 @@ class SiblingFiles:
         if stem not in self._loose_names:
             found = self.all_loose_names(stem)
             if found and (packed := self.resources(f"{stem}.DAT")):
-                found = {key: name for key, name in found.items() if not _hides(packed, *key)}
+                found = {key: name for key, name in found.items() if not hides(packed, *key)}
             self._loose_names[stem] = found
         return self._loose_names[stem]
 
