@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "popfs"
-LAYERS = ["cli", "demo", "fuse", "image", "layers", "platforms", "levels", "media", "jsontext"]
-LAYERS += ["tree", "xmltext", "text", "binary", "lazy", "limits", "errors"]
+LAYERS = ["cli", "demo", "fuse", "watch", "image", "layers", "platforms", "levels", "media"]
+LAYERS += ["jsontext", "tree", "xmltext", "text", "binary", "lazy", "limits", "errors"]
 PLATFORMS = {"dos", "mac", "pc98", "snes"}
 MODULES = {
     file.relative_to(SOURCE).parts: ast.parse(file.read_text()) for file in SOURCE.glob("*/**/*.py")
@@ -80,5 +80,5 @@ def test_upper_layers_do_not_know_the_folders_names():
         r"(startswith|endswith)\(\(?'(png/|maps|by-name|unpacked/|levels/|\.json|\.mask)"
     )
     for place, tree in MODULES.items():
-        if place[0] in ("cli", "fuse", "image"):
+        if place[0] in ("cli", "fuse", "watch", "image"):
             assert not test.search(ast.unparse(tree)), place
