@@ -4,9 +4,10 @@ BIN := $(VENV)/bin
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 DEMO ?= demo
 FUZZ_SECONDS ?= 30
+WINDOWS_PYTHON := 3.12
 PIP := -m pip --disable-pip-version-check install --quiet
 
-.PHONY: demo test lint bench fuzz install uninstall packages clean
+.PHONY: demo test lint bench fuzz install uninstall windows packages clean
 
 demo: $(VENV)/ready
 	@sh scripts/demo.sh "$(BIN)/popfs" "$(DEMO)"
@@ -48,6 +49,15 @@ uninstall:
 	rm -rf "$(PREFIX)/lib/popfs"
 	rm -f "$(PREFIX)/bin/popfs" "$(PREFIX)/share/systemd/user/popfs@.service" \
 		"$(PREFIX)/share/bash-completion/completions/popfs"
+
+windows: build/python$(WINDOWS_PYTHON)
+	$</bin/python scripts/windows/build.py dist/popfs-windows.zip
+
+# Another version of Python, such as build/python3.14.
+build/python%:
+	@command -v micromamba >/dev/null || { echo "This needs micromamba on the PATH."; exit 1; }
+	micromamba create --quiet --yes --prefix "$(CURDIR)/$@" \
+		--override-channels --channel conda-forge python=$* pip
 
 packages:
 	@PYTHON="$(PYTHON)" sh scripts/packages.sh
