@@ -86,17 +86,18 @@ def claim_image(image: LiveImage) -> ExitStack:
 @contextmanager
 def explaining_failure(mountpoint: Path) -> Iterator[None]:
     """Catch what libfuse and fusermount3 print, and make it the error's cause."""
-    with open(os.memfd_create("popfs"), "rb") as caught, open(os.devnull, "rb+") as nothing:
+    reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+    with open(reader, "rb") as caught, open(writer, "wb") as pipe, open(os.devnull, "rb+") as null:
         # fusermount3 stays for as long as the mount, and must not hold the caller's pipes open.
         kept = {number: os.dup(number) for number in (0, 1, 2)}
-        for number, file in enumerate((nothing, nothing, caught)):
+        for number, file in enumerate((null, null, pipe)):
             os.dup2(file.fileno(), number)
         try:
             yield
         except RuntimeError as error:
-            caught.seek(0)
-            said = caught.read().decode(errors="replace").strip().splitlines() or [str(error)]
-            raise PopfsError(f"FUSE refused to mount ({said[0]})", str(mountpoint)) from error
+            said = (caught.read() or b"").decode(errors="replace").strip() or str(error)
+            first_line = said.partition("\n")[0]
+            raise PopfsError(f"FUSE refused to mount ({first_line})", str(mountpoint)) from error
         finally:
             for number, copy in kept.items():
                 os.dup2(copy, number)
