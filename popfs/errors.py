@@ -59,6 +59,10 @@ class Busy(PopfsError):
     errno = errno.EBUSY
 
 
+class MissingLibrary(PopfsError):
+    """Work that needs a library which popfs can be installed without."""
+
+
 class HostError(PopfsError):
     """The operating system refused to read or write a file."""
 

@@ -14,7 +14,24 @@ from importlib import import_module
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
+from popfs.errors import MissingLibrary
+
+_OPTIONAL = {
+    "soxr": "changing a sound's rate needs the Python package soxr",
+    "ymfm": "playing FM music needs the Python package ymfm-py",
+}
+"""These are not built for every system. Import them only lazily."""
 _lock = threading.Lock()
+
+
+def _load(name: str) -> ModuleType:
+    try:
+        return import_module(name)
+    except ImportError as error:
+        if name not in _OPTIONAL:
+            raise
+        state = "is not installed" if error.name == name else f"does not load ({error})"
+        raise MissingLibrary(f"{_OPTIONAL[name]}, which {state}") from error
 
 
 class _LazyModule:
@@ -23,7 +40,7 @@ class _LazyModule:
         self.__module: ModuleType | None = None
 
     def __getattr__(self, attribute: str) -> Any:
-        self.__module = self.__module or import_module(self.__name__)
+        self.__module = self.__module or _load(self.__name__)
         return getattr(self.__module, attribute)
 
 

@@ -1,11 +1,14 @@
 """The arithmetic behind `import_wav`: mixing down, resampling and rounding."""
 
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
-from popfs.errors import Invalid
+from popfs.errors import Invalid, MissingLibrary
+from popfs.lazy import lazy_imports
 from popfs.media.wav import Wav
+
+with lazy_imports():
+    import soxr
 
 _LARGEST_RATIO = 256
 """The resampler's time and memory grow with the ratio of the two rates."""
@@ -36,7 +39,11 @@ def convert(wav: Wav, rate: int, bits: int, frames: int) -> tuple[bytes, tuple[s
     sound = _mono(wav)
     warnings = []
     if wav.rate != rate:
-        sound = soxr.resample(sound, wav.rate, rate)[:frames]
+        try:
+            sound = soxr.resample(sound, wav.rate, rate)[:frames]
+        except MissingLibrary as error:
+            error.cause += f"; save the sound at {rate:,} Hz"
+            raise
         sound = np.pad(sound, (0, frames - len(sound)))
         warnings.append(f"the sound was resampled from {wav.rate:,} Hz to {rate:,} Hz")
     # Resampling overshoots on loud sounds, and floats may pass full scale.

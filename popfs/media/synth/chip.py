@@ -1,15 +1,20 @@
 """Running a Yamaha chip through timed writes to its registers."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-import soxr
-import ymfm
 from numpy.typing import NDArray
 
+from popfs.lazy import lazy_imports
 from popfs.media.synth.signal import RATE, Sound
+
+with lazy_imports():
+    import soxr
+    import ymfm
 
 _PIECES_A_SECOND = 8
 

@@ -6,13 +6,16 @@ A driver knows notes, programs and one message that transposes. PoP2's also know
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import ymfm
 
+from popfs.lazy import lazy_imports
 from popfs.media import midi
 from popfs.media.synth.chip import RegisterWrite, run
 from popfs.media.synth.drivers import CHANNELS, GAME_MESSAGE, FmDriver
 from popfs.media.synth.instruments import OplInstrument
 from popfs.media.synth.signal import Sound
+
+with lazy_imports():
+    import ymfm
 
 _CLOCK = 3_579_545
 _GAIN = np.float32(1.3 / 32768)

@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import ymfm
 
+from popfs.lazy import lazy_imports
 from popfs.media.score import PC98, Note, Performance
 from popfs.media.synth import assumptions
 from popfs.media.synth.chip import RegisterWrite, run
 from popfs.media.synth.instruments import FmTone, SsgTone, Vibrato, fm_tone, ssg_tone
 from popfs.media.synth.signal import Sound
+
+with lazy_imports():
+    import ymfm
 
 _CLOCK = 3_993_600
 _OVERSAMPLING = 18
