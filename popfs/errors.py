@@ -59,6 +59,10 @@ class Busy(PopfsError):
     errno = errno.EBUSY
 
 
+class Held(Busy):
+    """Another program has a file open, and Windows lets nobody replace it meanwhile."""
+
+
 class MissingLibrary(PopfsError):
     """Work that needs a library which popfs can be installed without."""
 
