@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from popfs.errors import Busy, Held, Invalid, NotFound, PopfsError, on_host
+from popfs.errors import Busy, Held, Invalid, MissingLibrary, NotFound, PopfsError, on_host
 from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
 from popfs.image.extracted.folder import ExtractedFolder
@@ -133,7 +133,7 @@ def extract(
             try:
                 data = compressed(tree.read(target))
             except PopfsError as error:
-                return error if path in patterns else ""
+                return error if path in patterns or isinstance(error, MissingLibrary) else ""
             _replace(root / path, old[path], data)
         except PopfsError as error:
             return error
@@ -153,9 +153,12 @@ def extract(
         folder.manifest.unfinished = files
         folder.save()
         written, busy = {}, list[str]()
+        lacking: dict[str, list[str]] = {}
         for path, result in zip(track([*old]), workers.mapped(copy, [*old]), strict=True):
             if isinstance(result, Busy):
                 (held if isinstance(result, Held) else busy).append(path)
+            elif isinstance(result, MissingLibrary) and path not in patterns:
+                lacking.setdefault(result.cause, []).append(path)
             elif isinstance(result, PopfsError):
                 raise result
             elif result and not path.startswith(f"{ABOUT}/"):
@@ -164,6 +167,8 @@ def extract(
         folder.manifest.unfinished = []
         folder.save()
         add_to_originals(root, written)
+    for cause, paths in lacking.items():
+        image.warn(f"{listed(paths)}: left out, because {cause}")
     causes = {
         "another program saved it meanwhile, so it was kept": busy,
         "another program has it open, so close that and extract again": held,
