@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from popfs import __version__
-from popfs.cli import mounting, reading, shipping, watching, writing
+from popfs.cli import dropping, mounting, reading, shipping, watching, writing
 from popfs.cli.output import complain, example
 from popfs.errors import HostError, PopfsError
 from popfs.lazy import lazy_imports
@@ -61,7 +61,7 @@ def completion(shell: str) -> None:
     click.echo(script(popfs, {}, "popfs", "_POPFS_COMPLETE").source())
 
 
-for _module in (mounting, reading, shipping, watching, writing):
+for _module in (dropping, mounting, reading, shipping, watching, writing):
     for _value in vars(_module).values():
         if issubclass(type(_value), click.Command):  # `isinstance` would load a lazy module.
             popfs.add_command(_value)

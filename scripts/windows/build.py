@@ -5,10 +5,12 @@ Nothing of Windows is run. The Python that runs this sets the version, and compi
 
 import compileall
 import json
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import textwrap
 import tomllib
 import zipfile
 from importlib.metadata import distributions
@@ -38,6 +40,15 @@ UNUSED_BINARIES = ("_wmi", "_msi", "_ssl", "_sqlite3", "_tkinter", "_decimal")
 UNUSED_BINARIES += ("_test", "_ctypes_test", "xxlimited")
 UNUSED_MODULES = {"site-packages", "test", "idlelib", "tkinter", "turtledemo", "turtle.py"}
 UNUSED_MODULES |= {"ensurepip", "venv", "lib2to3", "pydoc_data", "sqlite3", "msilib", "__pycache__"}
+LICENCES = """Each folder here has the licences of these files in ..\\python:
+
+{}
+
+Python's also covers its standard library, python3*.zip. Those of NumPy, Pillow, soxr and ymfm-py
+include the libraries that are built into them, except their copies of Microsoft's msvcp140, which
+vc14_runtime covers. soxr is under the LGPL: its source is published as the Python package soxr of
+the same version, and you may replace or delete its folder.
+"""
 
 
 def fetch_python(prefix: Path) -> None:
@@ -46,18 +57,22 @@ def fetch_python(prefix: Path) -> None:
     subprocess.run([*create, *channel, f"python={VERSION}"], check=True)
 
 
-def copy_binaries(prefix: Path, python: Path, licences: Path) -> None:
+def copy_binaries(prefix: Path, python: Path, licences: Path) -> dict[str, list[str]]:
+    """Returns the files that each folder of licences is for."""
+    covered: dict[str, list[str]] = {}
     records = [json.loads(file.read_bytes()) for file in prefix.glob("conda-meta/*.json")]
     packages = {record["name"]: record for record in records}
     for name, patterns in BINARIES.items():
+        folder = f"{name}-{packages[name]['version']}"
+        shutil.copytree(Path(packages[name]["link"]["source"], "info/licenses"), licences / folder)
         for pattern in patterns:
             if not (files := list(prefix.glob(pattern))):
                 sys.exit(f"The package {name} no longer has {pattern}.")
             for file in files:
                 if not file.name.startswith(UNUSED_BINARIES):
                     shutil.copy(file, python)
-        texts = Path(packages[name]["link"]["source"], "info/licenses")
-        shutil.copytree(texts, licences / f"{name}-{packages[name]['version']}")
+                    covered.setdefault(folder, []).append(file.name)
+    return covered
 
 
 def pack_standard_library(prefix: Path, python: Path) -> None:
@@ -86,8 +101,8 @@ def install_libraries(packages: Path) -> None:
     for library in project["optional-dependencies"]["sound"]:
         if not install(packages, "--no-deps", library):
             print(f"The archive will lack {library}, and popfs will say so.", file=sys.stderr)
-    # The second names the folder that popfs was built in.
-    for pattern in ("*.dist-info/RECORD", "*.dist-info/direct_url.json", "**/*.pyi", "**/*.lib"):
+    # The first names the folder that popfs was built in.
+    for pattern in ("*.dist-info/direct_url.json", "**/*.pyi", "**/*.lib"):
         for file in list(packages.glob(pattern)):
             file.unlink()
     for pattern in ("bin", "share", "numpy/**/tests", "numpy/_core/include"):
@@ -95,12 +110,26 @@ def install_libraries(packages: Path) -> None:
             shutil.rmtree(folder)
 
 
-def move_licences(packages: Path, licences: Path) -> None:
-    """A wheel's licence covers the libraries that are built into it."""
+def move_licences(packages: Path, licences: Path) -> dict[str, list[str]]:
+    """Returns the folders that each folder of licences is for."""
+    covered = {}
     for found in distributions(path=[str(packages)]):
         name = f"{found.name.replace('-', '_')}-{found.version}"
         if found.name != "popfs":
             shutil.move(packages / f"{name}.dist-info/licenses", licences / name)
+            tops = {file.parts[0] for file in found.files or ()} & set(os.listdir(packages))
+            covered[name] = [f"packages\\{top}" for top in tops if not top.endswith(".dist-info")]
+    return covered
+
+
+def describe_licences(covered: dict[str, list[str]]) -> str:
+    rows = (
+        textwrap.fill(
+            ", ".join(sorted(files)), 100, initial_indent=f"{name:26}", subsequent_indent=" " * 26
+        )
+        for name, files in sorted(covered.items())
+    )
+    return LICENCES.format("\n".join(rows))
 
 
 def write_for_windows(path: Path, text: str) -> None:
@@ -113,10 +142,11 @@ def build(archive: Path, work: Path) -> None:
     python, packages, licences = top / "python", top / "python/packages", top / "licences"
     python.mkdir(parents=True)
     fetch_python(prefix)
-    copy_binaries(prefix, python, licences)
+    covered = copy_binaries(prefix, python, licences)
     pack_standard_library(prefix, python)
     install_libraries(packages)
-    move_licences(packages, licences)
+    covered |= move_licences(packages, licences)
+    write_for_windows(licences / "README.txt", describe_licences(covered))
     # Unpacking changes the files' times, so the bytecode goes by their contents.
     by_hash = PycInvalidationMode.CHECKED_HASH
     compileall.compile_dir(packages, quiet=1, stripdir=str(top), invalidation_mode=by_hash)

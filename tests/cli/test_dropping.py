@@ -1,0 +1,161 @@
+"""Dropping something on the Windows download's .cmd file. .ci/wine runs that file itself."""
+
+import io
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from popfs.cli import watching
+from tests.mounting import POPFS, popfs, wait_until
+
+AWKWARD = "R&D 100% (é王子)!"
+
+
+@pytest.fixture
+def drop(cli, monkeypatch, tmp_path):
+    """Runs the command, and adds to its result what `watch` was to be given."""
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+
+    def call(*paths, typed="", status=0):
+        seen = {}
+
+        def run_watch(image, folder, base, on_ready):
+            seen.update(image=image, folder=folder, base=base)
+
+        monkeypatch.setattr(watching, "run_watch", run_watch)
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        result = cli("drop", "--", *paths, status=status)
+        assert bool(seen) == (status == 0)
+        for name in ("image", "folder", "base"):
+            setattr(result, name, seen.get(name) and Path(seen[name]))
+        return result
+
+    return call
+
+
+def test_a_save_in_the_folder_reaches_the_game(games):
+    game = (games / "dos").rename(games / AWKWARD)
+    level = games / f"{AWKWARD}.popfs/levels/01.json"
+    with subprocess.Popen([POPFS, "drop", game], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert any(line.startswith("Watching") for line in process.stdout)
+            shutil.copyfile(level.with_name("02.json"), level)
+            wanted = json.loads(level.read_text())["rooms"]
+            wait_until(
+                lambda: json.loads(popfs("cat", game, "levels/01.json").stdout)["rooms"] == wanted
+            )
+        finally:
+            process.terminate()
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("dropped", "image", "folder"),
+    [
+        ("dos", "dos", "dos.popfs"),
+        ("game.fdi", "game.fdi", "game.popfs"),
+        ("game.bps", "game.bps", "game.popfs"),
+        ("dos/PRINCE.EXE", "dos", "dos.popfs"),
+        ("dos/LEVELS.DAT", "dos/LEVELS.DAT", "LEVELS.popfs"),
+        ("dos/mods/v1.2", "dos/mods/v1.2", "v1.2.popfs"),
+        ("dos/mods/old/mod.ini", "dos/mods/old", "old.popfs"),
+        ("dos/mods/old/LEVELS.DAT", "dos/mods/old/LEVELS.DAT", "LEVELS.popfs"),
+        ("Mods/all/hack.sfc", "Mods/all/hack.sfc", "hack.popfs"),
+    ],
+)
+def test_the_folder_is_outside_any_game(drop, games, dat, dropped, image, folder):
+    for name in ("dos/mods/v1.2", "dos/mods/old", "Mods/all"):
+        (games / name).mkdir(parents=True)
+    for name in ("dos/PRINCE.EXE", "dos/mods/old/mod.ini", "game.bps"):
+        (games / name).touch()
+    shutil.copy(dat, games / "dos/mods/old")
+    (games / "game.sfc").rename(games / "Mods/all/hack.sfc")
+    result = drop(games / dropped, "")
+    assert (result.image, result.folder, result.base) == (games / image, games / folder, None)
+    assert ("for the whole game" in result.err) == dropped.endswith(".DAT")
+    assert result.folder.is_dir() and str(result.folder) in result.out
+
+
+def test_a_stray_dat_file_does_not_make_a_folder_a_game(drop, games, dat, disk):
+    shutil.copy(dat, games)
+    assert drop(disk).folder == games / "game.popfs"
+
+
+def test_games_of_one_name_keep_their_own_folders(drop, games, disk):
+    (games / "game.popfs").mkdir()
+    rom = games / "game.sfc"
+    folders = [drop(image).folder.name for image in (disk, rom, disk, rom)]
+    assert folders == ["game-2.popfs", "game-3.popfs"] * 2
+    assert not any((games / "game.popfs").iterdir())
+    shutil.rmtree(games / "game-2.popfs")
+    assert drop(rom).folder.name == "game-3.popfs"
+
+
+def test_the_folder_stands_for_its_game_and_moves_with_it(drop, games, disk):
+    drop(disk)
+    moved = games.rename(games.with_name("moved"))
+    folder = (moved / "game.popfs").rename(moved / "renamed.popfs")
+    for dropped in (folder, moved / disk.name):
+        result = drop(dropped)
+        assert (result.image, result.folder) == (moved / disk.name, folder)
+    inner = shutil.copy(moved / "dos/LEVELS.DAT", folder)
+    assert "drop the game itself" in drop(inner, status=1).err
+    (moved / disk.name).unlink()
+    assert "which is gone" in drop(folder, status=1).err
+
+
+@pytest.mark.parametrize("text", ["", "[]", "{}", '{"image": 1, "base": null}', "[" * 100_000])
+def test_a_folder_with_a_damaged_record_is_left_alone(drop, games, disk, text):
+    (drop(disk).folder / ".popfs/dropped.json").write_text(text)
+    assert drop(disk).folder == games / "game-2.popfs"
+
+
+def test_beside_a_read_only_game_the_folder_goes_home(drop, disk, small_disk, tmp_path):
+    image = shutil.copy(disk, small_disk)
+    subprocess.run(["mount", "-o", "remount,ro", small_disk], check=True)
+    assert drop(image).folder == drop(image).folder == tmp_path / "home/game.popfs"
+
+
+@pytest.mark.parametrize(("mod", "base"), [("hack.bps", "game.sfc"), ("new mod", "dos")])
+def test_a_missing_base_is_asked_for_once(drop, games, mod, base):
+    mod, base = games / mod, games / base
+    mod.touch() if mod.suffix else mod.mkdir()
+    refused = drop(mod, status=1)
+    assert "Drag that game" in refused.out and "nothing was opened" in refused.err
+    assert not list(games.glob("*.popfs"))
+    (wrong := games / "notes.txt").write_text("not a game")
+    assert drop(mod, typed=f'{wrong}\n"{base}" \n').base == base
+    assert drop(mod).base == base
+    moved = base.rename(base.with_stem("moved"))
+    assert drop(mod, typed=f"{moved}\n").base == drop(mod).base == moved
+
+
+def test_a_double_click_asks_for_a_game(drop, disk):
+    assert drop("", "", typed=f"{disk}\n").image == disk
+    assert "Drag a game" in drop("", "", status=1).out
+
+
+def test_what_cannot_be_opened_makes_no_folder(drop, games, disk, dat):
+    (text := games / "setup.exe").write_text("not a game")
+    assert "setup.exe: not a Prince of Persia file" in drop(text, status=1).err
+    assert "No such file" in drop(games / "gone.fdi", status=1).err
+    assert "one thing at a time" in drop(disk, dat, status=1).err
+    assert not list(games.glob("*.popfs"))
+
+
+@pytest.mark.parametrize("name", ["R&D", "a^b,c;d=e", "%PATH%!x!", "王\u3000子", AWKWARD])
+def test_a_name_that_cmd_cuts_is_read_from_its_command_line(drop, games, monkeypatch, name):
+    game = (games / "dos").rename(games / name)
+    word = f'"{game}"' if " " in name else game
+    line = rf'C:\WINDOWS\system32\cmd.exe /c ""C:\a & b\Drop a game here.cmd" {word}"'
+    monkeypatch.setenv("POPFS_CMD_LINE", line)
+    assert drop(games / name[0], "rest").image == game
+
+
+@pytest.mark.parametrize("line", ["cmd.exe", r'cmd.exe /c ""C:\Drop a game here.cmd" "'])
+def test_a_command_line_without_a_name(drop, disk, monkeypatch, line):
+    monkeypatch.setenv("POPFS_CMD_LINE", line)
+    assert drop("", "", typed=f"{disk}\n").image == disk
