@@ -1,6 +1,7 @@
 #!/bin/sh
-# Installs the missing system packages: those that popfs needs, with "desktop" a notifier, or with
-# "test" those that the tests run. Does nothing, and asks for no password, when all are there.
+# Installs the missing system packages: those that popfs needs, with "desktop" a notifier, with
+# "test" those that the tests run, or with "wine" those that run the Windows download. Does nothing,
+# and asks for no password, when all are there.
 set -eu
 python=${PYTHON:-python3}
 [ "$(uname -s)" = Linux ] || exit 0
@@ -32,6 +33,10 @@ elif [ "${1:-}" = test ]; then
     need "has unzip" unzip unzip unzip
     need "has sox" sox sox sox
     need "has systemd-analyze" systemd systemd systemd
+elif [ "${1:-}" = wine ]; then
+    need "has wine" "wine wine64" wine wine
+    need "has Xvfb" xvfb xorg-x11-server-Xvfb xorg-server-xvfb
+    need "has xdotool" xdotool xdotool xdotool
 else
     need "has fusermount3" fuse3 fuse3 fuse3
     need "has pkg-config" pkg-config pkgconf-pkg-config pkgconf
