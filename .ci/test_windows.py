@@ -171,10 +171,10 @@ def test_every_library_works_and_a_command_keeps_its_status(unpacked, game):
 def test_an_error_stays_until_a_key_is_pressed(unpacked, tmp_path):
     """Wine's cmd does not tell its command line, so this one is given as Windows would give it.
 
-    It has no exclamation mark but the one in the download's folder: Wine drops what is between two.
+    It has no exclamation mark, which Wine's cmd, unlike Windows's, would expand a second time.
     """
     (text := tmp_path / "a&b^100%.txt").write_text("not a game")
-    line = f'cmd.exe /c ""{on_windows(unpacked / DROP)}" {on_windows(text)}"'
+    line = rf'cmd.exe /c ""C:\popfs\{DROP}" {on_windows(text)}"'
     with started(unpacked / DROP, "a", env=os.environ | {"cmdcmdline": line}) as dropped:
         assert b"a&b^100%.txt: not a Prince of Persia file" in read_until(dropped, b"any key")
         assert dropped.poll() is None
