@@ -68,8 +68,7 @@ def drop(paths: tuple[str, ...]) -> None:
     folder, base = _folder_and_base(image)
     if image.is_file() and dropped.is_game_folder(image.parent):
         complain("note", f"this is only {image.name}; for the whole game, drop {image.parent}")
-    say(f"Edit the files in {folder}")
-    say(f"Each save goes into {image}" + (f", which is a mod of {base}" if base else ""))
+    say(f"Opening {image}" + (f", as a mod of {base}" if base else ""))
     say("Keep this window open while you work, and close it to stop.")
     named_base = str(base) if base else None
     watching.run_watch(str(image), str(folder), base=named_base, on_ready=lambda: _show(folder))

@@ -46,7 +46,9 @@ def say(text: object = "") -> None:
 
 def labelled(severity: str, text: object) -> str:
     label = f"{severity}:"
-    if not os.environ.get("NO_COLOR"):
+    # Windows's older console would print the codes. Windows Terminal sets WT_SESSION.
+    has_color = sys.platform != "win32" or "WT_SESSION" in os.environ
+    if has_color and not os.environ.get("NO_COLOR"):
         label = click.style(label, fg=_COLORS[severity], bold=True)
     return f"{label} {printable(text)}"
 

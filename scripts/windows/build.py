@@ -95,8 +95,7 @@ def install_libraries(packages: Path) -> None:
     """pip would judge markers for this system, so a requirement that has one is left out."""
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
     needed = [line for line in project["dependencies"] if ";" not in line]
-    # Some versions of Click need colorama on Windows.
-    if not (install(packages, *needed, "colorama") and install(packages, "--no-deps", PROJECT)):
+    if not (install(packages, *needed) and install(packages, "--no-deps", PROJECT)):
         sys.exit("pip could not install popfs for Windows.")
     for library in project["optional-dependencies"]["sound"]:
         if not install(packages, "--no-deps", library):

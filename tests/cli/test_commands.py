@@ -9,6 +9,7 @@ import pytest
 import popfs
 from popfs import limits
 from popfs.cli import popfs as group
+from popfs.cli.output import labelled
 from tests import mounting
 from tests.mounting import POPFS, edited, patched, run
 
@@ -127,6 +128,16 @@ def test_on_a_terminal(dat):
     slow = patched("from popfs.cli import output; output._QUIET_SECONDS = -1")
     assert b"###" in on_a_terminal(*slow, "check", dat)
     assert run(*slow, "check", dat).stderr == ""
+
+
+def test_on_windows_only_its_newer_terminal_gets_colour(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "environ", {})
+        patch.setattr(sys, "platform", "win32")
+        plain = labelled("error", "x")
+        os.environ["WT_SESSION"] = "1"
+        coloured = labelled("error", "x")
+    assert plain == "error: x" and "\x1b[31m" in coloured
 
 
 @pytest.mark.parametrize("name", GAMES)

@@ -76,7 +76,7 @@ def test_the_folder_is_outside_any_game(drop, games, dat, dropped, image, folder
     result = drop(games / dropped, "")
     assert (result.image, result.folder, result.base) == (games / image, games / folder, None)
     assert ("for the whole game" in result.err) == dropped.endswith(".DAT")
-    assert result.folder.is_dir() and str(result.folder) in result.out
+    assert result.folder.is_dir() and str(result.image) in result.out
 
 
 def test_a_stray_dat_file_does_not_make_a_folder_a_game(drop, games, dat, disk):
