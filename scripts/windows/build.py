@@ -88,7 +88,7 @@ def pack_standard_library(prefix: Path, python: Path) -> None:
 def install(packages: Path, *arguments: str | Path) -> bool:
     pip = sys.executable, "-m", "pip", "install", "--quiet", "--root-user-action=ignore"
     target = "--target", packages, "--platform", "win_amd64", "--only-binary=:all:", "--no-compile"
-    return subprocess.run([*pip, *target, *arguments], check=False).returncode == 0
+    return subprocess.run([*pip, *target, "--upgrade", *arguments], check=False).returncode == 0
 
 
 def install_libraries(packages: Path) -> None:
