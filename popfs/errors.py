@@ -63,6 +63,10 @@ class Held(Busy):
     """Another program has a file open, and Windows lets nobody replace it meanwhile."""
 
 
+class MissingLibrary(PopfsError):
+    """Work that needs a library which popfs can be installed without."""
+
+
 class HostError(PopfsError):
     """The operating system refused to read or write a file."""
 

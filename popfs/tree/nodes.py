@@ -123,6 +123,9 @@ class View:
 
     order: SaveOrder = SaveOrder.USUAL
 
+    companion: str = ""
+    """A file in the same folder that an editor needs to open this one. It is extracted with it."""
+
     is_recording: bool = False
     """Whether it is sound that popfs renders from a song, which takes long and is large."""
 

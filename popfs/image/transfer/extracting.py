@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from popfs.errors import Busy, Held, Invalid, NotFound, PopfsError, on_host
+from popfs.errors import Busy, Held, Invalid, MissingLibrary, NotFound, PopfsError, on_host
 from popfs.image import atomic, workers
 from popfs.image.about import ABOUT, README
 from popfs.image.extracted.folder import ExtractedFolder
@@ -22,6 +22,14 @@ from popfs.tree import SCHEMA_FOLDER, Folder, Link, Node, Tree, View, join, spli
 
 
 def matching(tree: Tree, pattern: str) -> list[str]:
+    """The paths that a pattern names, with the companions of those that are files."""
+    paths = _named(tree, pattern)
+    views = ((path, view) for path in paths if isinstance(view := tree.find(path), View))
+    companions = [join(split(path)[0], view.companion) for path, view in views if view.companion]
+    return [*dict.fromkeys((*paths, *companions))]
+
+
+def _named(tree: Tree, pattern: str) -> list[str]:
     path = tree.resolve(pattern)
     if tree.find(path) or not set(path) & set("*?["):
         return [path]
@@ -133,7 +141,7 @@ def extract(
             try:
                 data = compressed(tree.read(target))
             except PopfsError as error:
-                return error if path in patterns else ""
+                return error if path in patterns or isinstance(error, MissingLibrary) else ""
             _replace(root / path, old[path], data)
         except PopfsError as error:
             return error
@@ -153,9 +161,12 @@ def extract(
         folder.manifest.unfinished = files
         folder.save()
         written, busy = {}, list[str]()
+        lacking: dict[str, list[str]] = {}
         for path, result in zip(track([*old]), workers.mapped(copy, [*old]), strict=True):
             if isinstance(result, Busy):
                 (held if isinstance(result, Held) else busy).append(path)
+            elif isinstance(result, MissingLibrary) and path not in patterns:
+                lacking.setdefault(result.cause, []).append(path)
             elif isinstance(result, PopfsError):
                 raise result
             elif result and not path.startswith(f"{ABOUT}/"):
@@ -164,6 +175,8 @@ def extract(
         folder.manifest.unfinished = []
         folder.save()
         add_to_originals(root, written)
+    for cause, paths in lacking.items():
+        image.warn(f"{listed(paths)}: left out, because {cause}")
     causes = {
         "another program saved it meanwhile, so it was kept": busy,
         "another program has it open, so close that and extract again": held,

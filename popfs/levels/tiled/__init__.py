@@ -27,16 +27,19 @@ def map_view(
 ) -> View:
     """The file NAME.tmx. New rooms get the numbers of `special_rooms` last."""
     sizes = tileset_picture.sizes_of(painter or schematic.PAINTER)
+    picture = f"{name}.png"
 
     def decode(data: bytes) -> bytes:
-        return write_map(codec, data, Tileset(codec, data), sizes, f"{name}.png")
+        return write_map(codec, data, Tileset(codec, data), sizes, picture)
 
     def encode(text: bytes) -> Edit:
         saved = storing.read_map(codec, text, resource.read(), special_rooms())
         edit = resource.save(saved.data, *saved.warnings)
         return replace(edit, is_as_written=saved.is_as_written)
 
-    return replace(resource.view(decode, encode), sources=(resource.stored, sizes))
+    return replace(
+        resource.view(decode, encode, companion=picture), sources=(resource.stored, sizes)
+    )
 
 
 def tileset_view(codec: NativeCodec, resource: StoredResource, painter: Painter | None) -> View:
