@@ -30,6 +30,7 @@ from tests.bench.measuring import (
     seconds,
     until_replaced,
 )
+from tests.levels.tiled.editor import OpenMap
 from tests.mounting import edited, run
 from tests.watching import watch_command
 
@@ -58,12 +59,23 @@ def mirror(files):
         ImageOps.mirror(picture := Image.open(file)).save(file, **picture.info)
 
 
-def level_saves(game, count):
+def painted(text, column, room):
+    """A map with one tile changed, as `edited` changes the JSON."""
+    edit = OpenMap(text)
+    wall = next(name for name in edit.gids if name.startswith("wall"))
+    x, y = edit.at(room, 0, column)
+    is_wall = edit.copy((x, y))[0][0] == edit.gids[wall]
+    edit.paint((x, y), next(n for n in edit.gids if n.startswith("floor")) if is_wall else wall)
+    return edit.text()
+
+
+def level_saves(game, count, path="levels/01.json"):
     """The time from `close` until it returns, for each of several saves."""
-    text, times = (game / "levels/01.json").read_bytes(), []
+    text, times = (game / path).read_bytes(), []
+    change = painted if path.endswith(".tmx") else edited
     for number in range(count):
-        with open(game / "levels/01.json", "wb") as file:
-            file.write(edited(text, column=number % 10, room=1 + number // 10))
+        with open(game / path, "wb") as file:
+            file.write(change(text, column=number % 10, room=1 + number // 10))
             file.flush()
             times.append(seconds(file.close))
     return times
@@ -128,6 +140,15 @@ class Bench:
 
         for label, name in GAMES.items():  # noqa: B007
             ratio(f"Level save, {label}", *in_turn(measure, *self.both), 1)
+
+    def map_saves(self):
+        def measure(file):
+            with self.ours.mounted(self.fresh(name), self.mountpoint) as game:
+                return median(level_saves(game, 9, file))
+
+        for label, name in GAMES.items():  # noqa: B007
+            times = in_turn(measure, "tiled/01.tmx", "levels/01.json")
+            ratio(f"Saving a level's map, {label}", *times, 1.5, "its JSON")
 
     def sheets(self):
         def measure(version):
@@ -299,8 +320,8 @@ def main():
     with tempfile.TemporaryDirectory(dir="build") as folder:
         bench = Bench(Path(folder).resolve())
         os.environ["XDG_STATE_HOME"] = str(bench.work / "state")
-        parts = "imports small_imports copies saves sheets extract large_picture reads layers"
-        parts += " watch music memory"
+        parts = "imports small_imports copies saves map_saves sheets extract large_picture reads"
+        parts += " layers watch music memory"
         for name in sys.argv[1:] or parts.split():
             getattr(bench, name)()
 

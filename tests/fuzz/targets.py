@@ -327,6 +327,7 @@ TARGETS = {
     "midi-to-score": saving(("game.fdi", "game.sfc"), ".mid"),
     "gpl": saving(_ALL, ".gpl"),
     "level-xml": saving(("dos",), ".xml", ".plv"),
+    "tiled-map": saving(("dos", "mac-levels.bin", "game.fdi", "game.sfc"), ".tmx"),
     "paint-dos": painting("dos", "pop2"),
     "paint-pc98": painting("game.fdi"),
     "paint-snes": painting("game.sfc"),

@@ -92,7 +92,7 @@ class Blocks(CellPart):
         self._known = dict.fromkeys([*(kind.partition(":")[0] for kind in helps), *helps])
         patterns, numbers = self._patterns(helps), Int(0, self.mask)
         self.word = Word("a block", self._read_block, self._show_block, patterns, helps, numbers)
-        block = TileOrWiredButton(self.word, rooms)
+        block = TileOrWiredButton(self.word, rooms, self.mask)
         help = 'Three rows of ten cells. "spikes#40" is block 40, and "spikes" picks such a block.'
         self.room_keys = {"tiles": Key(grid(block, "tiles"), help)}
 

@@ -22,9 +22,10 @@ class WiredButton(NamedTuple):
 class TileOrWiredButton(Shape):
     """Reads what `tile` reads, and a `WiredButton`. The latter is never written."""
 
-    def __init__(self, tile: Word, rooms: RoomNumbering) -> None:
+    def __init__(self, tile: Word, rooms: RoomNumbering, last_block: int | None = None) -> None:
         self._tile = tile
         self._rooms = rooms
+        self._last_block = last_block
         self._buttons = sorted(BUTTONS & tile.examples.keys())
 
     def parse(self, found: Any) -> Any:
@@ -61,6 +62,7 @@ class TileOrWiredButton(Shape):
         names = "|".join("".join(f"[{c}{c.upper()}]" for c in name) for name in self._buttons)
         room = f"(?!0+\\b){numbers_up_to(self._rooms.count)}"
         door = r"\s*,\s*".join((room, numbers_up_to(ROWS - 1), numbers_up_to(COLUMNS - 1)))
-        pattern = rf"^\s*({names})\s*>\s*({door}(\s+{door})*\s*)?(#\s*[0-9]+\s*)?$"
+        block = rf"(#\s*{numbers_up_to(self._last_block)}\s*)?" if self._last_block else ""
+        pattern = rf"^\s*({names})\s*>\s*({door}(\s+{door})*\s*)?{block}$"
         wired = {"type": "string", "pattern": pattern, "description": _HELP}
         return {"anyOf": [*self._tile.schema()["anyOf"], wired]}

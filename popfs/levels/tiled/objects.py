@@ -116,11 +116,11 @@ class ObjectPlaces:
 
     def _ends(self, spot: Spot, kinds: frozenset[str]) -> Iterator[tuple[int, Spot, _Option]]:
         """Doors and buttons are partly drawn in the next cell, so an end there counts too."""
-        for missed_by in (0, 1):
+        for missed_by, near in enumerate((kinds, kinds, kinds & {"exit-left"})):
             beside = Spot(spot.x - missed_by, spot.y)
             for option in self._options(beside):
                 is_guess = missed_by and option.claim is _Claim.POSSIBLE
-                if self.kind_at(option.place) in kinds and not is_guess:
+                if self.kind_at(option.place) in near and not is_guess:
                     yield missed_by, beside, option
 
     def _ranked_wires(
@@ -137,7 +137,8 @@ class ObjectPlaces:
                 # Nothing tells where a room without a rectangle was before.
                 if not is_stored and any(e.place.room in self._numbers.rectangles for e in guessed):
                     continue
-                if at.slot == door_at.slot and len(rooms) > 1 and guessed:
+                is_wired = door.place in self.wires.get(button.place, ())
+                if guessed and (is_wired or (at.slot == door_at.slot and len(rooms) > 1)):
                     continue
                 # The game opens an exit by its left half.
                 if self.kind_at(door.place) == "exit-right" and "exact" not in line.properties:
@@ -145,7 +146,7 @@ class ObjectPlaces:
                 rank = (
                     bool(guessed) and not is_stored,
                     missed + door_missed,
-                    door.place in self.wires.get(button.place, ()),
+                    is_wired,
                     not is_stored,
                     sum(each.claim is not _Claim.HERE for each in (button, door)),
                 )

@@ -65,6 +65,7 @@ class _Save:
             room: tileset.of_room(self._old["rooms"][room], self._before.rooms[room])
             for room in layout.shown_rooms(self._before)
         }
+        self._names = {room: [name for name, _ in shown] for room, shown in self._shown.items()}
         self._values = self._parse_names()
         kinds = {name: tileset.kind_of(value) for name, value in self._values.items()}
         slots = dict.fromkeys(spot.slot for spot in found.tiles)
@@ -74,7 +75,7 @@ class _Save:
         self._numbers = number_rooms(
             self._painted,
             read_rectangles(found.rectangles, codec.rooms.numbers),
-            {room: [name for name, _ in shown] for room, shown in self._shown.items()},
+            self._names,
             self._before,
             special,
         )
@@ -304,6 +305,8 @@ class _Save:
             )
 
         gone = self._shown.keys() - (self._slots.keys() - numbers.new)
+        renamed = [each.original for each in numbers.rectangles.values()]
+        gone -= {n for n in gone - numbers.rectangles.keys() if self._names[n] in renamed}
         if erased := [str(room) for room in sorted(gone) if not self._before.rooms[room].is_blank]:
             yield ranked(
                 f"erased: room {listed(erased)}; if you only moved one and repainted much of it, "

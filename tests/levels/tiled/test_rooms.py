@@ -1,0 +1,274 @@
+"""Adding, moving and erasing rooms on a map that stays open."""
+
+import random
+
+import pytest
+
+from popfs.errors import Invalid
+from tests.levels.tiled.editor import beside, summary, wiring
+
+WIRES = {(1, 1, 3): {(2, 1, 4)}, (3, 1, 4): {(2, 1, 4)}}
+GUARD = (1, 7, "left", 5)
+
+
+def links(level, room):
+    return {side: other for side, other in level.rooms[room].links.items() if other}
+
+
+def guards(level):
+    return {n: room.guards[0][:4] for n, room in level.rooms.items() if room.guards}
+
+
+def test_paint_in_free_space_makes_a_linked_room(any_port):
+    slot = beside(any_port.map.at(2), 0, 1)
+    any_port.map.paint(slot, "floor", "wall", "spikes")
+    warnings = any_port.save()
+    level = any_port.level
+    new = level.rooms[2].links["down"]
+    assert f"new: room {new} at x {slot[0]}, y {slot[1]}, with 27 unpainted cells" in warnings
+    assert links(level, new) == {"up": 2}
+    assert [cell.name for cell in level.rooms[new].cells[:4]] == [
+        "floor",
+        "wall",
+        "spikes",
+        "empty",
+    ]
+    assert level.room_count in (None, new)
+
+
+def test_a_new_room_keeps_its_number_while_it_is_repainted_and_others_come(dos):
+    below, above = beside(dos.map.at(3), 0, 1), beside(dos.map.at(1), 0, -1)
+    dos.map.paint(below, "floor", "wall")
+    dos.save()
+    dos.map.paint_room(below, ["spikes"] * 4, roof="wall")
+    dos.save()
+    dos.map.paint_room(above)
+    dos.save()
+    assert (links(dos.level, 4), links(dos.level, 5)) == ({"up": 3}, {"down": 1})
+
+
+def test_a_new_room_avoids_the_numbers_of_special_events(dos):
+    """Room 5 ends level 14."""
+    dos.image.write("tiled/14.tmx", dos.map.text())
+    dos.map.paint_room(beside(dos.map.at(2), 0, 1))
+    dos.map.paint_room(beside(dos.map.at(3), 0, 1), ["spikes"])
+    dos.image.write("tiled/14.tmx", dos.map.text())
+    assert sorted(summary(dos.image, "14").reachable) == [1, 2, 3, 4, 6]
+
+
+def test_a_moved_room_keeps_its_number_guard_wires_and_points(any_port):
+    slot = beside(any_port.map.at(3), 0, 1)
+    any_port.map.paste(slot, any_port.map.cut(any_port.map.at(2)))
+    any_port.map.paint(slot, "wall", "wall")
+    assert f"moved, with what was left in the old place: room 2 at x {slot[0]}" in any_port.save()
+    level = any_port.level
+    assert [links(level, room) for room in (1, 2, 3)] == [{}, {"up": 3}, {"down": 2}]
+    assert (guards(level), wiring(level, (1, 2, 3))) == ({2: GUARD}, WIRES)
+    assert level.rooms[2].cell(1, 5).modifier == 9
+
+
+def test_a_moved_room_may_change_bit_by_bit(dos):
+    x, y = slot = beside(dos.map.at(3), 0, 1)
+    dos.map.paste(slot, dos.map.cut(dos.map.at(2)))
+    for spot in ((x, y), (x + 5, y), (x, y + 2)):
+        dos.map.paint(spot, *["loose"] * 5)
+        dos.save()
+    assert (guards(dos.level), wiring(dos.level), links(dos.level, 2)) == (
+        {2: GUARD},
+        WIRES,
+        {"up": 3},
+    )
+
+
+def test_inserting_a_room_shifts_the_others(any_port):
+    edit = any_port.map
+    for room in (3, 2):
+        edit.paste(beside(edit.at(room)), edit.cut(edit.at(room)))
+    edit.paint_room(edit.at(2), ["loose"] * 4 + ["gate"], roof="wall")
+    edit.figure("guard", edit.at(2, 1, 8), skill=2)
+    edit.wire(edit.at(1, 1, 3), edit.at(2, 1, 4))
+    any_port.save()
+    level = any_port.level
+    new = level.rooms[1].links["right"]
+    assert level.reachable == (1, new, 2, 3)
+    assert guards(level) == {2: GUARD, new: (1, 8, "right", 2)}
+    assert wiring(level) == WIRES | {(1, 1, 3): {(2, 1, 4), (new, 1, 4)}}
+
+
+def test_swapped_rooms_take_the_start_along(dos):
+    first, second = dos.map.cut(dos.map.at(1)), dos.map.cut(dos.map.at(2))
+    dos.map.paste(dos.map.at(1), second)
+    dos.map.paste(dos.map.at(2), first)
+    dos.save()
+    assert links(dos.level, 1) == {"left": 2, "right": 3}
+    assert (dos.level.start.place, guards(dos.level), wiring(dos.level)) == (
+        (1, 1, 1),
+        {2: GUARD},
+        WIRES,
+    )
+
+
+@pytest.mark.parametrize("layers", [["Rooms"], ["Figures"], ["Rooms", "Figures", "Modifiers"]])
+def test_some_objects_may_be_dragged_along(dos, layers):
+    slot = dos.map.at(2)
+    dos.map.paste(beside(slot, 0, 1), dos.map.cut(slot))
+    found = {"Rooms": dos.map.rectangle(2)} | {
+        n: dos.map.group(n)[-1] for n in ("Figures", "Modifiers")
+    }
+    for layer in layers:
+        dos.map.drag(found[layer], 0, 3)
+    dos.save()
+    assert (guards(dos.level), wiring(dos.level, (1, 3))) == ({2: GUARD}, WIRES)
+    assert dos.level.rooms[2].cell(1, 5).modifier == 9
+
+
+def test_a_room_that_was_never_saved_moves_with_its_wire_and_guard(dos):
+    x, y = slot = beside(dos.map.at(3), 0, 1)
+    dos.map.paint_room(slot, ["raise", "floor", "gate"])
+    dos.map.wire((x, y + 1), (x + 2, y + 1))
+    dos.map.figure("guard", (x + 6, y + 1))
+    dos.map.paste(beside(dos.map.at(3)), dos.map.cut(slot))
+    dos.save()
+    assert (links(dos.level, 4), guards(dos.level)[4][:2]) == ({"left": 3}, (1, 6))
+    assert wiring(dos.level)[4, 1, 0] == {(4, 1, 2)}
+
+
+def test_a_copy_is_a_new_room_even_if_its_model_is_then_edited(dos):
+    dos.map.paste(beside(dos.map.at(3)), dos.map.copy(dos.map.at(2)))
+    dos.map.paint(dos.map.at(2), "loose", "loose")
+    dos.save()
+    assert (dos.level.reachable, guards(dos.level), wiring(dos.level)) == (
+        (1, 2, 3, 4),
+        {2: GUARD},
+        WIRES,
+    )
+
+
+def test_a_room_that_is_repainted_in_place_stays(dos):
+    dos.map.paint_room(dos.map.at(2), ["loose"] * 4 + ["gate", "torch"], roof="wall")
+    assert "erased" not in dos.save()
+    assert (dos.level.reachable, guards(dos.level), wiring(dos.level)) == (
+        (1, 2, 3),
+        {2: GUARD},
+        WIRES,
+    )
+
+
+def test_an_erased_room_is_cleared_and_said_to_be(any_port):
+    any_port.map.cut(any_port.map.at(2))
+    warnings = any_port.save()
+    for part in ("erased: room 2", "this guard is left out", "this wire is left out", "this point"):
+        assert part in warnings
+    level = any_port.level
+    assert (level.reachable, guards(level), links(level, 2)) == ((1,), {}, {})
+    assert {cell.name for cell in level.rooms[2].cells} == {"empty"}
+    assert wiring(level, (1, 3)) == {(1, 1, 3): set(), (3, 1, 4): set()}
+
+
+def test_the_count_of_rooms_follows_the_last_one(dos):
+    dos.map.cut(dos.map.at(3))
+    dos.save()
+    assert dos.level.room_count == 2
+
+
+def fill_up(game):
+    """Rooms 4 to 24 stand below the corridor, and nothing leads to them."""
+    game.map.root.set("height", "30")
+    game.map.root.find("layer").set("height", "30")
+    game.map.layers["Tiles"] += [0] * (30 * game.map.width - len(game.map.layers["Tiles"]))
+    for index in range(21):
+        game.map.paint_room(beside((0, 12), index % 7, index // 7), ["spikes"] * (1 + index % 9))
+    game.save()
+    game.reload()
+
+
+def test_the_25th_room_is_refused_with_those_that_can_go(dos):
+    fill_up(dos)
+    x, y = slot = beside(dos.map.at(3))
+    dos.map.paint(slot, "floor")
+    with pytest.raises(
+        Invalid, match=rf"x {x}, y {y}: the map has 25 rooms.*nothing leads to these: 4 \("
+    ):
+        dos.save()
+
+
+def test_a_reused_number_brings_nothing_of_the_erased_room(dos):
+    fill_up(dos)
+    dos.map.set(dos.map.rectangle(1), "up", 2)
+    dos.save()
+    dos.map.cut(dos.map.at(2))
+    dos.map.paint_room(beside(dos.map.at(3)), ["loose"] * 4 + ["gate"], roof="wall")
+    warnings = dos.save()
+    assert "erased: room 2" in warnings
+    assert 'the link "up" is left out' in warnings
+    assert (links(dos.level, 2), links(dos.level, 1), guards(dos.level)) == ({"left": 3}, {}, {})
+    assert wiring(dos.level)[1, 1, 3] == set()
+
+
+def test_a_room_beyond_the_count_is_replaced_last_and_with_a_warning(dos):
+    fill_up(dos)
+    dos.image.write(
+        "levels/01.json",
+        dos.image.read("levels/01.json").replace(b'"rooms_in_use": 24', b'"rooms_in_use": 3'),
+    )
+    dos.reload()
+    assert len(dos.map.group("Rooms")) == 3
+    dos.map.paint_room(beside(dos.map.at(3)))
+    assert "this replaces a room beyond rooms_in_use" in dos.save()
+
+
+def test_a_rectangle_chooses_the_number(dos):
+    dos.map.rectangle(2).set("name", "17")
+    slot = beside(dos.map.at(3))
+    dos.map.paint_room(slot)
+    dos.map.add("Rooms", dos.map.pixels(slot), name="9", width=250, height=100)
+    assert "erased" not in dos.save()
+    assert (dos.level.reachable, guards(dos.level)) == ((1, 17, 3, 9), {17: GUARD})
+    assert wiring(dos.level)[1, 1, 3] == {(17, 1, 4)}
+
+
+def test_properties_link_the_sides_that_touch_nothing(snes):
+    for side, link in (("left", 3), ("right", 3), ("up", "sky")):
+        snes.map.set(snes.map.rectangle(1), side, link)
+    snes.save()
+    assert snes.json()["rooms"]["1"]["links"] == {"left": 3, "right": 2, "up": "sky", "down": None}
+    snes.reload()
+    before = snes.image.snapshot
+    assert not snes.save()
+    assert snes.image.snapshot is before
+
+
+def test_a_moved_room_keeps_the_background_that_it_left(snes):
+    snes.map.paint(snes.map.at(2, 2, 1), "background#7", layer="Background")
+    snes.save()
+    snes.map.paste(beside(snes.map.at(3)), snes.map.cut(snes.map.at(2)))
+    snes.save()
+    assert snes.json()["rooms"]["2"]["background"][2][1] == 7
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_moves_and_strokes_never_part_a_room_from_its_things(dos, seed):
+    chance, edit = random.Random(seed), dos.map
+    slots = {room: edit.at(room) for room in (1, 2, 3)}
+    free = [beside((0, 0), across, down) for across in range(7) for down in range(5)]
+    for _ in range(12):
+        room, target = (
+            chance.choice([*slots]),
+            chance.choice([*free, *slots.values()] + [*slots.values()] * 6),
+        )
+        other = next((each for each in slots if slots[each] == target), room)
+        tiles, others = edit.copy(slots[room]), edit.cut(target)
+        edit.paste(slots[room], others)
+        edit.paste(target, tiles)
+        slots[other], slots[room] = slots[room], target
+        edit.paint((target[0] + chance.randrange(9), target[1] + chance.choice((0, 2))), "debris")
+        dos.save()
+        level = dos.level
+        assert (level.start.place, guards(level), wiring(level, slots)) == (
+            (1, 1, 1),
+            {2: GUARD},
+            WIRES,
+        )
+        for room, slot in slots.items():
+            right = next((each for each in slots if slots[each] == beside(slot)), None)
+            assert level.rooms[room].links["right"] == right
