@@ -15,7 +15,7 @@ Stamp = tuple[int, int, int]
 _FOLDER: Stamp = (-1, 0, 0)
 _UNREADABLE: Stamp = (-2, 0, 0)
 
-_FILES_A_TURN = 160
+_FILES_A_TURN = 190
 _SMALL_FOLDER = 64
 _RECENT_SECONDS, _RECENT_PAUSE_SECONDS = 300.0, 0.3
 _DOUBT_SECONDS = 2.5

@@ -20,7 +20,7 @@ from popfs.watch.saves import RETRY_SECONDS, Saves
 from popfs.watch.scanning import Scanner
 from popfs.watch.write_back import WriteBack
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.15
 IMAGE_POLL_SECONDS = 0.5
 LAST_DRAWING_SECONDS = 1.0
 
