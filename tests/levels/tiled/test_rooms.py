@@ -5,7 +5,10 @@ import random
 import pytest
 
 from popfs.errors import Invalid
+from popfs.levels.blank import blank_text
+from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.levels.tiled.editor import beside, summary, wiring
+from tests.support import MemoryImage
 
 WIRES = {(1, 1, 3): {(2, 1, 4)}, (3, 1, 4): {(2, 1, 4)}}
 GUARD = (1, 7, "left", 5)
@@ -47,8 +50,10 @@ def test_a_new_room_keeps_its_number_while_it_is_repainted_and_others_come(dos):
     assert (links(dos.level, 4), links(dos.level, 5)) == ({"up": 3}, {"down": 1})
 
 
-def test_a_new_room_avoids_the_numbers_of_special_events(dos):
+def test_a_new_room_avoids_the_numbers_of_special_events(dos, samples):
     """Room 5 ends level 14."""
+    dos.image = MemoryImage.load(samples / "dos-game/LEVELS.DAT")
+    dos.image.write("levels/14.json", blank_text(DOS))
     dos.image.write("tiled/14.tmx", dos.map.text())
     dos.map.paint_room(beside(dos.map.at(2), 0, 1))
     dos.map.paint_room(beside(dos.map.at(3), 0, 1), ["spikes"])
