@@ -24,6 +24,8 @@ T = TypeVar("T")
 _ADVICE = "'popfs undo' takes this save back"
 _RUN = 4
 """Where bytes have moved, this many in a row are compared."""
+_NEW_LEVEL = 60
+"""A change to this many values has put another level in the place."""
 
 
 class _Course(NamedTuple, Generic[T]):
@@ -77,7 +79,8 @@ def overwritten_parts(
     for change, later in few(pairs):
         before, after = change.step.before(), later.step.before() if later else now
         if before and after and differs(before.tree, now.tree, shown):
-            found = [*_put_back(_Course(before.tree, after.tree, now.tree, saved.tree), shown)]
+            trees = _Course(before.tree, after.tree, now.tree, saved.tree)
+            found = [*_put_back(trees, shown, is_whole=shown != path)]
             parts |= dict.fromkeys(found)
             sources |= {change.through: None} if found else {}
     if not parts:
@@ -96,8 +99,11 @@ def _most_readable(now: Snapshot, path: str) -> str:
     return next((other for other, its in others if its.is_json and its.part == view.part), path)
 
 
-def _put_back(trees: _Course[Tree], path: str) -> Iterator[str]:
-    """The parts that the change set, that have stayed so, and that the save has as before it."""
+def _put_back(trees: _Course[Tree], path: str, is_whole: bool) -> Iterator[str]:
+    """The parts that the change set, that have stayed so, and that the save has as before it.
+
+    `is_whole` says that the saved file holds all of its unit, as JSON need not.
+    """
     contents = [content_at(tree, path) for tree in trees]
     pictures = [each for each in contents if isinstance(each, Picture)]
     files = [each for each in contents if isinstance(each, bytes)]
@@ -109,12 +115,12 @@ def _put_back(trees: _Course[Tree], path: str) -> Iterator[str]:
             yield "some of its pixels"
     elif len(files) == len(trees):
         if (view := trees.now.view(path)).is_json:
-            yield from _values_back(view, _Course(*files))
+            yield from _values_back(view, _Course(*files), is_whole)
         elif _has_bytes_back(_Course(*files)):
             yield "some of its content"
 
 
-def _values_back(view: View, texts: _Course[bytes]) -> Iterator[str]:
+def _values_back(view: View, texts: _Course[bytes], is_whole: bool) -> Iterator[str]:
     before, after, now, saved = map(json.loads, texts)
     change = {found.keys: found for found in differences(before, after)}
     back = [
@@ -126,6 +132,9 @@ def _values_back(view: View, texts: _Course[bytes]) -> Iterator[str]:
         and (found.new == old.old or found.old is None)
     ]
     if isinstance(view, codec.LevelView):
+        # Paint on a new level meets the old one by chance. An old file would bring all of it back.
+        is_chance = is_whole and len(change) >= _NEW_LEVEL and 2 * len(back) < len(change)
+        back = [] if is_chance else back
         return level_differences.described(back, now, saved)
     if isinstance(view, PaletteView):
         first = view.palette.names.first

@@ -33,7 +33,7 @@ class MapObject(NamedTuple):
     name: str
     """For a figure, that of its tile."""
     spot: Spot
-    """The cell that it stands in, that holds its middle, or where a line begins."""
+    """The cell that holds its middle, or where a line begins."""
     other: Spot
     """A line's other end, or the cell nearest to a rectangle's corner."""
     properties: dict[str, str]
@@ -206,8 +206,7 @@ class _Reader:
         if "gid" in element.attributes:
             gid = _gid(element.attributes["gid"], element)
             tile = self._tile(gid, spot())
-            across, down = _feet(tile.alignment, width, height)
-            at = spot(across, down - self._height / 2)
+            at = spot(*_middle(tile.alignment, width, height))
             if tile.name not in (START, GUARD):
                 cause = f"{quote(tile.name)} is an object here; delete it, and paint it on Tiles"
                 raise Invalid(cause, str(at))
@@ -235,10 +234,10 @@ def _is_grid(layer: Element) -> bool:
     return layer.tag == "objectgroup" and len(lines) == len(layer.all("object")) <= 2
 
 
-def _feet(alignment: str, width: float, height: float) -> tuple[float, float]:
-    """The middle of a tile object's bottom edge, from its position."""
+def _middle(alignment: str, width: float, height: float) -> tuple[float, float]:
+    """From a tile object's position. Tiled puts that middle where the user clicks."""
     across = 0 if alignment in ("top", "center", "bottom") else -1 if "right" in alignment else 1
-    down = 2 if "top" in alignment else 1 if alignment in ("left", "center", "right") else 0
+    down = 0 if alignment in ("left", "center", "right") else 1 if "top" in alignment else -1
     return across * width / 2, down * height / 2
 
 

@@ -88,7 +88,8 @@ class OpenMap:
 
     def figure(self, name, spot, faces_left=False, **properties):
         gid = self.gids[name] | FLIPPED * faces_left
-        return self.add("Figures", self.pixels(spot, 0.9), properties, gid=gid, width=64, height=82)
+        x, y = self.pixels(spot, 0.9)
+        return self.add("Figures", (x, y + 41), properties, gid=gid, width=64, height=82)
 
     def point(self, name, spot):
         ET.SubElement(self.add("Modifiers", self.pixels(spot), name=name), "point")

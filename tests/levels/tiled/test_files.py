@@ -10,6 +10,7 @@ from xml.etree import ElementTree as ET
 
 import pytest
 
+from popfs import Image
 from popfs.errors import Invalid, TooLarge
 from popfs.levels.tiled import tileset_picture
 from tests.levels.tiled.editor import FLIPPED, OpenMap, beside, summary, wiring
@@ -248,3 +249,13 @@ def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, m
     dos.map.paste(beside(dos.map.at(3)), dos.map.cut(dos.map.at(2)))
     (game / MAP).write_bytes(dos.map.text())
     assert (game / MAP).read_text() == popfs("cat", file, MAP).stdout
+
+
+def test_only_an_old_map_is_said_to_take_back_a_new_level(dat):
+    image = Image(dat)
+    old = image.read(MAP)
+    image.write("levels/01.json", image.read(".popfs/blank-level.json"))
+    edit = OpenMap(image.read(MAP))
+    edit.paint_room(beside(edit.at(2)))
+    assert "takes back" not in "".join(image.write(MAP, edit.text()))
+    assert "takes back a newer change" in image.write(MAP, old)[0]

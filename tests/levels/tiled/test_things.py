@@ -126,7 +126,7 @@ def test_figures_move_and_turn(any_port):
     prince, guard = any_port.map.group("Figures")
     for figure in (prince, guard):
         figure.set("gid", str(int(figure.get("gid")) ^ FLIPPED))
-        any_port.map.drag(figure, 9.4, -1.4)
+        any_port.map.drag(figure, 9.4, -1.2)
     any_port.save()
     level = any_port.level
     assert level.start == (2, 0, 0, "left")
