@@ -70,6 +70,8 @@ class Namespace:
         self.changed = trio.Event()
         self.unseen: set[str] = set()
         """Names that have come or gone without the kernel's knowledge or a change to the image."""
+        self.rewritten: set[str] = set()
+        """The files that were just saved, and now read differently from what was written."""
         self._cached_before_change: set[Inode] = set()
         self._journal = journal
         self._options = options

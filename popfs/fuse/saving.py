@@ -220,6 +220,8 @@ class Saver:
             self._limit_as_written(inode)
             if not stored.shows_as_written:
                 self._names.supersede(inode)
+                self._names.rewritten.add(path)
+                self._names.changed.set()
 
     def become_slot(self, inode: Inode, path: str, node: Node | None) -> None:
         inode.node, inode.tree, inode.size = node, self._names.loaded.tree, None

@@ -9,6 +9,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from popfs.tree import Folder, Tree, join, split
 _MOST_FILES = 256
 _HELPER_SECONDS = 5
 _PAUSE_SECONDS = 0.2
+_EDITOR_SECONDS = 0.3
 _HELPER = """
 import os, sys
 for line in sys.stdin.buffer.read().split(b"\\0"):
@@ -91,15 +93,31 @@ class InotifyTrigger:
             if mount and mount.writable:
                 watched = await trio.to_thread.run_sync(_watched_inodes, mount.device)
                 await self._compare_names(watched)
+                rewritten = await self._renew_rewritten(bool(watched))
                 if lines := [
                     *(f"+{self._mountpoint}/{path}" for path in await self._changed(bool(watched))),
-                    *(f"+{self._mountpoint}/{path}" for path in sorted(self.added)),
+                    *(f"+{self._mountpoint}/{path}" for path in (*rewritten, *sorted(self.added))),
                     *(f"-{self._mountpoint}/{path}" for path in sorted(self.removed)),
                 ]:
                     with suppress(OSError):
                         await self._run_helper(b"\0".join(map(os.fsencode, lines)))
             # Looking through all processes must not slow down a long copy.
             await trio.sleep(min(_PAUSE_SECONDS + 4 * (trio.current_time() - began), 1))
+
+    async def _renew_rewritten(self, is_watched: bool) -> list[str]:
+        """An editor notes the time after its save, and reloads only a file that is newer still."""
+        paths, self._names.rewritten = sorted(self._names.rewritten), set()
+        if not paths or not is_watched:
+            return []
+        await trio.sleep(_EDITOR_SECONDS)
+        renewed = []
+        for path in paths[:_MOST_FILES]:
+            inode = await self._names.existing(path)
+            if inode and not inode.draft and inode.saved_bytes is None:
+                inode.mtime_ns = time.time_ns()
+                self._names.invalidate(inode)
+                renewed.append(path)
+        return renewed
 
     async def _run_helper(self, lines: bytes) -> None:
         command, quiet = [sys.executable, "-I", "-S", "-c", _HELPER], subprocess.DEVNULL

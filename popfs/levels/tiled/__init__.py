@@ -1,6 +1,7 @@
 """`tiled/`: a level of the first game as a map for the editor Tiled. docs/tiled.md has the format.
 
-Writing is `layout` and `writing`. Saving is `tmx`, `room_numbers`, `objects` and `storing`.
+Writing is `layout` and `writing`. Saving is `tmx`, then `room_numbers`, `objects` and
+`figures`, put together by `storing`.
 """
 
 from collections.abc import Callable, Collection

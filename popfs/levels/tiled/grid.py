@@ -5,6 +5,8 @@ from typing import NamedTuple
 from popfs.levels.model import COLUMNS, ROWS, Place
 
 FORMAT = "pop1-tiled/1"
+WRITTEN_AT = "original_place"
+"""The property of an object that holds the x and y of its cells when it was written."""
 
 _STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
 

@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from popfs.errors import Invalid
-from popfs.jsontext import Hex, Mistake, Shape, quote, whole_number
+from popfs.jsontext import Mistake, quote
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, ROWS, SIDES, Place
 from popfs.levels.native_codec import NativeCodec, Parsed
-from popfs.levels.parts import FACING, Blocks, Guards, Value
+from popfs.levels.parts import Blocks, Value
 from popfs.levels.parts.base import flat, rows
-from popfs.levels.tiled import layout, tmx
-from popfs.levels.tiled.grid import Slot, Spot
+from popfs.levels.tiled import figures, layout, tmx
+from popfs.levels.tiled.grid import Slot
 from popfs.levels.tiled.objects import ObjectPlaces
 from popfs.levels.tiled.room_numbers import number_rooms, read_rectangles
-from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START, Tileset
-from popfs.levels.tiled.tmx import MapObject, TiledMap
+from popfs.levels.tiled.tileset import BACKGROUND, Tileset
+from popfs.levels.tiled.tmx import MapObject, TiledMap, parse_property
 from popfs.levels.titles import LEVEL_TITLES
 from popfs.text import counted, listed
 from popfs.tree.findings import Rank, ranked
@@ -46,14 +46,6 @@ def _refuse_shifted(found: TiledMap) -> None:
         )
 
 
-def _parse(shape: Shape, text: str, what: str, place: str) -> Any:
-    number = None if isinstance(shape, Hex) else whole_number(text)
-    try:
-        return shape.parse(text if number is None else number)
-    except Mistake as mistake:
-        raise Invalid(f"{what}{mistake.cause}", place) from None
-
-
 class _Save:
     def __init__(
         self, codec: NativeCodec, found: TiledMap, stored: bytes, special: Collection[int]
@@ -82,16 +74,16 @@ class _Save:
         self._slots = self._numbers.slots
         kind_at = {spot: kinds[name] for spot, name in found.tiles.items()}
         self._places = ObjectPlaces(self._numbers, kind_at, self._before)
-        self._remarks: dict[str, list[str]] = {}
+        self._remarks: dict[str, dict[str, None]] = {}
 
     def _parse_names(self) -> dict[str, Any]:
         word = self._codec.cells.word
         spots = {name: spot for spot, name in self._map.tiles.items()}
-        values = {name: _parse(word, name, "", str(spot)) for name, spot in spots.items()}
+        values = {name: parse_property(word, name, "", str(spot)) for name, spot in spots.items()}
         return values | {"empty": word.parse("empty")}
 
     def _remark(self, text: str, place: object) -> None:
-        self._remarks.setdefault(text, []).append(str(place))
+        self._remarks.setdefault(text, {})[str(place)] = None
 
     def store(self) -> Parsed:
         level = self._level()
@@ -102,19 +94,21 @@ class _Save:
             raise Invalid(mistake.cause, self._place_of(mistake)) from None
         data = self._with_room_count(data)
         remarks = [
-            ranked(f"{listed(places, 3, '; ')}: {text}", Rank.WORK_AT_RISK)
+            ranked(f"{listed([*places], 3, '; ')}: {text}", Rank.WORK_AT_RISK)
             for text, places in self._remarks.items()
         ]
         if data != self._stored:
-            remarks = [*self._room_changes(level), *remarks]
+            remarks = [*self._room_changes(), *remarks]
         if notes := [*map(quote, dict.fromkeys(self._map.notes))]:
             text = (
                 f"the game has no place for your own layers and objects ({listed(notes)}), so "
                 "they are gone once this map is written anew; keep a copy of it elsewhere"
             )
             remarks.append(ranked(text, Rank.REMINDER))
+        # After a move the map is written anew, unless that would drop something that it holds.
+        has_more = bool(notes or self._remarks or self._erased_rooms())
         is_tidy = not self._numbers.moved and not self._places.followed
-        return Parsed(data, [*remarks, *warnings], is_tidy or bool(notes))
+        return Parsed(data, [*remarks, *warnings], is_tidy or has_more)
 
     def _place_of(self, mistake: Mistake) -> str:
         match mistake.path:
@@ -129,10 +123,15 @@ class _Save:
                     yield Place.of(room, index)
 
     def _level(self) -> Value:
-        for line in self._map.lines:
+        for line in sorted(
+            self._map.lines, key=lambda each: [each.spot, each.other] != each.written_at
+        ):
             if not self._places.add_wire(line):
                 self._remark("this wire is left out, as one of its rooms is erased", line.spot)
-        points, guards = self._points(), self._guards()
+        points, read = self._points(), (self._codec, self._stored)
+        guards, erased = figures.read_guards(*read, self._map.figures, self._places)
+        for spot in erased:
+            self._remark("this guard is left out, as his room is erased", spot)
         rooms = {number: dict(room) for number, room in self._old["rooms"].items()}
         for number in self._shown.keys() - self._slots.keys():
             rooms[number] = self._codec.cleared_room()
@@ -146,7 +145,7 @@ class _Save:
                 rooms[number]["background"] = rows(self._backgrounds(number, slot))
         for spot in self._map.turned:
             self._remark("the game cannot flip or turn a tile, so it is stored upright", spot)
-        return {"rooms": rooms} | self._start()
+        return {"rooms": rooms} | figures.read_start(*read, self._map, self._places)
 
     def _points(self) -> dict[Place, str]:
         found: dict[Place, str] = {}
@@ -160,11 +159,13 @@ class _Save:
 
     def _place_of_point(self, point: MapObject, where: str) -> Place | None:
         advice = 'a point gives the tile under it a modifier, as in "torch:180": '
-        kind = self._tileset.kind_of(_parse(self._codec.cells.word, point.name, advice, where))
+        kind = self._tileset.kind_of(
+            parse_property(self._codec.cells.word, point.name, advice, where)
+        )
         if kind in BUTTONS:
             raise Invalid("a button gets its doors from wires; delete this point", where)
         return self._places.find(
-            point.spot,
+            point,
             was_there=lambda place: self._shown_at(place)[1] == point.name,
             fits=lambda place: self._places.kind_at(place) == kind,
         )
@@ -196,95 +197,45 @@ class _Save:
         return tile
 
     def _backgrounds(self, room: int, slot: Slot) -> list[int]:
-        """An unpainted cell stays as stored, so a moved room keeps what it did not take along."""
+        """A moved room keeps its own, unless those of its new slot have been painted or moved."""
         numbers = flat(self._old["rooms"][room]["background"])
-        for index, spot in enumerate(slot.spots()):
-            if name := self._map.backgrounds.get(spot):
-                if name not in self._tileset.known:
-                    raise Invalid(f"there is no {quote(name)}", self._places.describe(spot))
-                numbers[index] = int(name.removeprefix(BACKGROUND))
+        painted = [self._map.backgrounds.get(spot) for spot in slot.spots()]
+        words = " ".join((name or "").removeprefix(BACKGROUND) for name in painted)
+        others = (each for n, each in self._numbers.rectangles.items() if n != room)
+        left = [e.properties.get("original_background") for e in others if e.original_slot == slot]
+        if words in left and room in self._numbers.rectangles and room not in self._numbers.new:
+            return numbers
+        for index, (name, spot) in enumerate(zip(painted, slot.spots(), strict=True)):
+            if name and name not in self._tileset.known:
+                raise Invalid(f"there is no {quote(name)}", self._places.describe(spot))
+            numbers[index] = int(name.removeprefix(BACKGROUND)) if name else numbers[index]
         return numbers
 
     def _links(self, room: int, slot: Slot) -> Value:
         numbers, shape = self._numbers, self._codec.links.shape
-        room_at = {at: number for number, at in self._slots.items()}
         rectangle = numbers.rectangles.get(room)
         links = {}
         for side in SIDES:
-            text = rectangle.properties.get(side, "").strip() if rectangle else ""
-            link = room_at.get(slot.beside(side))
-            if link is None and text:
-                link = _parse(shape, text, f"the property {side} of room {room}: ", str(slot))
-                ends = {room, link}
-                # The property may be about an erased room, whose number another one has now.
-                is_stored = link == self._old["rooms"][room]["links"][side]
-                is_old = ends & numbers.unlike_rectangle and (ends & numbers.new or not is_stored)
-                if is_old or (link in self._before.rooms and link not in self._slots):
-                    if room not in numbers.unlike_rectangle:
-                        text = f'the link "{side}" is left out, as its room is not on the map'
-                        self._remark(text, f"room {room} at {slot}")
-                    link = None
+            link = touching = numbers.room_at.get(slot.beside(side))
+            if text := rectangle.properties.get(side, "").strip() if rectangle else "":
+                named = parse_property(shape, text, f"the property {side}: ", str(slot))
+                if touching is None and self._is_link_current(room, side, named):
+                    link = named
+                elif named != touching and room not in numbers.unlike_rectangle:
+                    why = "another room touches there" if touching else "its room is not on the map"
+                    self._remark(
+                        f'the link "{side}" is left out, as {why}', f"room {room} at {slot}"
+                    )
             links[side] = shape.parse(None) if link is None else link
         return links
 
-    def _guards(self) -> dict[int, Value]:
-        guards: dict[int, Value] = {}
-        spots: dict[int, Spot] = {}
-
-        def was_there(place: Place) -> bool:
-            stored = self._before.rooms[place.room].guards
-            is_stored = any((each.row, each.column) == place[1:] for each in stored)
-            return is_stored and place.room not in guards
-
-        figures = [each for each in self._map.figures if each.name == GUARD]
-        for figure in sorted(figures, key=lambda each: self._places.is_in_doubt(each.spot)):
-            where = self._places.describe(figure.spot)
-            if place := self._places.find(figure.spot, was_there):
-                if place.room in guards:
-                    raise Invalid(
-                        f"room {place.room} has a guard here and one at {spots[place.room]}, and "
-                        "a room holds only one; delete or move one of them",
-                        where,
-                    )
-                guards[place.room] = self._guard(figure, place, where)
-                spots[place.room] = figure.spot
-            elif self._places.is_erased(figure.spot):
-                self._remark("this guard is left out, as his room is erased", where)
-            else:
-                raise Invalid("this guard is in no room; move him into one, or delete him", where)
-        return guards
-
-    def _guard(self, figure: MapObject, place: Place, where: str) -> Value:
-        assert isinstance(self._codec.guards, Guards)
-        traits = self._codec.guards.traits
-        guard: Value = {"row": place.row, "column": place.column}
-        for name, text in figure.properties.items():
-            if name not in traits or name == "facing":
-                known = listed([each for each in traits if each != "facing"])
-                cause = f"a guard has {known}, but no {quote(name)}; flip him to turn him round"
-                raise Invalid(cause, where)
-            guard[name] = _parse(traits[name].shape, text, f"this guard's {name}: ", where)
-        old = self._old["rooms"][place.room]["guard"]
-        return guard | {"facing": _facing(figure, traits["facing"].shape, old)}
-
-    def _start(self) -> Value:
-        figures, old = (
-            [each for each in self._map.figures if each.name == START],
-            self._old["start"],
-        )
-        if len(figures) > 1:
-            cause = f"the prince starts here and at {figures[0].spot}; delete one of the two"
-            raise Invalid(cause, self._places.describe(figures[1].spot))
-        if not figures:
-            shape = self._codec.start.extra_keys["start"].shape
-            if text := self._map.properties.get("start_bytes"):
-                return {"start": None, "extra": {"start": _parse(shape, text, "", "")}}
-            raise Invalid('the map has no prince; put him on Figures with "Insert Tile" (T)')
-        start = self._before.start
-        place = self._places.find(figures[0].spot, lambda at: bool(start and start.place == at))
-        if place is None:
-            raise Invalid("the prince is in no room; move him into one", str(figures[0].spot))
-        return {"start": place._asdict() | {"facing": _facing(figures[0], FACING, old)}}
+    def _is_link_current(self, room: int, side: str, link: int) -> bool:
+        """A property may be about an erased room, whose number another one may have now."""
+        numbers, ends = self._numbers, {room, link}
+        if link in self._before.rooms and link not in self._slots:
+            return False
+        is_stored = link == self._old["rooms"][room]["links"][side] and not ends & numbers.new
+        return is_stored or not ends & numbers.unlike_rectangle
 
     def _with_room_count(self, data: bytes) -> bytes:
         """The game sets up only the rooms that are counted."""
@@ -295,24 +246,22 @@ class _Save:
             return data
         return data[: part.offset] + bytes([highest]) + data[part.offset + 1 :]
 
-    def _room_changes(self, level: Value) -> Iterator[str]:
+    def _room_changes(self) -> Iterator[str]:
         """What popfs has decided about rooms, which the map does not show."""
-        numbers, old = self._numbers, self._old["rooms"]
+        numbers = self._numbers
 
         def at(rooms: Collection[int]) -> str:
             return listed(
                 [f"room {room} at {self._slots[room]}" for room in sorted(rooms)], 8, "; "
             )
 
-        gone = self._shown.keys() - (self._slots.keys() - numbers.new)
-        renamed = [each.original for each in numbers.rectangles.values()]
-        gone -= {n for n in gone - numbers.rectangles.keys() if self._names[n] in renamed}
-        if erased := [str(room) for room in sorted(gone) if not self._before.rooms[room].is_blank]:
-            yield ranked(
-                f"erased: room {listed(erased)}; if you only moved one and repainted much of it, "
-                "drag its rectangle, guard and wires to it, and save again",
-                Rank.WORK_AT_RISK,
-            )
+        if erased := self._erased_rooms():
+            text = f"erased: room {listed([*map(str, erased)])}"
+            if numbers.new:
+                text += (
+                    "; if a new room is really that one, drag its rectangle there and save again"
+                )
+            yield ranked(text, Rank.WORK_AT_RISK)
         hidden = numbers.new - self._shown.keys()
         if built := [room for room in hidden if not self._before.rooms[room].is_blank]:
             text = f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
@@ -320,13 +269,19 @@ class _Save:
         for room in sorted(numbers.new):
             blank = sum(spot not in self._map.tiles for spot in self._slots[room].spots())
             yield f"new: {at([room])}" + f", with {counted(blank, 'unpainted cell')}" * bool(blank)
-        moved = {*numbers.moved, *self._places.followed} - numbers.new
-        if relinked := [n for n in moved if level["rooms"][n]["links"] != old[n]["links"]]:
-            yield f"moved, with what was left in the old place: {at(relinked)}"
+        if numbers.moved:
+            yield f"moved: {at(numbers.moved)}"
+        if followed := [*self._places.followed]:
+            yield f"left behind, and stored with the room that moved: {listed(followed, 8, '; ')}"
 
-
-def _facing(figure: MapObject, shape: Shape, old: Value | None) -> Any:
-    """An odd stored byte stays while it means the same way."""
-    if old and bool(old["facing"] & 0x80) == figure.is_flipped:
-        return old["facing"]
-    return shape.parse("left" if figure.is_flipped else "right")
+    def _erased_rooms(self) -> list[int]:
+        """Those that had anything, apart from any that has only got another number."""
+        rectangles = self._numbers.rectangles
+        gone = self._shown.keys() - (self._slots.keys() - self._numbers.new)
+        renamed = [each.original for each in rectangles.values()]
+        return [
+            room
+            for room in sorted(gone)
+            if any(cell.name != "empty" for cell in self._before.rooms[room].cells)
+            and (room in rectangles or self._names[room] not in renamed)
+        ]

@@ -6,16 +6,17 @@ Tiles are read by their names, so it does not matter how Tiled has numbered them
 import base64
 import binascii
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from popfs import limits, xmltext
 from popfs.errors import Invalid
-from popfs.jsontext import quote, whole_number
-from popfs.levels.tiled.grid import FORMAT, Spot
+from popfs.jsontext import Hex, Mistake, Shape, quote, whole_number
+from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Spot
 from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START
 from popfs.levels.tiled.writing import FLIPPED
 from popfs.xmltext import Element
@@ -25,6 +26,7 @@ _TURNED = 0xF0000000
 _LAYERS = ("layer", "objectgroup", "imagelayer", "group")
 _OWN_LAYERS = ("tiles", "background", "rooms", "modifiers", "figures", "wires")
 _FARTHEST = 1e9
+_SPOT = re.compile(r"([0-9]{1,6}),([0-9]{1,6})")
 
 
 class MapObject(NamedTuple):
@@ -37,6 +39,8 @@ class MapObject(NamedTuple):
     other: Spot
     """A line's other end, or the cell nearest to a rectangle's corner."""
     properties: dict[str, str]
+    written_at: list[Spot]
+    """Where popfs wrote it, if it did. A copy has that of its model."""
     is_flipped: bool = False
 
 
@@ -71,6 +75,15 @@ def read(text: bytes) -> TiledMap:
         advice = "; apoplexy's XML belongs in xml/" * (root.tag == "level")
         raise Invalid(f"this is not a map from Tiled{advice}", root.place)
     return _Reader(root).map
+
+
+def parse_property(shape: Shape, text: str, what: str = "", place: str = "") -> Any:
+    """A property or a name, read as the level's JSON reads it. `what` begins any complaint."""
+    number = None if isinstance(shape, Hex) else whole_number(text)
+    try:
+        return shape.parse(text if number is None else number)
+    except Mistake as mistake:
+        raise Invalid(f"{what}{mistake.cause}", place) from None
 
 
 def _properties(element: Element) -> dict[str, str]:
@@ -127,6 +140,10 @@ class _Reader:
             for tile in tileset.all("tile"):
                 gid = first + _gid(tile.attributes.get("id", ""), tile)
                 self._tiles[gid] = _Tile(_type_of(tile), _properties(tile), alignment)
+        # Resizing a map at its left or top moves every object, and the grid's lines with them.
+        grids = [each.all("object") for each in root.children if _is_grid(each)]
+        x, y = (_number(grids[0][0], name) if grids and grids[0] else 0 for name in "xy")
+        self._shift = Spot(round(x / self._width), round(y / self._height))
         self._read_layers(root, 0, 0)
 
     def _read_layers(self, parent: Element, x: float, y: float) -> None:
@@ -135,7 +152,7 @@ class _Reader:
             folded = name.strip().lower()
             is_hidden = layer.attributes.get("visible") == "0" and layer.tag != "group"
             left, top = x + _number(layer, "offsetx"), y + _number(layer, "offsety")
-            if folded == "grid" and _is_grid(layer):
+            if _is_grid(layer):
                 continue
             is_note = folded.startswith("note") or layer.tag == "imagelayer"
             if is_note or (is_hidden and folded not in _OWN_LAYERS):
@@ -192,6 +209,8 @@ class _Reader:
         x, y = left + _number(element, "x"), top + _number(element, "y")
         width, height = _number(element, "width"), _number(element, "height")
         name, properties = element.attributes.get("name", "").strip(), _properties(element)
+        cells = _SPOT.findall(properties.pop(WRITTEN_AT, ""))[:2]
+        written = [Spot(int(x) + self._shift.x, int(y) + self._shift.y) for x, y in cells]
         angle = math.radians(_number(element, "rotation"))
         cos, sin = math.cos(angle), math.sin(angle)
 
@@ -210,28 +229,30 @@ class _Reader:
             if tile.name not in (START, GUARD):
                 cause = f"{quote(tile.name)} is an object here; delete it, and paint it on Tiles"
                 raise Invalid(cause, str(at))
-            found = MapObject(tile.name, at, at, tile.properties | properties, bool(gid & FLIPPED))
-            self.map.figures.append(found)
+            about, is_flipped = tile.properties | properties, bool(gid & FLIPPED)
+            self.map.figures.append(MapObject(tile.name, at, at, about, written, is_flipped))
         elif "polyline" in shapes:
             ends = [spot(*point) for point in _ends(shapes["polyline"])]
-            self.map.lines.append(MapObject(name, ends[0], ends[1], properties))
+            self.map.lines.append(MapObject(name, ends[0], ends[1], properties, written))
         elif "polygon" in shapes:
             cause = "this shape is closed; end a wire with a right click after its second point"
             raise Invalid(cause, str(spot()))
         elif "point" in shapes and name:
-            self.map.points.append(MapObject(name, spot(), spot(), properties))
+            self.map.points.append(MapObject(name, spot(), spot(), properties, written))
         elif not shapes and (_type_of(element).lower() == "room" or layer.lower() == "rooms"):
             corner = spot(self._width / 2, self._height / 2)
             middle = spot(width / 2, height / 2)
-            self.map.rectangles.append(MapObject(name, middle, corner, properties))
+            self.map.rectangles.append(MapObject(name, middle, corner, properties, written))
         else:
             self.map.notes.append(layer)
 
 
 def _is_grid(layer: Element) -> bool:
-    """Whether it has no more than the lines that popfs drew, and so no wire by mistake."""
+    """Whether it is the grid, with no more than the lines that popfs drew."""
+    if layer.tag != "objectgroup" or layer.attributes.get("name", "").strip().lower() != "grid":
+        return False
     lines = [line for each in layer.all("object") for line in each.all("polyline")]
-    return layer.tag == "objectgroup" and len(lines) == len(layer.all("object")) <= 2
+    return len(lines) == len(layer.all("object")) <= 2
 
 
 def _middle(alignment: str, width: float, height: float) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Guards
 from popfs.levels.parts.base import flat
 from popfs.levels.tiled import layout, tileset_picture
-from popfs.levels.tiled.grid import FORMAT, Sizes, Slot
+from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Sizes, Slot, Spot
 from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START, Tileset
 from popfs.levels.tiled.tileset import COLUMNS as TILESET_COLUMNS
 
@@ -88,7 +88,6 @@ class _Writer:
         yield " </tileset>"
 
     def _layers(self) -> Iterator[str]:
-        """Tiled opens a map with its first layer selected."""
         if self._tileset.backgrounds:
             rooms = ((room, flat(self._value["rooms"][room]["background"])) for room in self._slots)
             names = {room: [f"{BACKGROUND}{n}" for n in numbers] for room, numbers in rooms}
@@ -127,13 +126,19 @@ class _Writer:
         spot = slot.spot()
         return spot.x * self._sizes.cell_width, spot.y * self._sizes.cell_height
 
+    def _spot(self, place: Place) -> Spot:
+        return self._slots[place.room].spot(place.row, place.column)
+
+    def _written_at(self, *places: Place) -> dict[str, object]:
+        return {WRITTEN_AT: " ".join(f"{spot.x},{spot.y}" for spot in map(self._spot, places))}
+
     def _middle(self, place: Place) -> tuple[int, int]:
         width, height, _, _ = self._sizes
-        spot = self._slots[place.room].spot(place.row, place.column)
+        spot = self._spot(place)
         return spot.x * width + width // 2, spot.y * height + height // 2
 
     def _grid(self) -> Iterator[str]:
-        """Two lines that go to and fro, and so mark every slot."""
+        """Two lines that go to and fro, and so mark every slot. They also show a map's shift."""
         room_width, room_height = self._corner(Slot(1, 1))
         width, height = self._corner(self._size.slot)
         downs = [(x, y) for x in range(0, width + 1, room_width) for y in (0, height, 0)]
@@ -149,8 +154,11 @@ class _Writer:
             stored = self._value["rooms"][room]["links"]
             sides = (side for side in SIDES if slot.beside(side) not in taken)
             links = {side: _plain(self._codec.links.shape, stored[side]) for side in sides}
-            about = {side: str(link) for side, link in links.items() if link is not None}
+            about = self._written_at(Place(room, 0, 0))
+            about |= {side: str(link) for side, link in links.items() if link is not None}
             about["original_tiles"] = " ".join(tiles[room])
+            if backgrounds := self._value["rooms"][room].get("background"):
+                about["original_background"] = " ".join(map(str, flat(backgrounds)))
             attributes = f'name="{room}" type="room" width="{width}" height="{height}"'
             yield self._object(*self._corner(slot), attributes, _properties(about))
 
@@ -158,15 +166,17 @@ class _Writer:
         for room, shown in self._shown.items():
             for index, (_, point) in enumerate(shown):
                 if point:
-                    x, y = self._middle(Place.of(room, index))
-                    yield self._object(x, y, f'name="{point}"', "<point/>")
+                    x, y = self._middle(place := Place.of(room, index))
+                    about = _properties(self._written_at(place))
+                    yield self._object(x, y, f'name="{point}"', f"{about}<point/>")
 
     def _figure(self, name: str, place: Place, facing: str, about: Mapping[str, object]) -> str:
         x, y = self._middle(place)
         _, cell_height, width, height = self._sizes
         gid = self._gids[name] | FLIPPED * (facing == "left")
         attributes = f'gid="{gid}" width="{width}" height="{height}"'
-        return self._object(x, y - cell_height // 2 + cell_height, attributes, _properties(about))
+        inside = _properties({**about, **self._written_at(place)})
+        return self._object(x, y - cell_height // 2 + cell_height, attributes, inside)
 
     def _figures(self) -> Iterator[str]:
         if start := self._level.start:
@@ -181,7 +191,6 @@ class _Writer:
         for button, doors in self._level.wiring.items():
             for door in doors if button.room in self._slots else ():
                 (x, y), (to_x, to_y) = self._middle(button), self._middle(door)
-                cell = self._level.cell(door)
-                about = {"exact": 1} if cell and cell.name == "exit-right" else {}
+                about = self._written_at(button, door)
                 line = f'<polyline points="0,0 {to_x - x},{to_y - y}"/>'
                 yield self._object(x, y, inside=_properties(about) + line)

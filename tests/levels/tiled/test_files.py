@@ -1,6 +1,7 @@
 """A map as a file: the forms that Tiled can save it in, its tileset, and where it is saved."""
 
 import base64
+import ctypes
 import gzip
 import json
 import struct
@@ -14,7 +15,7 @@ from popfs import Image
 from popfs.errors import Invalid, TooLarge
 from popfs.levels.tiled import tileset_picture
 from tests.levels.tiled.editor import FLIPPED, OpenMap, beside, summary, wiring
-from tests.mounting import popfs
+from tests.mounting import popfs, wait_until
 from tests.support import MemoryImage
 
 MAP = "tiled/01.tmx"
@@ -247,8 +248,13 @@ def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, m
     assert game.log().count("your own layers") == 1
     del dos.map.group("Rooms")[-1]
     dos.map.paste(beside(dos.map.at(3)), dos.map.cut(dos.map.at(2)))
-    (game / MAP).write_bytes(dos.map.text())
-    assert (game / MAP).read_text() == popfs("cat", file, MAP).stdout
+    libc, in_modify = ctypes.CDLL(None), 2
+    with open(libc.inotify_init(), "rb", buffering=0) as events:
+        assert libc.inotify_add_watch(events.fileno(), bytes(game / "tiled"), in_modify) > 0
+        (game / MAP).write_bytes(dos.map.text())
+        assert (game / MAP).read_text() == popfs("cat", file, MAP).stdout
+        # Tiled reloads a map only if it has become newer than its own save.
+        wait_until(lambda: (game / MAP).stat().st_mtime_ns > file.stat().st_mtime_ns + 2e8)
 
 
 def test_only_an_old_map_is_said_to_take_back_a_new_level(dat):

@@ -7,7 +7,7 @@ import pytest
 from popfs.errors import Invalid
 from popfs.levels.blank import blank_text
 from popfs.platforms.dos.pop1.formats.levels import DOS
-from tests.levels.tiled.editor import beside, summary, wiring
+from tests.levels.tiled.editor import OpenMap, beside, summary, wiring
 from tests.support import MemoryImage
 
 WIRES = {(1, 1, 3): {(2, 1, 4)}, (3, 1, 4): {(2, 1, 4)}}
@@ -65,7 +65,9 @@ def test_a_moved_room_keeps_its_number_guard_wires_and_points(any_port):
     slot = beside(any_port.map.at(3), 0, 1)
     any_port.map.paste(slot, any_port.map.cut(any_port.map.at(2)))
     any_port.map.paint(slot, "wall", "wall")
-    assert f"moved, with what was left in the old place: room 2 at x {slot[0]}" in any_port.save()
+    warnings = any_port.save()
+    assert f"moved: room 2 at x {slot[0]}" in warnings
+    assert "the guard at x 37, y 7 (room 2)" in warnings
     level = any_port.level
     assert [links(level, room) for room in (1, 2, 3)] == [{}, {"up": 3}, {"down": 2}]
     assert (guards(level), wiring(level, (1, 2, 3))) == ({2: GUARD}, WIRES)
@@ -277,3 +279,124 @@ def test_random_moves_and_strokes_never_part_a_room_from_its_things(dos, seed):
         for room, slot in slots.items():
             right = next((each for each in slots if slots[each] == beside(slot)), None)
             assert level.rooms[room].links["right"] == right
+
+
+def insert_before(edit, *slots, **filler):
+    for slot in reversed(slots):
+        edit.paste(beside(slot), edit.cut(slot))
+    edit.paint_room(slots[0], **filler)
+
+
+def test_a_plain_corridor_in_the_gap_is_not_taken_for_the_moved_room(open_port):
+    image = open_port("dos")
+    image.write("levels/01.json", blank_text(DOS))
+    edit = OpenMap(image.read("tiled/01.tmx"))
+    insert_before(edit, edit.at(2))
+    edit.paint(beside(edit.at(2, 1, 0)), "debris")
+    image.write("tiled/01.tmx", edit.text())
+    level = summary(image, "01")
+    assert (level.reachable, wiring(level)) == ((1, 3, 2), {(1, 1, 6): {(2, 1, 5)}})
+
+
+def test_a_room_without_a_rectangle_takes_its_saved_guard_and_wire_along(dos):
+    x, y = slot = beside(dos.map.at(3))
+    dos.map.paint_room(slot, ["raise", "floor", "gate"], roof="wall")
+    dos.map.wire((x, y + 1), (x + 2, y + 1))
+    dos.map.figure("guard", (x + 6, y + 1))
+    dos.save()
+    insert_before(dos.map, slot, walk=["loose"] * 5)
+    assert "the guard at x 56, y 7 (room 4)" in dos.image.write("tiled/01.tmx", dos.map.text())[-1]
+    assert (dos.level.reachable, [*guards(dos.level)]) == ((1, 2, 3, 5, 4), [2, 4])
+    assert wiring(dos.level)[4, 1, 0] == {(4, 1, 2)}
+
+
+def test_a_guard_can_be_dragged_to_the_same_cell_of_another_new_room(dos):
+    slot = beside(dos.map.at(3))
+    dos.map.paint_room(slot, roof="wall")
+    dos.map.paint_room(beside(slot), ["spikes"] * 4)
+    guard = dos.map.figure("guard", (slot[0] + 6, slot[1] + 1))
+    dos.save()
+    dos.map.drag(guard, 10, 0)
+    dos.save()
+    assert [*guards(dos.level)] == [2, 5]
+
+
+@pytest.fixture
+def shifted(dos):
+    """Room 4 is inserted before room 2, and the map is saved but not reloaded."""
+    insert_before(dos.map, dos.map.at(2), dos.map.at(3), walk=["loose"] * 4, roof="wall")
+    dos.save()
+    return dos
+
+
+def test_undo_in_tiled_gives_the_same_level_again(shifted):
+    before, guard = shifted.level, shifted.map.group("Figures")[-1]
+    shifted.map.drag(guard, 1, 0)
+    shifted.save()
+    assert [*guards(shifted.level)] == [4]
+    shifted.map.drag(guard, -1, 0)
+    shifted.save()
+    assert shifted.level == before
+
+
+def test_tidying_the_rectangles_changes_nothing(shifted):
+    before = shifted.image.snapshot
+    for room in (2, 3):
+        shifted.map.drag(shifted.map.rectangle(room), 10, 0)
+    shifted.save()
+    assert shifted.image.snapshot is before
+
+
+def test_resizing_the_map_after_a_move_changes_nothing(shifted):
+    before, edit = shifted.level, shifted.map
+    edit.layers["Tiles"] = ([0] * 3 * edit.width + edit.layers["Tiles"])[: -3 * edit.width]
+    for each in edit.root.iter("object"):
+        edit.drag(each, 0, 3)
+    shifted.map.drag(edit.group("Figures")[-1], 1, 0)
+    shifted.save()
+    shifted.map.drag(edit.group("Figures")[-1], -1, 0)
+    shifted.save()
+    assert shifted.level == before
+
+
+def test_a_room_whose_move_is_saved_may_be_repainted_throughout(shifted):
+    shifted.map.paint(shifted.map.at(3), *["lattice-left"] * 10)
+    assert "erased" not in shifted.save()
+    level = shifted.level
+    assert (level.reachable, guards(level), wiring(level)) == ((1, 4, 2, 3), {2: GUARD}, WIRES)
+
+
+def test_a_move_with_much_paint_is_mended_by_dragging_the_rectangle(dos):
+    slot = beside(dos.map.at(3))
+    dos.map.paste(slot, dos.map.cut(dos.map.at(2)))
+    dos.map.paint(slot, *["wall"] * 10)
+    outcome = dos.image.snapshot.write("tiled/01.tmx", dos.map.text())
+    assert outcome.is_as_written
+    assert "erased: room 2; if a new room is really that one" in dos.save()
+    dos.map.drag(dos.map.rectangle(2), 20, 0)
+    dos.save()
+    assert (guards(dos.level), wiring(dos.level)) == ({2: GUARD}, WIRES)
+
+
+def test_a_saved_copy_does_not_take_the_place_of_its_reworked_model(dos):
+    dos.map.paste(beside(dos.map.at(3)), dos.map.copy(dos.map.at(2)))
+    dos.save()
+    dos.map.paint(dos.map.at(2), *["wall"] * 9)
+    dos.save()
+    assert (dos.level.reachable, guards(dos.level)) == ((1, 2, 3, 4), {2: GUARD})
+
+
+def test_swapped_rooms_keep_their_backgrounds(snes):
+    snes.map.paint(snes.map.at(2, 2, 1), "background#7", layer="Background")
+    snes.save()
+    snes.reload()
+    second, third = snes.map.cut(snes.map.at(2)), snes.map.cut(snes.map.at(3))
+    snes.map.paste(snes.map.at(2), third)
+    snes.map.paste(snes.map.at(3), second)
+    snes.save()
+    assert [snes.json()["rooms"][room]["background"][2][1] == 7 for room in "23"] == [True, False]
+
+
+def test_a_link_on_a_side_that_touches_is_said_to_be_left_out(dos):
+    dos.map.set(dos.map.rectangle(1), "right", 3)
+    assert 'the link "right" is left out, as another room touches there' in dos.save()

@@ -156,7 +156,7 @@ REFUSALS = [
         lambda m: m.wire(m.at(1, 1, 3), m.at(2, 1, 8)),
         r"x 23, y 7 \(room 1, row 1, column 3\): this wire goes from raise to floor at x 38, y 7",
     ),
-    (lambda m: m.wire(m.at(1, 1, 3), (4, 1)), "from raise to no room at x 4, y 1; drag its ends"),
+    (lambda m: m.wire(m.at(1, 1, 3), (4, 1)), "from raise to no tile at x 4, y 1; drag its ends"),
     (lambda m: m.paint(m.at(1, 1, 3), "floor"), "goes from floor to gate"),
     (
         lambda m: m.figure("guard", m.at(2, 0, 0)),
@@ -164,7 +164,10 @@ REFUSALS = [
     ),
     (lambda m: m.figure("guard", (3, 1)), "x 3, y 1: this guard is in no room"),
     (lambda m: m.figure("guard", m.at(3), skill=300), "skill: 300 is out of range"),
-    (lambda m: m.figure("guard", m.at(3), colour=3), 'has skill, color, but no "colour"'),
+    (
+        lambda m: m.figure("guard", m.at(3), colour=3),
+        'no property "colour"; he has skill and color',
+    ),
     (lambda m: m.figure("start", m.at(3)), "the prince starts here and at x 21, y 7"),
     (lambda m: m.clear("Figures"), "the map has no prince"),
     (lambda m: m.cut(m.at(1)), "x 21, y 7: the prince is in no room"),
@@ -180,7 +183,7 @@ REFUSALS = [
     (lambda m: m.point("torch:4", m.at(2, 1, 5)), "two points"),
     (lambda m: m.rectangle(3).set("name", "2"), "room 2 has a rectangle here and one at x 30, y 6"),
     (lambda m: m.rectangle(3).set("name", "25"), 'is named "25"; name it with a number'),
-    (lambda m: m.set(m.rectangle(3), "up", "roof"), "the property up of room 3"),
+    (lambda m: m.set(m.rectangle(3), "up", "roof"), "x 40, y 6: the property up"),
     (too_many_events, r"x 2\d, y \d \(room 1.*too many events.*makes 381, and a level has 256"),
 ]
 
