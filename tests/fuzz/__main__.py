@@ -21,7 +21,16 @@ import popfs
 _SECONDS_AN_INPUT = 120
 """Tracing makes code several times slower, and a recoloured sheet is hundreds of saves."""
 _MEGABYTES = 1024
-_FUZZED = ("platforms", "media", "levels", "layers", "jsontext", "image.history", "image.transfer")
+_FUZZED = (
+    "platforms",
+    "media",
+    "levels",
+    "layers",
+    "jsontext",
+    "image.history",
+    "image.transfer",
+    "xmltext",
+)
 
 
 def _trace_popfs():
