@@ -158,6 +158,11 @@ def test_art_is_played_with_sdlpops_levels(play, games, sdlpop):
     assert loaded(run.game, "KID", 402, "png") == loaded(sdlpop, "KID", 402, "png")
 
 
+def test_a_games_art_file_is_played_with_the_levels_beside_it(play, sdlpop, dat):
+    wanted = mark(dat, 2)
+    assert play(dat.with_name("KID.DAT"), 2, "--sdlpop", sdlpop).level == wanted
+
+
 def test_a_mod_keeps_the_recorded_music_of_its_base(play, sdlpop):
     for name in ("data/music/story.ogg", "mods/my.mod/music/won.ogg"):
         (sdlpop / name).parent.mkdir()
@@ -202,6 +207,12 @@ def test_another_program_gets_the_whole_image(play, games, name):
     run = play(image, 1, "--at", "2,1,4", "--with", f"{EMULATOR} 'a b' '$HOME;' --game={{}}")
     assert run.arguments[:2] == ["a b", "$HOME;"]
     assert level(run.game if image.is_dir() else run.seen / name) == moved(level(image))
+
+
+def test_a_moved_start_leaves_another_program_the_rest_of_the_folder(play, games):
+    whole = files_in(play(games / "dos", "--with", EMULATOR).game)
+    given = files_in(play(games / "dos", 1, "--at", "2,1,4", "--with", EMULATOR).game)
+    assert [name for name in whole if given.get(name) != whole[name]] == ["LEVELS.DAT"]
 
 
 def test_another_program_gets_a_patch_applied_and_a_mod_with_its_base(play, games):

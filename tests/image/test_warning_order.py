@@ -25,6 +25,12 @@ def test_order_and_gathering():
     assert worst_first(about("a", w) for w in reversed(found))[:2] == ["a: lost", "a: no exit"]
 
 
+def test_only_lint_is_gathered_since_the_numbers_of_other_warnings_matter():
+    erased = ["tiled/01.tmx: erased: room 2", "tiled/02.tmx: erased: room 7"]
+    new = [ranked(f"new: room {room} at x {room}0, y 6", Rank.REMARK) for room in (4, 5)]
+    assert worst_first([*erased, *new]) == [*erased, *new]
+
+
 def test_a_converted_level_says_first_that_it_cannot_be_finished(dat, disk):
     text = spoiled(popfs.Image(dat).read("levels/01.json"))
     first, *rest = popfs.Image(disk).write("levels/01.json", text)

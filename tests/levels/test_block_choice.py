@@ -7,7 +7,7 @@ import pytest
 
 from popfs.errors import Invalid
 from popfs.levels.model import links
-from popfs.levels.parts.block_choice import Chooser, Wanted
+from popfs.levels.parts.block_choice import Chooser, TableFull, Wanted
 from popfs.levels.parts.block_examples import Entry, Example
 from popfs.platforms.dos.pop1.formats.levels import DOS
 from tests.levels.editing import edit, put, two_rooms
@@ -153,6 +153,15 @@ def test_an_added_potion_on_the_pc98_is_followed_by_its_floor(demo_files):
     image.write(FIRST, json.dumps(text))
     assert typed(image, 1, ["potion:slow-fall"])[2] == ["potion:slow-fall#126"]
     assert level(image)["blocks"]["127"] == text["blocks"]["1"]
+
+
+def test_the_floor_that_a_potion_in_use_leaves_is_never_given_away():
+    kinds = ("floor", "potion:heal", "floor")
+    entries = [Entry(kind, "floor", number) for number, kind in enumerate(kinds)]
+    cells = [Wanted("mirror", "floor"), 1, *[0] * 28]
+    chooser = Chooser(entries, [], cells, ALONE, (), ("potion:heal",), ())
+    with pytest.raises(TableFull, match="no room left for mirror"):
+        chooser.choose()
 
 
 def test_no_block_is_made_for_an_unknown_kind(image):

@@ -35,6 +35,16 @@ def test_an_event_that_another_button_fires_is_not_freed():
     assert (found[1, 1, 3], found[1, 1, 5]) == (set(), {(1, 1, 9)})
 
 
+def test_a_button_in_a_room_that_nothing_leads_to_keeps_its_event():
+    def cut_off(level):
+        level["rooms"]["1"]["links"]["right"] = None
+        level["rooms"]["1"]["tiles"][1][5] = "drop:1"
+
+    shared = edit(DOS, two_rooms(), cut_off)
+    level = DOS.summary(edit(DOS, shared, put(1, 1, 5, "drop>1,1,9")))
+    assert (level.reachable, wiring(level)[2, 1, 2]) == ((1,), {(2, 1, 6)})
+
+
 def test_buttons_with_the_same_doors_get_their_own_timers():
     level = DOS.summary(edit(DOS, two_rooms(), put(1, 1, 5, "drop>1,1,9")))
     assert level.rooms[1].cell(1, 5).modifier != level.rooms[1].cell(1, 3).modifier

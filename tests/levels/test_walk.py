@@ -230,6 +230,12 @@ POTIONS = {
         ##.   ##.
         ##X   ##X
     """,
+    "with slow fall he survives sliding off one wall after another": """
+        PF.###   PH.###
+        ###.##   ###.##
+        ####.#   ####.#
+        #####X   #####X
+    """,
     "with slow fall he jumps a gap of nine": "PF.........X   PF..........X",
     "with slow fall he drifts five columns in a row": """
         PF.######   PF.######

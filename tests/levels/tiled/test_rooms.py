@@ -1,5 +1,6 @@
 """Adding, moving and erasing rooms on a map that stays open."""
 
+import json
 import random
 
 import pytest
@@ -178,6 +179,12 @@ def test_the_count_of_rooms_follows_the_last_one(dos):
     assert dos.level.room_count == 2
 
 
+def test_the_count_of_rooms_covers_the_highest_number_despite_gaps(dos):
+    dos.map.rectangle(3).set("name", "17")
+    dos.save()
+    assert (dos.level.reachable, dos.level.room_count) == ((1, 2, 17), 17)
+
+
 def fill_up(game):
     """Rooms 4 to 24 stand below the corridor, and nothing leads to them."""
     game.map.root.set("height", "30")
@@ -222,6 +229,18 @@ def test_a_room_beyond_the_count_is_replaced_last_and_with_a_warning(dos):
     assert len(dos.map.group("Rooms")) == 3
     dos.map.paint_room(beside(dos.map.at(3)))
     assert "this replaces a room beyond rooms_in_use" in dos.save()
+
+
+def test_the_number_of_a_special_event_is_taken_before_a_room_is_replaced(dos):
+    """Room 7 has the checkpoint of level 3, and is the only blank one."""
+    fill_up(dos)
+    level = dos.json() | {"rooms_in_use": 3}
+    level["rooms"]["7"] = None
+    dos.image.write("levels/03.json", json.dumps(level))
+    edit = OpenMap(dos.image.read("tiled/03.tmx"))
+    edit.paint_room(beside(edit.at(3)))
+    dos.image.write("tiled/03.tmx", edit.text())
+    assert summary(dos.image, "03").reachable == (1, 2, 3, 7)
 
 
 def test_a_rectangle_chooses_the_number(dos):
