@@ -73,11 +73,6 @@ class Tree:
             raise Invalid("is not a file", path)
         return node
 
-    def is_derived(self, path: str) -> bool:
-        """Whether `path` is, or is below, a folder that only shows again what others hold."""
-        top = self.laid_out("").get(path.partition("/")[0])
-        return isinstance(top, Folder) and top.derived
-
     def takes_saves(self, path: str) -> bool:
         """Whether files may be written at or below `path`, if only to be renamed onto a link."""
         top = self.laid_out("").get(path.partition("/")[0])

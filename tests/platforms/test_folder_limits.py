@@ -46,7 +46,7 @@ def test_a_file_counts_once_however_often_it_is_made():
 
 def test_folders_keep_their_flags():
     tree = tree_of(new=Folder(lambda: {"one": Folder(dict, resource="raw/1")}, derived=True))
-    assert tree.is_derived("new")
+    assert tree.node("new").derived
     assert tree.node("new/one").resource == "raw/1"
 
 

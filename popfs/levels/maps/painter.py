@@ -46,15 +46,6 @@ class Painting:
     figure: Callable[[bool], Picture] | None = None
     """The prince for True and a guard for False, somewhere on the floor of such a picture."""
 
-    def rgba(self, picture: Picture) -> bytes:
-        """One of this painting's pictures, at four bytes a pixel."""
-        colors = [(*color, 255) for color in self.colors]
-        colors += [(0, 0, 0, 255)] * (CLEAR - len(colors)) + [(0, 0, 0, 0)]
-        out = bytearray(4 * len(picture.pixels))
-        for channel, table in enumerate(zip(*colors, strict=True)):
-            out[channel::4] = picture.pixels.translate(bytes(table))
-        return bytes(out)
-
 
 @dataclass(frozen=True, slots=True)
 class Painter:

@@ -1,6 +1,6 @@
 """Which rooms a map shows, and where. Two rooms touch only if they are linked both ways."""
 
-from popfs.levels.model import OPPOSITE, SIDES, Level
+from popfs.levels.model import OPPOSITE, SIDES, Level, Room
 from popfs.levels.tiled.grid import Slot
 
 MARGIN = 2
@@ -8,9 +8,15 @@ MARGIN = 2
 _NARROWEST_ROW = 6
 
 
+def is_painted(room: Room) -> bool:
+    """Stricter than `Room.is_blank`: a few floors in the air may be the sketch of a room."""
+    return bool(room.guards) or len({cell.name for cell in room.cells}) > 1
+
+
 def shown_rooms(level: Level) -> list[int]:
-    """The rooms in use, and all that their links and buttons lead to. The start's comes first."""
-    found = [*dict.fromkeys((*level.reachable, *level.in_use))]
+    """The rooms that are counted and painted, and all that the start, links and wires lead to."""
+    counted = [*level.rooms.values()][: level.room_count]
+    found = [*dict.fromkeys((*level.reachable, *(r.number for r in counted if is_painted(r))))]
     wired: dict[int, list[int]] = {}
     for button, doors in level.wiring.items():
         wired.setdefault(button.room, []).extend(door.room for door in doors)

@@ -57,6 +57,8 @@ class ObjectPlaces:
         self.wires: dict[Place, list[Place]] = {}
         self.followed: dict[str, None] = {}
         """The objects that belong to another room than the map shows, in words."""
+        self.parted: list[str] = []
+        """Warnings about those that were dragged a little, and so did not go with their room."""
 
     def spot_of(self, place: Place) -> Spot:
         return self._numbers.slots[place.room].spot(place.row, place.column)
@@ -116,7 +118,18 @@ class ObjectPlaces:
         ranked = sorted((end for end in likely if fits(end.place)), key=rank)
         if not ranked or (len(ranked) > 1 and rank(ranked[0]) == rank(ranked[1])):
             return None
-        return self._take(ranked[0], found.name)
+        best, slot = ranked[0], found.spot.slot
+        is_near = any(spot.slot == slot for spot in found.written_at)
+        if (
+            best.claim is _Claim.HERE
+            and is_near
+            and _Claim.MOVED in self._left.get(slot, {}).values()
+        ):
+            self.parted.append(
+                f"{found.spot}: the {found.name} was dragged within the old place of a moved room, "
+                f"and so belongs to room {best.place.room}"
+            )
+        return self._take(best, found.name)
 
     def add_wire(self, line: MapObject) -> bool:
         """False if one of its rooms was erased."""

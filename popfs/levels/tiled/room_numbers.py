@@ -14,6 +14,7 @@ from popfs.errors import Invalid
 from popfs.jsontext import quote, whole_number
 from popfs.levels.model import CELLS, GROUNDS, OPPOSITE, SIDES, Level
 from popfs.levels.tiled.grid import Slot
+from popfs.levels.tiled.layout import is_painted
 from popfs.levels.tiled.tmx import MapObject
 from popfs.text import counted, listed
 
@@ -110,7 +111,7 @@ def number_rooms(
     found = matcher.found
 
     def reluctance(room: int) -> tuple[bool, ...]:
-        is_built = room not in stored and not level.rooms[room].is_blank
+        is_built = room not in stored and is_painted(level.rooms[room])
         return is_built, room in special, room in rectangles
 
     free = sorted(level.rooms.keys() - found.slots.keys(), key=lambda n: (reluctance(n), n))

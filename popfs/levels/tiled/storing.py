@@ -190,11 +190,16 @@ class _Save:
             tile = tile._replace(number=None)
         if self._tileset.kind_of(tile) in BUTTONS:
             return self._codec.with_old_event(tile, place, self._stored)
-        if point and tile[1]:
-            self._remark("this point is left out, as its tile has a modifier of its own", where)
+        if point and (tile[1] or self._is_other_variety(point, tile)):
+            self._remark("this point is left out, as its tile is not the plain one", where)
         elif point:
             return cells.with_modifier(tile, cells.word.parse(point)[1])
         return tile
+
+    def _is_other_variety(self, point: str, tile: Any) -> bool:
+        """On the PC-98 and SNES a potion's effect belongs to its block, and is no modifier."""
+        named = self._codec.cells.word.parse(point)[0]
+        return self._codec.has_blocks and ":" in named and named != tile[0]
 
     def _backgrounds(self, room: int, slot: Slot) -> list[int]:
         """A moved room keeps its own, unless those of its new slot have been painted or moved."""
@@ -263,7 +268,7 @@ class _Save:
                 )
             yield ranked(text, Rank.WORK_AT_RISK)
         hidden = numbers.new - self._shown.keys()
-        if built := [room for room in hidden if not self._before.rooms[room].is_blank]:
+        if built := [room for room in hidden if layout.is_painted(self._before.rooms[room])]:
             text = f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
             yield ranked(text, Rank.WORK_AT_RISK)
         for room in sorted(numbers.new):
@@ -271,6 +276,7 @@ class _Save:
             yield f"new: {at([room])}" + f", with {counted(blank, 'unpainted cell')}" * bool(blank)
         if numbers.moved:
             yield f"moved: {at(numbers.moved)}"
+        yield from self._places.parted
         if followed := [*self._places.followed]:
             yield f"left behind, and stored with the room that moved: {listed(followed, 8, '; ')}"
 

@@ -146,19 +146,19 @@ class _Reader:
         self._shift = Spot(round(x / self._width), round(y / self._height))
         self._read_layers(root, 0, 0)
 
-    def _read_layers(self, parent: Element, x: float, y: float) -> None:
+    def _read_layers(self, parent: Element, x: float, y: float, in_hidden: bool = False) -> None:
         for layer in (each for each in parent.children if each.tag in _LAYERS):
             name = layer.attributes.get("name", "")
             folded = name.strip().lower()
-            is_hidden = layer.attributes.get("visible") == "0" and layer.tag != "group"
+            is_hidden = in_hidden or layer.attributes.get("visible") == "0"
             left, top = x + _number(layer, "offsetx"), y + _number(layer, "offsety")
             if _is_grid(layer):
                 continue
             is_note = folded.startswith("note") or layer.tag == "imagelayer"
-            if is_note or (is_hidden and folded not in _OWN_LAYERS):
+            if is_note or (is_hidden and folded not in _OWN_LAYERS and layer.tag != "group"):
                 self.map.notes.append(name)
             elif layer.tag == "group":
-                self._read_layers(layer, left, top)
+                self._read_layers(layer, left, top, is_hidden)
             elif layer.tag == "objectgroup":
                 for each in layer.all("object"):
                     self._read_object(each, name, left, top)

@@ -3,11 +3,12 @@
 import io
 import json
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from PIL import Image
 
-from popfs.levels.maps import inks
+from popfs.levels.maps import CLEAR, inks
 from popfs.levels.maps.block_sheet import BlockSheet
 from popfs.levels.model import COLUMNS
 from popfs.platforms.pc98.disk.containers import Container
@@ -21,6 +22,13 @@ from tests.levels.maps.test_nodes import refuse, shows
 from tests.support import MemoryImage
 
 PORTS = ["game.fdi", "game.sfc"]
+
+
+def rgba(art, picture):
+    image = Image.frombytes("P", (picture.width, picture.height), picture.pixels)
+    image.putpalette([part for color in art.colors for part in color])
+    image.info["transparency"] = CLEAR
+    return image.convert("RGBA")
 
 
 def first_level(name, data):
@@ -37,9 +45,7 @@ def test_blocks_drawn_from_left_to_right_make_the_room(samples, name):
     level = stored.codec.summary(data)
     art, width, height = painter.paint(level), painter.cell_width, painter.cell_height
 
-    def image(picture):
-        return Image.frombytes("RGBA", (picture.width, picture.height), art.rgba(picture))
-
+    image = partial(rgba, art)
     room = Image.new("RGBA", (painter.room_width, painter.room_height))
     corners = [(at % COLUMNS * width, at // COLUMNS * height) for at in range(30)]
     if painter.blocks.backgrounds:
@@ -64,7 +70,7 @@ def sheet_of(stored, **changes):
 def test_the_sheet_has_each_blocks_picture_number_kind_and_uses(demo_files, name):
     image, stored = MemoryImage.of(demo_files[name]), first_level(name, demo_files[name])
     assert image.names("blocks") == [n.replace("json", "png") for n in image.names("levels")]
-    assert image.tree.view("blocks/01.png").encode is None and image.tree.is_derived("blocks")
+    assert image.tree.view("blocks/01.png").encode is None and image.tree.node("blocks").derived
     painter, level = stored.painter(), stored.codec.summary(stored.resource.read())
     gates = [c.number for room in level.rooms.values() for c in room.cells if c.name == "gate"]
     drawn, (x, y) = image.picture("blocks/01.png"), sheet_of(stored).blocks.corner(gates[0])
@@ -72,9 +78,7 @@ def test_the_sheet_has_each_blocks_picture_number_kind_and_uses(demo_files, name
     assert shows(caption, str(gates[0]), inks.YELLOW)
     assert shows(caption, "gate", inks.WHITE) and shows(caption, f"{len(gates)}x", inks.WHITE)
     art = painter.paint(level)
-    block = Image.frombytes(
-        "RGBA", (painter.blocks.width, painter.cell_height), art.rgba(art.blocks(gates[0]))
-    )
+    block = rgba(art, art.blocks(gates[0]))
     shown = drawn.convert("RGBA").crop((x, y, x + block.width, y + block.height))
     assert Image.alpha_composite(shown, block) == shown
     assert shows(drawn, "Backgrounds", inks.WHITE, 2) == (name == "game.sfc")

@@ -265,3 +265,14 @@ def test_only_an_old_map_is_said_to_take_back_a_new_level(dat):
     edit.paint_room(beside(edit.at(2)))
     assert "takes back" not in "".join(image.write(MAP, edit.text()))
     assert "takes back a newer change" in image.write(MAP, old)[0]
+
+
+def test_a_hidden_group_hides_only_the_users_own_layers(dos):
+    add_layer(dos.map, "Draft")
+    group = ET.SubElement(dos.map.root, "group", name="All", visible="0")
+    for layer in dos.map.root.findall("layer"):
+        dos.map.root.remove(layer)
+        group.append(layer)
+    assert 'your own layers and objects ("Draft")' in dos.save()
+    assert dos.level.reachable == (1, 2, 3)
+    assert not is_stroke_stored(dos)

@@ -351,7 +351,7 @@ def shifted(dos):
 def test_undo_in_tiled_gives_the_same_level_again(shifted):
     before, guard = shifted.level, shifted.map.group("Figures")[-1]
     shifted.map.drag(guard, 1, 0)
-    shifted.save()
+    assert "the guard was dragged within the old place of a moved room" in shifted.save()
     assert [*guards(shifted.level)] == [4]
     shifted.map.drag(guard, -1, 0)
     shifted.save()
@@ -419,3 +419,10 @@ def test_swapped_rooms_keep_their_backgrounds(snes):
 def test_a_link_on_a_side_that_touches_is_said_to_be_left_out(dos):
     dos.map.set(dos.map.rectangle(1), "right", 3)
     assert 'the link "right" is left out, as another room touches there' in dos.save()
+
+
+def test_a_sketch_that_touches_no_room_stays_on_the_map(dos):
+    dos.map.paint((3, 1), "floor", "floor")
+    dos.save()
+    dos.reload()
+    assert dos.map.copy(dos.map.at(4))[1][3] == dos.map.gids["floor"]

@@ -208,3 +208,9 @@ def test_a_save_says_when_the_level_can_no_longer_be_finished(open_port):
     edit = OpenMap(image.read("tiled/01.tmx"))
     edit.clear("Wires")
     assert "cannot be finished" in image.write("tiled/01.tmx", edit.text())[0]
+
+
+def test_a_point_cannot_change_the_potion_of_a_block(pc98):
+    pc98.map.paint(pc98.map.at(2, 1, 2), "potion:heal")
+    pc98.map.point("potion:life", pc98.map.at(2, 1, 2))
+    assert "this point is left out, as its tile is not the plain one" in pc98.save()

@@ -19,7 +19,7 @@ from popfs.platforms.dos.pop1.views.coloring import Coloring
 from popfs.platforms.dos.pop1.views.levels import LEVELS
 from popfs.platforms.dos.pop1.views.loose_files import LOOSE, LooseFiles, loose_kind
 from popfs.platforms.dos.views.dat import DatFile, present
-from popfs.platforms.dos.views.location import SiblingFiles, TreeLocation, stem_of
+from popfs.platforms.dos.views.location import SCENERY, SiblingFiles, TreeLocation, stem_of
 from popfs.platforms.dos.views.sounds import Sounds
 from popfs.tree import Edit, Folder, LazyEntries, Node, StoredResource, View
 
@@ -29,7 +29,7 @@ with lazy_imports():
 
 _MT32_SETUP = 65535
 _SAME_SCENERY = {
-    str(one): str(other) for n in range(201, 344) for one, other in ((n, n + 1000), (n + 1000, n))
+    str(one): str(other) for n in SCENERY for one, other in ((n, n + 1000), (n + 1000, n))
 }
 """Scenery picture 1230 of a DAT file is SDLPoP's 230."""
 NO_DAT = Archive(bytes(2), DatIndex(1, 0, 2, [IndexTable(b"", 0, 0)]))

@@ -20,7 +20,7 @@ LOOSE_STEMS = {
 }  # fmt: skip
 """The DAT files that SDLPoP opens. A folder of loose files can stand in for each."""
 _LEVEL_VIEWS = ("levels", "maps", "plans", "plv", "tiled", "xml")
-_SCENERY = range(201, 344)
+SCENERY = range(201, 344)
 _LOOSE_NAME = re.compile(r"res(0|[1-9][0-9]{0,4})\.(png|pal|bin)", re.IGNORECASE | re.ASCII)
 _MACOS_METADATA = "._"
 
@@ -41,7 +41,7 @@ def hides(packed: Mapping[int, bytes], id_: int, extension: str) -> bool:
     """An empty picture does not count, and scenery picture 1230 takes the place of 230."""
     if extension != "png":
         return id_ in packed
-    ids = (id_, id_ + 1000) if id_ in _SCENERY else (id_,)
+    ids = (id_, id_ + 1000) if id_ in SCENERY else (id_,)
     return any(len(packed.get(each, b"")) > 2 for each in ids)
 
 
