@@ -35,9 +35,11 @@ class _Folder:
 class Watched(_Folder):
     """It does nothing between calls of `sync`, unless it `runs` its own loop in a thread."""
 
-    def __init__(self, image, folder, *paths, base=None, runs=False):
+    def __init__(self, image, folder, *paths, base=None, runs=False, game_wins=False):
         self.folder, self._open, self._stop = Path(folder), ExitStack(), threading.Event()
-        self.watcher = self._open.enter_context(watching(image, folder, paths, base, None))
+        self.watcher = self._open.enter_context(
+            watching(image, folder, paths, base, None, game_wins)
+        )
         self._thread = threading.Thread(target=self.watcher.run, args=[self._stop.is_set])
         if runs:
             self._thread.start()

@@ -45,11 +45,12 @@ def run_watch(
     paths: Sequence[str] = (),
     base: str | None = None,
     on_ready: Callable[[], object] = lambda: None,
+    game_wins: bool = False,
 ) -> None:
     """Watch until interrupted. `on_ready` is called once, after `Watching` has been printed."""
     with (
         _stopped_by_signals() as is_stopped,
-        watcher.watching(image, folder, paths, base, sys.stdout) as started,
+        watcher.watching(image, folder, paths, base, sys.stdout, game_wins) as started,
     ):
         say(f"Watching {folder}: a file that you save there goes into {image}. Ctrl-C stops.")
         on_ready()
@@ -60,10 +61,17 @@ def run_watch(
 @image_argument
 @folder_argument
 @click.argument("paths", metavar="[PATH]...", nargs=-1)
-def watch(image: str, base: str | None, folder: str, paths: tuple[str, ...]) -> None:
+@click.option(
+    "--game-wins",
+    is_flag=True,
+    help="Start even if IMAGE was replaced. DIR's versions are kept aside.",
+)
+def watch(
+    image: str, base: str | None, folder: str, paths: tuple[str, ...], game_wins: bool
+) -> None:
     """Keep the real folder DIR in step with IMAGE, until Ctrl-C.
 
     A file that you save in DIR is stored in IMAGE, and the other files follow. It needs no FUSE.
     With no PATH, DIR gets the whole tree but for rendered music and by-name/.
     """
-    run_watch(image, folder, paths, base)
+    run_watch(image, folder, paths, base, game_wins=game_wins)

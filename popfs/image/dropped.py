@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from popfs.errors import Invalid, NotFound, PopfsError, at, on_host
+from popfs.errors import Invalid, PopfsError, at, on_host
 from popfs.image.about import ABOUT
 from popfs.image.atomic import write_durably
 from popfs.image.host import is_within, read_host_file
@@ -54,14 +55,11 @@ def _write_record(folder: Path, record: Record) -> None:
 
 
 def image_of(dropped: Path) -> Path:
-    """The real path of the image. A folder NAME.popfs stands for the one that it was made for."""
+    """The real path of the image. A folder NAME.popfs stands for its own, which may be gone."""
     path = _real(dropped)
     with on_host(dropped):
         path.stat()
     if record := _record_in(path):
-        if not record.image.exists():
-            cause = f"it was made for {record.image}, which is gone; put that back, or drop a game"
-            raise NotFound(cause, str(dropped))
         return record.image
     if any((folder / _RECORD).exists() for folder in path.parents):
         raise Invalid("this is one of the files to edit; drop the game itself", str(dropped))
@@ -83,19 +81,29 @@ def _name(image: Path) -> str:
     return (image.name if image.is_dir() else image.stem) or "game"
 
 
-def _earlier(image: Path) -> tuple[Path, Record] | None:
-    """It may be further up than a new one would go, if games were moved since."""
-    for parent in (*image.parents, Path.home()):
+def folders_of(image: Path) -> Iterator[Path]:
+    """With a user's copies. One may be further up than a new one would go, if games were moved."""
+    for parent in dict.fromkeys((*image.parents, Path.home())):
         with suppress(OSError):
-            for folder in sorted(parent.glob(f"*{SUFFIX}")):
+            for folder in sorted(parent.glob(f"*{SUFFIX}"), key=lambda f: (len(f.name), f.name)):
                 if (record := _record_in(folder)) and record.image == image:
-                    return folder, record
-    return None
+                    yield folder
 
 
-def earlier_base(image: Path) -> Path | None:
-    """The base that was named for the image before, if it is still there."""
-    base = found[1].base if (found := _earlier(image)) else None
+def earlier_folder(image: Path) -> Path | None:
+    """The first with a name that popfs gives. Any other is a backup, or was put aside."""
+    own = re.compile(rf"{re.escape(_name(image))}(-[1-9][0-9]{{0,2}})?\{SUFFIX}", re.IGNORECASE)
+    return next((folder for folder in folders_of(image) if own.fullmatch(folder.name)), None)
+
+
+def as_folder(dropped: Path) -> Path | None:
+    """Its real path, if it is a folder that a drop has made, under any name."""
+    return _real(dropped) if _record_in(dropped) else None
+
+
+def base_in(folder: Path | None) -> Path | None:
+    """The base that was named for the folder's image before, if it is still there."""
+    base = record.base if folder and (record := _record_in(folder)) else None
     return base if base and base.exists() else None
 
 
@@ -116,13 +124,14 @@ def opened(image: Path, base: Path | None) -> Source:
     return source
 
 
-def folder_for(source: Source, base: Path | None) -> Path:
-    """The image's own NAME.popfs, which is made if need be, and remembers `base`."""
+def attach(folder: Path, image: Path, base: Path | None) -> None:
+    if _record_in(folder) != (record := Record(image, base)):
+        _write_record(folder, record)
+
+
+def new_folder(source: Source, base: Path | None) -> Path:
+    """Makes a NAME.popfs, which remembers the image and `base`."""
     record = Record(source.path, base)
-    if found := _earlier(source.path):
-        if found[1] != record:
-            _write_record(found[0], record)
-        return found[0]
     *preferred, last = _new_folders(source)
     for folder in preferred:
         with suppress(PopfsError):

@@ -14,6 +14,7 @@ from popfs.image.extracted.originals import add_to_originals, originals
 from popfs.image.history.index import digest_of
 from popfs.image.live import LiveImage
 from popfs.tree import View
+from popfs.watch.keeping import Keeper
 from popfs.watch.replacing import content_of
 from popfs.watch.scanning import Stamp, stamp_of
 
@@ -25,8 +26,8 @@ _NEVER_READ = -1, -1, -1
 class Records:
     """The digests from the folder's manifest, and the way to open and save the rest of it."""
 
-    def __init__(self, root: Path, image: LiveImage) -> None:
-        self._root, self._image = root, image
+    def __init__(self, root: Path, image: LiveImage, keeper: Keeper) -> None:
+        self._root, self._image, self._keeper = root, image, keeper
         self.digests: dict[str, str] = {}
         """Of each file when it was last written or stored. One that differs is an edit."""
         self.originals: dict[str, str] = {}
@@ -79,6 +80,7 @@ class Records:
                 self.changed_by_others |= {file for file, _ in now.items() ^ self.digests.items()}
                 self.digests = now
             folder.manifest.files = self.digests.copy()
+            self._keeper.look_at(folder)
             yield folder
 
     def save(self, folder: ExtractedFolder) -> None:

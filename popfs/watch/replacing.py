@@ -10,7 +10,7 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -57,10 +57,19 @@ class Replacer:
         """Copy a person's work to where popfs never deletes it. Returns that path."""
         path = PurePosixPath(file)
         kept = f"{KEPT}/{path.with_stem(f'{path.stem}.{_short_digest(data)}')}"
-        with on_host(self._root / kept):
-            make_folders(self._root, [kept])
-            atomic.write_durably({self._root / kept: data})
+        self._write_new({kept: data})
         return kept
+
+    def keep_folder(self, name: str, files: Mapping[str, bytes]) -> str:
+        """The same for files that keep their names, so that `import` can take them."""
+        self._write_new({f"{KEPT}/{name}/{file}": data for file, data in files.items()})
+        return f"{KEPT}/{name}"
+
+    def _write_new(self, files: Mapping[str, bytes]) -> None:
+        with on_host(self._root / KEPT):
+            make_folders(self._root, [*files])
+            for file, data in files.items():
+                atomic.write_durably({self._root / file: data})
 
     def replace(self, file: str, old: bytes | None, new: bytes | None) -> None:
         """None is no file. Raises `Busy` if the file no longer holds `old`, and `Held`."""

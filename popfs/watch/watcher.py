@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -13,6 +13,7 @@ from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
 from popfs.image.transfer.extracting import make_folders, matching
 from popfs.tree import split
+from popfs.watch.keeping import Keeper
 from popfs.watch.records import Records
 from popfs.watch.replacing import DISPLACED, Replacer
 from popfs.watch.reporting import FolderJournal
@@ -29,24 +30,32 @@ class Watcher:
     """Keeps the folder `root` and `image` in step."""
 
     def __init__(
-        self, root: Path, image: LiveImage, patterns: Sequence[str], journal: FolderJournal
+        self,
+        root: Path,
+        image: LiveImage,
+        base: str | None,
+        patterns: Sequence[str],
+        journal: FolderJournal,
     ) -> None:
         self._root, self._image, self._journal = root, image, journal
-        self._records = records = Records(root, image)
         self._replacer = Replacer(root, journal.warn)
+        self._keeper = Keeper(root, image, base, journal, self._replacer)
+        self._records = records = Records(root, image, self._keeper)
         self._scanner = Scanner(root, lambda: image.loaded.snapshot.tree)
         self._saves = Saves(root, image, records, journal)
         self._write_back = WriteBack(
             root, image, patterns, records, journal, self._replacer, self._saves.changes
         )
         self._next_poll = self._next_image_poll = self._next_catch_up = 0.0
-        self._foreign_changes = 0
+        self._locked = os.stat(root / DISPLACED)
 
-    def start(self) -> None:
+    def start(self, game_wins: bool) -> None:
         """Store the edits that were made meanwhile, and write the writable files."""
         self._replacer.look_again(at_once=True)
         self._records.recall_announced()
+        self._keeper.may_refuse = not game_wins
         with self._records.opened():
+            self._keeper.may_refuse = False
             self._records.changed_by_others.clear()
             self._write_back.plan()
         self._saves.check(self._scanner.scan_all())
@@ -85,6 +94,7 @@ class Watcher:
 
     def _turn(self) -> bool:
         """Returns whether there is more to do at once."""
+        self._ensure_folder()
         if time.monotonic() >= self._next_poll:
             self._next_poll = time.monotonic() + POLL_SECONDS
             self._note(self._scanner.scan_some())
@@ -117,9 +127,12 @@ class Watcher:
                 self._scanner.note_edit_in(split(file)[0])
 
     def _ensure_folder(self) -> None:
-        if not os.path.isdir(self._root / DISPLACED):
-            cause = "the folder or its .popfs was deleted or moved; the game keeps what was stored"
-            raise NotFound(cause, str(self._root))
+        """A copy in its place does not have the lock, so another watch may be running there."""
+        with suppress(OSError):
+            if os.path.samestat(os.stat(self._root / DISPLACED), self._locked):
+                return
+        cause = "the folder or its .popfs was deleted, moved or replaced, so watching has stopped"
+        raise NotFound(f"{cause}; the game keeps what was stored", str(self._root))
 
     def _poll_image(self) -> None:
         self._ensure_folder()
@@ -152,9 +165,6 @@ class Watcher:
         if (is_due or (has_time and records.unsaved)) and time.monotonic() >= self._next_catch_up:
             try:
                 self._write_back.catch_up()
-                if self._image.loaded.foreign_changes != self._foreign_changes:
-                    self._foreign_changes = self._image.loaded.foreign_changes
-                    self._journal.record("note", "the image was changed; the folder follows")
                 self._journal.trouble_is_over("the folder", "the folder is in step again")
             except PopfsError as error:
                 self._ensure_folder()
@@ -177,7 +187,12 @@ def _ensure_apart(root: Path, image: LiveImage) -> None:
 
 @contextmanager
 def watching(
-    source: str, folder: str, patterns: Sequence[str], base: str | None, echo: TextIO | None
+    source: str,
+    folder: str,
+    patterns: Sequence[str],
+    base: str | None,
+    echo: TextIO | None,
+    game_wins: bool = False,
 ) -> Iterator[Watcher]:
     """A watcher that has started, and is the folder's only one. `echo` gets the log."""
     root = Path(os.path.realpath(folder))
@@ -201,6 +216,6 @@ def watching(
         for problem in image.loaded.snapshot.game.problems():
             journal.once("note" if problem.severity == "note" else "warning", problem)
         image.back_up_external_changes()
-        watcher = Watcher(root, image, patterns, journal)
-        watcher.start()
+        watcher = Watcher(root, image, base, patterns, journal)
+        watcher.start(game_wins)
         yield watcher

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from popfs.cli import watching
-from tests.mounting import POPFS, popfs, wait_until
+from popfs.watch.watcher import Watcher
+from tests.mounting import POPFS, edited, popfs, wait_until
+from tests.saving.editing import LEVEL, put, tile
 
 AWKWARD = "R&D 100% (é王子)!"
 
@@ -24,6 +26,7 @@ def drop(cli, monkeypatch, tmp_path):
 
         def run_watch(image, folder, base, on_ready):
             seen.update(image=image, folder=folder, base=base)
+            on_ready()
 
         monkeypatch.setattr(watching, "run_watch", run_watch)
         monkeypatch.setattr("sys.stdin", io.StringIO(typed))
@@ -98,13 +101,42 @@ def test_the_folder_stands_for_its_game_and_moves_with_it(drop, games, disk):
     drop(disk)
     moved = games.rename(games.with_name("moved"))
     folder = (moved / "game.popfs").rename(moved / "renamed.popfs")
-    for dropped in (folder, moved / disk.name):
-        result = drop(dropped)
-        assert (result.image, result.folder) == (moved / disk.name, folder)
+    result = drop(folder)
+    assert (result.image, result.folder) == (moved / disk.name, folder)
     inner = shutil.copy(moved / "dos/LEVELS.DAT", folder)
     assert "drop the game itself" in drop(inner, status=1).err
-    (moved / disk.name).unlink()
-    assert "which is gone" in drop(folder, status=1).err
+
+
+@pytest.mark.parametrize("name", ["game - Copy", "game (2)", "a", "game-10", "game-20260105"])
+def test_a_copy_of_the_folder_is_watched_only_if_it_is_dropped(drop, games, disk, name):
+    (games / "game.popfs").mkdir()
+    copy = shutil.copytree(own := drop(disk).folder, games / f"{name}.popfs")
+    result = drop(disk)
+    assert result.folder == own and f"{copy} is not watched" in result.err
+    assert drop(copy).folder == copy
+
+
+def test_the_folder_of_a_renamed_game_asks_for_it(drop, disk):
+    folder, renamed = drop(disk).folder, disk.rename(disk.with_stem("renamed"))
+    assert "Drag that game" in drop(folder, status=1).out
+    for result in drop(folder, typed=f"{renamed}\n"), drop(folder):
+        assert (result.image, result.folder) == (renamed, folder)
+
+
+@pytest.mark.parametrize("answer", ["f", "G", ""])
+def test_after_a_reinstall_it_asks_which_side_wins(cli, dat, monkeypatch, answer):
+    monkeypatch.setattr(Watcher, "run", lambda self, is_stopped: None)
+    stock, level = dat.read_bytes(), dat.parent.parent / "LEVELS.popfs" / LEVEL
+    (dat.parent / "PRINCE.EXE").touch()
+    put(dat, LEVEL, edited)
+    cli("drop", dat)
+    dat.write_bytes(stock)
+    monkeypatch.setattr("sys.stdin", io.StringIO(f"{answer}\n"))
+    result = cli("drop", dat, status=0 if answer else 1)
+    assert LEVEL in result.err and ("Watching" in result.out) == bool(answer)
+    assert (tile(dat) == "spikes") == (answer == "f")
+    shown = json.loads(level.read_text())["rooms"]["1"]["tiles"][1][4]
+    assert shown.startswith("spikes") == (answer != "G")
 
 
 @pytest.mark.parametrize("text", ["", "[]", "{}", '{"image": 1, "base": null}', "[" * 100_000])

@@ -187,7 +187,7 @@ def test_an_edit_that_only_another_copy_has_is_kept(watch, game, cli, tmp_path):
     cli("extract", game, folder := tmp_path / "work", "levels")
     (folder / LEVEL).write_bytes(mine := edited((folder / LEVEL).read_bytes()))
     cli("import", shutil.copytree(game, tmp_path / "trial"), folder)
-    assert watch(game, "levels", at=folder).kept() == [mine]
+    assert mine in watch(game, "levels", at=folder, game_wins=True).kept()
 
 
 def test_taking_turns_at_two_views_brings_no_warning(watch, game):
