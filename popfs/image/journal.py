@@ -4,7 +4,7 @@ import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
@@ -20,6 +20,7 @@ from popfs.tree.findings import Rank, rank_of
 LOG = f"{ABOUT}/log"
 LOG_BYTES = 1 << 20
 PROBLEMS_HEADING = "These saves were refused, so the game does not have them."
+MEND = "Mend each file and save it again. This file then goes away."
 _RECENT = 20
 
 
@@ -75,6 +76,9 @@ class Journal:
                 self.recent[kind].append(event)
             self.time_ns, self._tree = time.time_ns(), None
         self.on_line(line)
+        self._show(kind, line)
+
+    def _show(self, kind: str, line: str) -> None:
         if self._echo:
             with suppress(OSError, ValueError):
                 print(line, end="", file=self._echo, flush=True)
@@ -115,13 +119,13 @@ class Journal:
         if self.problems.pop(path, None):
             self.on_problems_changed()
 
-    def problems_text(self, *more_advice: str) -> bytes:
+    def problems_text(self, advice: Iterable[str] = (MEND,)) -> bytes:
         lines = [PROBLEMS_HEADING]
         for path, message in self.problems.items():
             lines += "", message
             if path in self.rejected:
                 lines.append(f"What you saved is in {ABOUT}/rejected/{path}")
-        lines += "", "Mend each file and save it again. This file then goes away.", *more_advice
+        lines += "", *advice
         return "".join(f"{printable(line)}\n" for line in lines).encode()
 
     def keep(self, path: str, data: bytes) -> None:

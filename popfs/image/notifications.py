@@ -11,9 +11,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from popfs.image.host import leads_into
-from popfs.text import printable
+from popfs.text import listed, printable
 from popfs.tree.findings import rank_of
 
+SAVED = "popfs saved"
+"""The summary of a notification that gives way to any other."""
 QUIET_SECONDS = 0.4
 _PATIENCE = 15 if sys.platform == "win32" else 5
 _LONGEST_WAIT = 30
@@ -72,6 +74,8 @@ class Notifier:
         while self._pending:
             _, summary, body = self._pending.popleft()
             gathered.setdefault(summary, []).append(body)
+        if (saved := gathered.pop(SAVED, None)) and not gathered:
+            gathered[SAVED] = [listed([*dict.fromkeys(saved)], 1)]
         for summary, bodies in gathered.items():
             assert self.program
             arguments, variables = _request(summary, _text(bodies))

@@ -81,7 +81,7 @@ class Keeper:
                 remedy = f"What the folder had is in {kept}. To put it in the game, run: {command}"
             names = _named(tree, (each.file for each in paths))
             self._journal.record(
-                "note", f"the game differs in {names}; the folder follows. {remedy}"
+                "changed", f"the game differs in {names}; the folder follows. {remedy}"
             )
         self._told = contents
 

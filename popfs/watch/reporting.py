@@ -1,6 +1,7 @@
 """The mount's journal, written out as the real files of a watched folder."""
 
 import threading
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
@@ -8,13 +9,18 @@ from typing import TextIO
 from popfs.errors import PopfsError
 from popfs.image import atomic
 from popfs.image.about import ABOUT, PROBLEMS
-from popfs.image.journal import LOG, LOG_BYTES, PROBLEMS_HEADING, Journal, placed
+from popfs.image.journal import LOG, LOG_BYTES, MEND, PROBLEMS_HEADING, Journal, placed
 from popfs.image.notifications import Notifier, find_notifier
 from popfs.image.transfer.extracting import make_folders
+from popfs.text import counted
 from popfs.watch.replacing import Replacer, content_of
 
-_ADVICE = "To give up an edit, delete its file. It comes back as the game has it."
-_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/", b"/drawn"
+WAIT = "A save that only waits for the game needs no mending. popfs stores it once it can."
+MOVE_OUT = "Rename a file that is left out, or move it out of the game's folders."
+_GIVE_UP = "To give up an edit, delete its file. It comes back as the game has it."
+_MOST_SHOWN = 5
+"""Of the warnings, or the notes, that come at once. The log has all."""
+_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/", b"/drawn", b"/info.json"
 
 
 def without_advice(error: PopfsError) -> str:
@@ -30,6 +36,8 @@ class FolderJournal(Journal):
         self._root = root
         self._unwritten: list[str] = []
         self._shown_problems: bytes | None = b""
+        self._advice: dict[str, str] = {}
+        self._at_once = Counter[str]()
         self._troubles: dict[str, str] = {}
         self._notifier = Notifier(find_notifier(root))
         self._sender = threading.Thread()
@@ -42,9 +50,9 @@ class FolderJournal(Journal):
             if missing := [line for line in _NOT_FOR_GIT if line not in lines]:
                 atomic.write_durably({path: b"\n".join([*lines, *missing, b""])})
 
-    def refuse(self, path: str, error: PopfsError, data: bytes) -> None:
+    def refuse(self, path: str, error: PopfsError, data: bytes, advice: str = MEND) -> None:
         # Unlike on a mount, an empty file stays, so it is a problem too.
-        self.problems[path] = placed(path, error)
+        self.problems[path], self._advice[path] = placed(path, error), advice
         self.rejected.pop(path, None)
         super().refuse(path, error, data)
         try:
@@ -53,6 +61,14 @@ class FolderJournal(Journal):
                 atomic.write_durably({self._root / copy: data})
         except (PopfsError, OSError):
             self.rejected.pop(path, None)
+
+    def note_left_out(self, path: str, why: str) -> None:
+        self.problems[path], self._advice[path] = f"{path}: left out, because {why}", MOVE_OUT
+
+    def _show(self, kind: str, line: str) -> None:
+        self._at_once[kind] += kind in ("warning", "note")
+        if self._at_once[kind] <= _MOST_SHOWN:
+            super()._show(kind, line)
 
     def trouble(self, subject: str, message: str) -> None:
         """Warn of something that popfs keeps trying, once for as long as it lasts."""
@@ -66,6 +82,12 @@ class FolderJournal(Journal):
 
     def write_out(self, replacer: Replacer) -> None:
         """What cannot be written now is tried again at the next call."""
+        for kind, count in self._at_once.items():
+            if count > _MOST_SHOWN:
+                super()._show(
+                    kind, f"and {counted(count - _MOST_SHOWN, f'more {kind}')}, in {LOG}\n"
+                )
+        self._at_once.clear()
         with suppress(PopfsError, OSError):
             self._write_problems(replacer)
         with suppress(PopfsError, OSError):
@@ -75,7 +97,8 @@ class FolderJournal(Journal):
             self._sender.start()
 
     def _write_problems(self, replacer: Replacer) -> None:
-        text = self.problems_text(_ADVICE) if self.problems else None
+        advice = dict.fromkeys(self._advice[path] for path in self.problems)
+        text = self.problems_text([*advice, _GIVE_UP]) if self.problems else None
         if text == self._shown_problems:
             return
         old = content_of(self._root / PROBLEMS)

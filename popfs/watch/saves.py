@@ -11,15 +11,18 @@ from pathlib import Path
 from popfs.errors import Busy, HostError, Invalid, NoRoom, PopfsError, TooLarge
 from popfs.image.extracted.files import is_ignored, target_of, why_unsavable
 from popfs.image.history.index import digest_of
+from popfs.image.journal import MEND
 from popfs.image.live import LiveImage
+from popfs.image.notifications import SAVED
 from popfs.image.processes import is_being_written
 from popfs.image.snapshot import NO_LONGER_DECODES
+from popfs.image.units import is_raw
 from popfs.lazy import lazy_imports
 from popfs.text import listed
 from popfs.tree import View
 from popfs.watch.records import Records
 from popfs.watch.replacing import content_of
-from popfs.watch.reporting import FolderJournal, without_advice
+from popfs.watch.reporting import WAIT, FolderJournal, without_advice
 
 with lazy_imports():
     from popfs.image.transfer import importing
@@ -35,6 +38,7 @@ UNSURE_SECONDS = 10.0
 """For a raw file that looks cut off, where the system cannot tell if it is still being written."""
 RETRY_SECONDS = 4.0
 """The longest pause between tries, while the image cannot be written."""
+_MOST_NAMED = 4
 _BURST_PAUSE_SECONDS, _LONGEST_BURST_SECONDS = 0.4, 10.0
 
 
@@ -65,7 +69,8 @@ class Saves:
         """The files that have left `changes`. They may have to be written back."""
         self._burst: dict[str, float] = {}
         """When each file of the present burst first changed. They are stored as one save."""
-        self._left_out: set[str] = set()
+        self._left_out: dict[str, str] = {}
+        """The digest that each file which is none of the game's had when it was named."""
 
     def note_changed(self, files: Iterable[str]) -> None:
         """Another program has written or removed these."""
@@ -117,7 +122,7 @@ class Saves:
                 if wait := self._time_to_wait(file, change, data, inf if at_once else now):
                     change.due = now + wait
                 elif data is None or digest_of(data) == self._records.digests.get(file):
-                    self._left_out.discard(file)
+                    self._left_out.pop(file, None)
                     self._end(file)
                 elif why := why_unsavable(self._image.loaded.snapshot, file):
                     left_out.setdefault(why, []).append(file)
@@ -176,11 +181,22 @@ class Saves:
     def _leave_out(self, files: list[str], why: str) -> None:
         """A read-only file is named when it is written back."""
         tree = self._image.loaded.snapshot.tree
-        if new := [f for f in files if f not in self._left_out and not tree.find(f)]:
-            self._journal.warn(f"{listed(new)}: left out, because {why}")
-            self._left_out.update(new)
+        new = []
         for file in files:
             self._end(file)
+            if tree.find(file):
+                continue
+            digest = ""
+            # Beside the game's folders, a file is more likely a person's notes than a save.
+            if "/" in file and os.path.isfile(self._root / file):
+                self._journal.note_left_out(file, why)
+                with suppress(PopfsError):
+                    digest = digest_of(content_of(self._root / file))
+            if self._left_out.get(file) != digest:
+                self._left_out[file] = digest
+                new.append(file)
+        if new:
+            self._journal.warn(f"{listed(new)}: left out, because {why}")
 
     def _import(self, files: dict[str, bytes]) -> None:
         records, journal = self._records, self._journal
@@ -212,11 +228,13 @@ class Saves:
                 self._fail([file], refusal)
             else:
                 self._end(file)
-        for file in result.paths:
-            journal.record("saved", file)
-            journal.notify("popfs saved", file)
+        saved = sorted(result.paths, key=lambda file: is_raw(folder.image.tree, file))
+        for names in saved if len(saved) <= _MOST_NAMED else [listed(saved, _MOST_NAMED)]:
+            journal.record("saved", names)
+        for file in saved:
+            journal.notify(SAVED, file)
         if same := [f for f in edits if f not in result.paths and f not in result.refused]:
-            journal.record("unchanged", listed(same))
+            journal.record("unchanged", listed(same, _MOST_NAMED))
         for warning in result.warnings:
             journal.warn(warning)
 
@@ -231,24 +249,26 @@ class Saves:
                 if not is_patient and not change.is_told:
                     change.is_told = True
                     waiting = PopfsError(f"{without_advice(error)}; popfs keeps trying")
-                    self._journal.refuse(file, waiting, change.data or b"")
+                    self._journal.refuse(file, waiting, change.data or b"", WAIT)
             elif change.data is None and not is_patient:
                 self._refuse(file, error)
             else:
                 change.error, change.due = error, change.seen + PATIENT_SECONDS
 
-    def _refuse(self, file: str, error: PopfsError) -> None:
+    def _refuse(self, file: str, error: PopfsError, advice: str = MEND) -> None:
         """It stays in the folder, and is not tried again until it is saved again."""
         change = self.changes[file]
         change.due, change.is_told = inf, True
-        self._journal.refuse(file, error, change.data or b"")
+        self._journal.refuse(file, error, change.data or b"", advice)
 
     def tell_of_unstored(self) -> None:
         """Before stopping."""
         for file, change in self.changes.items():
             if not change.is_told and os.path.exists(self._root / file):
                 cause = "it could not be stored yet; the next 'popfs watch' or 'import' tries again"
-                self._refuse(file, change.error or PopfsError(cause))
+                self._refuse(
+                    file, change.error or PopfsError(cause), MEND if change.error else WAIT
+                )
 
 
 def _may_pass(error: Exception) -> bool:

@@ -1,14 +1,18 @@
 """From a watched folder to the image, and back."""
 
+import io
 import json
 import os
 import shutil
+import subprocess
 
 import pytest
 
 import popfs
 from popfs.errors import Busy, Invalid, NotFound
-from popfs.watch import saves
+from popfs.image.notifications import SAVED, Notifier
+from popfs.watch import reporting, saves
+from popfs.watch.watcher import watching
 from tests.mounting import edited, wait_until
 from tests.saving.editing import (
     FIRST,
@@ -333,6 +337,7 @@ def test_a_save_waits_for_an_image_that_is_busy_or_gone(watch, game, tmp_path):
     game.rename(tmp_path / "away")
     change(work / OTHER, edited)
     wait_until(lambda: "deleted or moved" in work.problems())
+    assert "needs no mending" in work.problems() and "Mend each" not in work.problems()
     (tmp_path / "away").rename(game)
     work.wait_for(f"saved: {OTHER}")
 
@@ -359,6 +364,48 @@ def test_saves_and_refusals_raise_notifications(watch, dat, tmp_path, monkeypatc
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     work = watch(dat, "levels", runs=True)
     change(work / LEVEL, edited)
+    wait_until(lambda: f"popfs saved: {LEVEL}" in said.read_text())
     change(work / OTHER, edited, tile="spiks")
-    for text in f"popfs saved: {LEVEL}", f"popfs refused a save: {OTHER}":
-        wait_until(lambda text=text: text in said.read_text())
+    wait_until(lambda: f"popfs refused a save: {OTHER}" in said.read_text())
+
+
+def test_saves_are_one_line_that_gives_way_to_a_warning(monkeypatch):
+    notifier, shown = Notifier("notify-send"), []
+    monkeypatch.setattr(subprocess, "run", lambda words, **options: shown.append(words[-2:]))
+    for more in [], [("popfs has a warning", "no exit")]:
+        for summary, body in (SAVED, LEVEL), *more, (SAVED, OTHER), (SAVED, XML):
+            notifier.add(summary, body)
+        notifier.send()
+    assert shown == [[SAVED, f"{LEVEL} and 2 more"], ["popfs has a warning", "no exit"]]
+
+
+def test_a_new_file_that_is_left_out_is_a_problem_at_each_save(watch, dat):
+    work, new = watch(dat, "levels"), "levels/77.json"
+    for count, text in enumerate([b"{}", b"{ }"], 1):
+        (work / new).write_bytes(text)
+        for _ in range(2):
+            work.sync()
+            assert new in work.problems() and work.log().count(f"{new}: left out") == count
+    (work / new).unlink()
+    assert work.sync() == []
+
+
+def test_an_old_tree_that_is_copied_back_is_told_in_few_lines(dat, tmp_path, monkeypatch):
+    monkeypatch.setattr(reporting, "_MOST_SHOWN", 1)
+    folder, shown = tmp_path / "work", io.StringIO()
+    with watching(dat, folder, ["levels", "raw"], None, shown) as watcher:
+        old = shutil.copytree(folder, tmp_path / "old", ignore=shutil.ignore_patterns(".*"))
+        levels = sorted(folder.glob("levels/*.json"))
+        for level in levels:
+            change(level, edited, tile="potion")
+        watcher.settle()
+        shown.truncate(shown.seek(0))
+        shutil.copytree(old, folder, dirs_exist_ok=True)
+        watcher.settle()
+    lines = shown.getvalue().splitlines()
+    assert "saved: levels/" in lines[0] and "unchanged" not in shown.getvalue()
+    assert len(lines) == 3 and lines[-1].endswith("more warnings, in .popfs/log")
+
+
+def test_git_ignores_what_describes_only_this_copy(watch, dat):
+    assert "/info.json" in (watch(dat, "levels") / ".popfs/.gitignore").read_text().split()

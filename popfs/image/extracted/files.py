@@ -17,7 +17,9 @@ from popfs.text import listed
 from popfs.tree import Folder, SaveOrder, Tree, Unit, View, join, split
 
 MAY_BE_NEWER = "is left out: it differs from the image, which may be the newer"
-REPLACES = "replaces changes made in the image since it was extracted"
+REPLACES = (
+    "replaces changes made in the image that the file did not have; 'popfs undo' restores them"
+)
 
 
 class Shown(NamedTuple):

@@ -160,7 +160,11 @@ def import_watched(
     merged = _merge_into_image(folder, edits, False, untracked)
     paths = _report_stored(folder, edits, merged)
     folder.move_to(edits.outcome.snapshot, edits.outcome.changes, edits.changed)
-    return Imported(paths, [], _store(image, "save", paths, edits, merged), edits.refused)
+    warnings = _store(image, "save", paths, edits, merged)
+    # Of several saved views of a unit, the first made the change and the others agreed with it.
+    current = edits.files.keys() - folder.outdated - {*paths} if paths else ()
+    agreeing = (u for u in edits.changed if u.file in current and not u.is_cell)
+    return Imported([*paths, *named(agreeing)], [], warnings, edits.refused)
 
 
 def _store(
