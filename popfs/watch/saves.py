@@ -233,7 +233,7 @@ class Saves:
             journal.record("saved", names)
         for file in saved:
             journal.notify(SAVED, file)
-        if same := [f for f in edits if f not in result.paths and f not in result.refused]:
+        if not saved and (same := [file for file in edits if file not in result.refused]):
             journal.record("unchanged", listed(same, _MOST_NAMED))
         for warning in result.warnings:
             journal.warn(warning)

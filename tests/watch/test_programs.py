@@ -69,7 +69,7 @@ def test_accidents_leave_the_image_as_it_was(watch, dat, command):
     run("bash", "-c", command, env=os.environ | names, status=None)
     game.close()
     assert (dat.read_bytes(), dat.stat().st_ino) == before
-    assert (level.read_bytes() == shown) != ("levels/01.json" in game.problems())
+    assert (level.read_bytes() == shown) != ("levels/01.json:" in game.problems())
 
 
 def test_a_raw_file_built_by_two_commands_commits_once(watch, disk):
