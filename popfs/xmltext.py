@@ -1,6 +1,7 @@
 """Reading XML that a user saved: with limits, with places, and without entities."""
 
 from dataclasses import dataclass, field
+from html import escape
 from xml.parsers import expat
 
 from popfs import limits
@@ -62,3 +63,14 @@ def parse(text: bytes, most_elements: int) -> Element:
     except (LookupError, ValueError):
         raise Invalid("the XML names an unknown encoding; save it as UTF-8") from None
     return open_elements[0].children[0]
+
+
+def write(element: Element) -> str:
+    """The text that `parse` reads as this element."""
+    attributes = "".join(f' {name}="{_escaped(text)}"' for name, text in element.attributes.items())
+    inside = "".join(map(write, element.children)) or escape(element.text)
+    return f"<{element.tag}{attributes}>{inside}</{element.tag}>"
+
+
+def _escaped(value: str) -> str:
+    return escape(value).replace("\n", "&#10;").replace("\t", "&#9;")

@@ -77,6 +77,7 @@ class _Stored(NamedTuple):
     node: Node | None
     """What the tree now has at the saved path."""
     shows_as_written: bool
+    rewritten: bytes | None
     was_shown_before: bool
     """Whether nothing has changed, not even the bytes that the file reads as."""
 
@@ -209,7 +210,8 @@ class Saver:
         as_written = outcome.is_as_written and target == path
         as_written &= not (saved.warnings and _is_refused_now(now.snapshot, target, data))
         was_shown = not saved.changed and data == (shown or now.tree.read(target))
-        return _Stored(saved, now.tree.find(target), as_written, was_shown)
+        rewritten = outcome.rewritten if target == path else None
+        return _Stored(saved, now.tree.find(target), as_written, rewritten, was_shown)
 
     def _show(self, inode: Inode, path: str, data: bytes, stored: _Stored) -> None:
         """Open handles keep `data`. So does the name, while that means what is stored."""
@@ -220,6 +222,10 @@ class Saver:
             self._limit_as_written(inode)
             if not stored.shows_as_written:
                 self._names.supersede(inode)
+                if stored.rewritten and stored.node:
+                    slot = self._names.add_slot(path, self._names.loaded.tree, stored.node)
+                    slot.saved_bytes = stored.rewritten
+                    self._limit_as_written(slot)
                 self._names.rewritten.add(path)
                 self._names.changed.set()
 

@@ -113,7 +113,7 @@ class InotifyTrigger:
         renewed = []
         for path in paths[:_MOST_FILES]:
             inode = await self._names.existing(path)
-            if inode and not inode.draft and inode.saved_bytes is None:
+            if inode and not inode.draft and not inode.writing.base:
                 inode.mtime_ns = time.time_ns()
                 self._names.invalidate(inode)
                 renewed.append(path)

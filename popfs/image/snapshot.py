@@ -65,6 +65,8 @@ class Outcome:
     changes: Changes = field(default_factory=dict)
     is_as_written: bool = True
     """False if the saved file does not mean what is stored."""
+    rewritten: bytes | None = None
+    """As in `Edit`."""
 
     def with_warnings(self, *first: str) -> Outcome:
         return replace(self, warnings=(*first, *self.warnings))
@@ -109,7 +111,7 @@ class Snapshot:
             if data != self._content(name, self.host_files)
         }
         if not changed:
-            return Outcome(self, edit.warnings, is_as_written=edit.is_as_written)
+            return Outcome(self, edit.warnings, {}, edit.is_as_written, edit.rewritten)
         if self.game.protected:
             raise ReadOnly(self.game.protected)
         for name, data in changed.items():
@@ -122,7 +124,7 @@ class Snapshot:
             raise Invalid(f"the image would no longer open ({error})") from error
         if after.game.kind != self.game.kind:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
-        return Outcome(after, edit.warnings, is_as_written=edit.is_as_written)
+        return Outcome(after, edit.warnings, {}, edit.is_as_written, edit.rewritten)
 
     def _content(self, name: str, host_files: HostFiles) -> bytes | None:
         folder, file = split(name)

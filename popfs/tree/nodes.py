@@ -48,6 +48,8 @@ class Edit:
     """The units that it may change, apart from the one whose file was saved."""
     is_as_written: bool = True
     """False if the saved file does not mean what is stored, as after a conversion."""
+    rewritten: bytes | None = None
+    """What such a file is then to read as, if not as its view: a map keeps its author's layout."""
 
     def with_warnings(self, *first: str) -> Edit:
         """The same edit, with these warnings before its own."""

@@ -108,13 +108,14 @@ class Saves:
 
     def store(self, at_once: bool = False) -> None:
         """Store the finished saves as one. `at_once` waits for no quiet, to start or to stop."""
-        now, has_new = time.monotonic(), bool(self._burst)
+        now = time.monotonic()
+        is_any_due = any(change.due <= now for change in self.changes.values())
         self._burst.clear()
         finished: dict[float, dict[str, bytes]] = {}
         left_out: dict[str, list[str]] = {}
         for file, change in list(self.changes.items()):
             # A save that waits for the image goes in before a newer one.
-            is_called = at_once or (has_new and change.first_try and not change.error)
+            is_called = at_once or (is_any_due and change.first_try and not change.error)
             if change.due > now and not (is_called and change.due < inf):
                 continue
             try:

@@ -233,9 +233,16 @@ class WriteBack:
         old = content_of(self._root / file)
         is_known = old is None or digest_of(old) == self._records.digests.get(file)
         is_edit = folder and is_known and file in folder.manifest.edits
+        own = (
+            self._own_form(file, old, folder)
+            if folder and old and is_known and old != new
+            else None
+        )
         if old == new and not (old and is_edit):
             self._note(file, new, folder)
-        elif folder and old and is_known and (old == new or self._stays(file, old, folder)):
+        elif folder and old and is_known and (old == new or own):
+            if own and own != old:
+                self._rewrite(file, old, own, folder)
             folder.outdated.discard(file)
             folder.note_colors(file)
         elif not is_known and (file == README or not view):
@@ -271,6 +278,15 @@ class WriteBack:
             now = "now shows what the game has" if new else "is no longer in the game"
             self._journal.record("note", f"{file} {now}; what you had saved is in {kept}")
 
+    def _rewrite(self, file: str, old: bytes, own: bytes, folder: ExtractedFolder) -> None:
+        """It remains a person's file, with their layout and notes."""
+        kept = self._replacer.keep(file, old)
+        self._replacer.replace(file, old, own)
+        self.written.add(file)
+        self.noted.add(file)
+        self._records.digests[file] = folder.manifest.files[file] = digest_of(own)
+        self._journal.record("note", f"{file} is written anew; what you had saved is in {kept}")
+
     def _note(self, file: str, data: bytes | None, folder: ExtractedFolder | None) -> None:
         if file.startswith(f"{ABOUT}/"):
             return
@@ -282,17 +298,20 @@ class WriteBack:
             if folder:
                 folder.note_extracted(file, digest)
 
-    def _stays(self, file: str, data: bytes, folder: ExtractedFolder) -> bool:
-        """A person's file stays while it means what is stored, so that no editor sees it change."""
+    def _own_form(self, file: str, data: bytes, folder: ExtractedFolder) -> bytes | None:
+        """A person's file stays while it means what is stored, so that no editor sees it change.
+
+        A map may come back rewritten. None is a file that has to show its view.
+        """
         game = folder.image
         if file not in self._views or digest_of(data) == self._records.originals.get(file):
-            return False
+            return None
         if [*colors_of(self._views[file])] != folder.extracted_colors(file):
-            return False
+            return None
         with suppress(PopfsError):
-            again = game.write(game.tree.resolve(file), data)
-            return again.snapshot is game and again.is_as_written
-        return False
+            if (again := game.write(game.tree.resolve(file), data)).snapshot is game:
+                return data if again.is_as_written else again.rewritten
+        return None
 
     def _content(self, file: str, view: View) -> bytes | None:
         """None for a view that does not decode. Each is wanted once, so it need not be cached."""

@@ -172,7 +172,7 @@ def test_a_refusal_reaches_the_desktop_as_plain_text(mount, dat, tmp_path, monke
     said = tmp_path / "notify-send.said"
     text = wait_until(lambda: said.exists() and said.read_text())
     assert "levels/01.json: line" in text
-    assert "&lt;b&gt;" in text
+    assert "&lt;b" in text and "&gt;" in text
     assert "\x1b" not in text
 
 

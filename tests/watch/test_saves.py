@@ -13,6 +13,7 @@ from popfs.errors import Busy, Invalid, NotFound
 from popfs.image.notifications import SAVED, Notifier
 from popfs.watch import reporting, saves
 from popfs.watch.watcher import watching
+from tests.levels.tiled.editor import OpenMap
 from tests.mounting import edited, wait_until
 from tests.saving.editing import (
     FIRST,
@@ -409,3 +410,18 @@ def test_an_old_tree_that_is_copied_back_is_told_in_few_lines(dat, tmp_path, mon
 
 def test_git_ignores_what_describes_only_this_copy(watch, dat):
     assert "/info.json" in (watch(dat, "levels") / ".popfs/.gitignore").read_text().split()
+
+
+def test_a_map_with_a_new_room_is_written_anew_in_its_own_layout(watch, game, cli):
+    work = watch(game, MAP := "tiled/01.tmx")
+    edit = OpenMap((work / MAP).read_bytes())
+    edit.paint_room((0, 0))
+    (work / MAP).write_bytes(edit.text())
+    assert not work.sync()
+    shown = (work / MAP).read_bytes()
+    assert (OpenMap(shown).at(7), work.kept()) == ((0, 0), [edit.text()])
+    work.close()
+    assert cli("import", game, work.folder).out == "Nothing has changed\n"
+    watch(game, MAP).close()
+    assert (work / MAP).read_bytes() == shown
+    assert history(cli, game) == [f"save {MAP}"]

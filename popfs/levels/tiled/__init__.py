@@ -31,12 +31,15 @@ def map_view(
     picture = f"{name}.png"
 
     def decode(data: bytes) -> bytes:
-        return write_map(codec, data, Tileset(codec, data), sizes, picture)
+        return write_map(codec, data, sizes, picture)
 
     def encode(text: bytes) -> Edit:
         saved = storing.read_map(codec, text, resource.read(), special_rooms())
         edit = resource.save(saved.data, *saved.warnings)
-        return replace(edit, is_as_written=saved.is_as_written)
+        if saved.arrangement is None:
+            return edit
+        rewritten = write_map(codec, saved.data, sizes, picture, saved.arrangement)
+        return replace(edit, is_as_written=False, rewritten=rewritten)
 
     return replace(
         resource.view(decode, encode, companion=picture), sources=(resource.stored, sizes)

@@ -40,7 +40,7 @@ def read_guards(
                 )
             guards[place.room] = _guard(codec, stored, figure, place, where)
             spots[place.room] = figure.spot
-        elif places.is_erased(figure.spot):
+        elif places.is_erased(figure, figure.spot):
             erased.append(figure.spot)
         else:
             raise Invalid("this guard is in no room; move him into one, or delete him", where)
@@ -74,7 +74,8 @@ def read_start(codec: NativeCodec, stored: bytes, found: TiledMap, places: Objec
         return {"start": None, "extra": {"start": parse_property(shape, text, "start_bytes: ")}}
     old = codec.summary(stored).start
     if (place := places.find(figures[0], lambda at: bool(old and old.place == at))) is None:
-        raise Invalid("the prince is in no room; move him into one", str(figures[0].spot))
+        cause = "the prince's room is not on the map; drag him into one that is"
+        raise Invalid(cause, str(figures[0].spot))
     facing = _facing(figures[0], FACING, codec.value(stored)["start"])
     return {"start": place._asdict() | {"facing": facing}}
 

@@ -15,6 +15,7 @@ from popfs.levels.model import BUTTONS, DOORS, Level, Place
 from popfs.levels.tiled.grid import Slot, Spot
 from popfs.levels.tiled.room_numbers import RoomNumbers
 from popfs.levels.tiled.tmx import MapObject
+from popfs.text import listed
 
 
 class _Claim(IntEnum):
@@ -51,14 +52,20 @@ class ObjectPlaces:
                     is_sure = room not in numbers.unlike_rectangle
                     claims[room] = _Claim.MOVED if is_sure else _Claim.POSSIBLE
         self._unmarked = dict.fromkeys(
-            numbers.slots.keys() - numbers.rectangles.keys(), _Claim.POSSIBLE
+            numbers.slots.keys() - numbers.rectangles.keys() | numbers.unlike_rectangle,
+            _Claim.POSSIBLE,
         )
         """Nothing tells where a room without a rectangle was before."""
         self.wires: dict[Place, list[Place]] = {}
-        self.followed: dict[str, None] = {}
+        self._followed: dict[str, None] = {}
         """The objects that belong to another room than the map shows, in words."""
-        self.parted: list[str] = []
+        self._parted: list[str] = []
         """Warnings about those that were dragged a little, and so did not go with their room."""
+
+    def warnings(self) -> Iterator[str]:
+        yield from self._parted
+        if followed := listed([*self._followed], 8, "; "):
+            yield f"left behind, and stored with the room that moved: {followed}"
 
     def spot_of(self, place: Place) -> Spot:
         return self._numbers.slots[place.room].spot(place.row, place.column)
@@ -70,10 +77,10 @@ class ObjectPlaces:
         room = self._numbers.room_at.get(spot.slot)
         return f"{spot} ({spot.in_room(room)})" if room else str(spot)
 
-    def is_erased(self, spot: Spot) -> bool:
-        """Whether it lies where a room is gone, with none in its place."""
+    def is_erased(self, found: MapObject, spot: Spot) -> bool:
+        """Whether an object, or this end of it, belongs to a room that is gone."""
         claims = self._left.get(spot.slot)
-        is_free = spot.slot not in self._numbers.room_at
+        is_free = spot.slot not in self._numbers.room_at or spot in found.written_at
         return is_free and claims is not None and _Claim.MOVED not in claims.values()
 
     def is_in_doubt(self, spot: Spot) -> bool:
@@ -85,16 +92,17 @@ class ObjectPlaces:
         own = numbers.rectangles.get(here) if here else None
         is_in_place = own and own.original_slot == slot
         if not is_untouched and not is_in_place and (numbers.has_moves or not here):
-            claims |= {} if not here and slot in self._left else self._unmarked
+            claims |= {} if not here and self._left.get(slot) == {} else self._unmarked
         for room, claim in self._left.get(slot, {}).items():
             claims[room] = _Claim.WRITTEN if is_untouched and claim is _Claim.MOVED else claim
-        claims |= {here: _Claim.HERE} if here else {}
+        if here and not (is_untouched and slot in self._left):
+            claims[here] = _Claim.HERE
         return [_End(spot, spot.in_room(room), claim) for room, claim in claims.items()]
 
     def _take(self, end: _End, what: str) -> Place:
         room, slot = end.place.room, end.spot.slot
         if end.claim is not _Claim.HERE:
-            self.followed[f"the {what} at {end.spot} (room {room})"] = None
+            self._followed[f"the {what} at {end.spot} (room {room})"] = None
             if slot not in self._numbers.room_at and slot not in self._left:
                 self._left[slot] = {room: _Claim.MOVED}
         return end.place
@@ -125,7 +133,7 @@ class ObjectPlaces:
             and is_near
             and _Claim.MOVED in self._left.get(slot, {}).values()
         ):
-            self.parted.append(
+            self._parted.append(
                 f"{found.spot}: the {found.name} was dragged within the old place of a moved room, "
                 f"and so belongs to room {best.place.room}"
             )
@@ -141,7 +149,7 @@ class ObjectPlaces:
             if door not in self.wires.setdefault(button, []):
                 self.wires[button].append(door)
             return True
-        if any(map(self.is_erased, spots)):
+        if any(self.is_erased(line, spot) for spot in spots):
             return False
         start, end = (self._kinds.get(spot, "no tile") for spot in spots)
         raise Invalid(
@@ -192,5 +200,5 @@ class ObjectPlaces:
 
     def _may_be_unsaved(self, end: _End) -> bool:
         """Whether a room may have been painted, wired and moved away, all since the last save."""
-        is_free = end.spot.slot not in self._numbers.room_at
-        return is_free and end.place.room in self._numbers.new & self._unmarked.keys()
+        is_free = end.spot.slot not in self._numbers.room_at and end.spot.slot not in self._left
+        return is_free and end.place.room in self._numbers.new

@@ -31,8 +31,12 @@ class Rectangle(NamedTuple):
     slot: Slot
     original_slot: Slot
     original: Names
-    """Empty on one that a user drew."""
+    """Empty on one that a user drew or copied."""
     properties: Mapping[str, str]
+
+    @property
+    def is_as_written(self) -> bool:
+        return bool(self.original) and self.slot == self.original_slot
 
 
 @dataclass
@@ -74,9 +78,11 @@ def read_rectangles(objects: Sequence[MapObject], numbers: range) -> dict[int, R
             )
         written = each.written_at[0].slot if each.written_at else slot
         original = each.properties.get("original_tiles", "").split()
-        found[number] = Rectangle(
-            slot, written, original if len(original) == CELLS else (), each.properties
-        )
+        # Tiled puts a copy behind its model.
+        is_copy = any(other.original and other.original_slot == written for other in found.values())
+        if is_copy or len(original) != CELLS:
+            written, original = slot, []
+        found[number] = Rectangle(slot, written, original, each.properties)
     return found
 
 
@@ -126,7 +132,7 @@ def number_rooms(
 def _has_moved(found: RoomNumbers, level: Level, room: int) -> bool:
     """A room without a rectangle has moved if it has left a neighbour."""
     slot = found.slots[room]
-    if room in found.rectangles:
+    if room in found.rectangles.keys() - found.unlike_rectangle:
         return found.rectangles[room].original_slot != slot
     neighbours = ((level.neighbour(room, side), slot.beside(side)) for side in SIDES)
     return any(other in found.slots and found.room_at.get(at) != other for other, at in neighbours)
@@ -147,8 +153,16 @@ class _Matcher:
     def give(self, room: int, slot: Slot) -> None:
         names, own = self.waiting.pop(slot), self._rectangles.get(room)
         self.found.slots[room], self.found.room_at[slot] = slot, room
-        if own and own.slot != slot and _changed_cells(names, own.original) > MOST_CHANGED:
+        if (
+            own
+            and own.slot != slot
+            and not self._resembles(names, room, _changed_cells(names, own.original))
+        ):
             self.found.unlike_rectangle.add(room)
+
+    def _resembles(self, names: Names, room: int, changed: int) -> bool:
+        """`changed` counts the cells in which they differ."""
+        return changed <= MOST_CHANGED or _has_same_things(names, self._looks(room)[0])
 
     def _looks(self, room: int) -> tuple[Names, Names]:
         own = self._rectangles.get(room)
@@ -188,7 +202,7 @@ class _Matcher:
                 return True
             if slot in dragged and room not in rectangles:
                 return False
-            if changes[room, slot] <= MOST_CHANGED:
+            if self._resembles(self.waiting[slot], room, changes[room, slot]):
                 return room not in in_place
             # An earlier save of this map has made the room, and it may have been repainted since.
             return room not in rectangles and slot not in marked

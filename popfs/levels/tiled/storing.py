@@ -2,27 +2,39 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
+from popfs import limits
 from popfs.errors import Invalid
 from popfs.jsontext import Mistake, quote
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, ROWS, SIDES, Place
-from popfs.levels.native_codec import NativeCodec, Parsed
+from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks, Value
 from popfs.levels.parts.base import flat, rows
 from popfs.levels.tiled import figures, layout, tmx
 from popfs.levels.tiled.grid import Slot
 from popfs.levels.tiled.objects import ObjectPlaces
+from popfs.levels.tiled.room_changes import room_changes
 from popfs.levels.tiled.room_numbers import number_rooms, read_rectangles
 from popfs.levels.tiled.tileset import BACKGROUND, Tileset
 from popfs.levels.tiled.tmx import MapObject, TiledMap, parse_property
+from popfs.levels.tiled.writing import Arrangement
 from popfs.levels.titles import LEVEL_TITLES
-from popfs.text import counted, listed
+from popfs.text import listed
 from popfs.tree.findings import Rank, ranked
 
 
-def read_map(codec: NativeCodec, text: bytes, stored: bytes, special: Collection[int]) -> Parsed:
-    """The level that a map describes. New rooms get the numbers in `special` last."""
+class SavedMap(NamedTuple):
+    """The level that a map describes."""
+
+    data: bytes
+    warnings: list[str]
+    arrangement: Arrangement | None
+    """Set if the map's objects no longer match its rooms, so that it should be written anew."""
+
+
+def read_map(codec: NativeCodec, text: bytes, stored: bytes, special: Collection[int]) -> SavedMap:
+    """New rooms get the numbers in `special` last."""
     found = tmx.read(text)
     if (port := found.properties.get("port", codec.name)) != codec.name:
         raise Invalid(
@@ -85,7 +97,7 @@ class _Save:
     def _remark(self, text: str, place: object) -> None:
         self._remarks.setdefault(text, {})[str(place)] = None
 
-    def store(self) -> Parsed:
+    def store(self) -> SavedMap:
         level = self._level()
         wires = {button: self._places.wires.get(button, []) for button in self._buttons()}
         try:
@@ -98,17 +110,28 @@ class _Save:
             for text, places in self._remarks.items()
         ]
         if data != self._stored:
-            remarks = [*self._room_changes(), *remarks]
-        if notes := [*map(quote, dict.fromkeys(self._map.notes))]:
+            changes = room_changes(self._numbers, self._map.tiles, self._before, self._names)
+            remarks = [*changes, *self._places.warnings(), *remarks]
+        if notes := [quote(each.attributes.get("name", "")) for each in self._map.notes]:
             text = (
                 f"the game has no place for your own layers and objects ({listed(notes)}), so "
-                "they are gone once this map is written anew; keep a copy of it elsewhere"
+                "they go when the map is next laid out; keep a copy of it elsewhere"
             )
             remarks.append(ranked(text, Rank.REMINDER))
-        # After a move the map is written anew, unless that would drop something that it holds.
-        has_more = bool(notes or self._remarks or self._erased_rooms())
-        is_tidy = not self._numbers.moved and not self._places.followed
-        return Parsed(data, [*remarks, *warnings], is_tidy or has_more)
+        return SavedMap(data, [*remarks, *warnings], self._arrangement())
+
+    def _arrangement(self) -> Arrangement | None:
+        found, rectangles = self._map, self._numbers.rectangles
+        in_place = {n: each.slot for n, each in rectangles.items() if each.is_as_written}
+        if in_place == self._slots and len(in_place) == len(rectangles):
+            return None
+        # An infinite map may reach anywhere, so it stays as it is.
+        if not found.size or any(min(slot) < 0 for slot in self._slots.values()):
+            return None
+        width, height = map(max, layout.map_size(self._slots).spot(), found.size)
+        limits.enforce(2 * width * height, limits.MAP_CELLS, "cells in the map's layers")
+        notes = [*found.more_tilesets, *found.notes] if found.notes else []
+        return Arrangement(self._slots, found.size, notes)
 
     def _place_of(self, mistake: Mistake) -> str:
         match mistake.path:
@@ -152,7 +175,7 @@ class _Save:
         for point in self._map.points:
             where = self._places.describe(point.spot)
             if (place := self._place_of_point(point, where)) is None:
-                self._remark("this point is left out, as it is on another kind of tile", where)
+                self._remark("this point is left out, as its tile is gone", where)
             elif found.setdefault(place, point.name) != point.name:
                 raise Invalid("this tile has two points; delete one", where)
         return found
@@ -250,44 +273,3 @@ class _Save:
         if part is None or data == self._stored or not (highest > count or is_last_erased):
             return data
         return data[: part.offset] + bytes([highest]) + data[part.offset + 1 :]
-
-    def _room_changes(self) -> Iterator[str]:
-        """What popfs has decided about rooms, which the map does not show."""
-        numbers = self._numbers
-
-        def at(rooms: Collection[int]) -> str:
-            return listed(
-                [f"room {room} at {self._slots[room]}" for room in sorted(rooms)], 8, "; "
-            )
-
-        if erased := self._erased_rooms():
-            text = f"erased: room {listed([*map(str, erased)])}"
-            if numbers.new:
-                text += (
-                    "; if a new room is really that one, drag its rectangle there and save again"
-                )
-            yield ranked(text, Rank.WORK_AT_RISK)
-        hidden = numbers.new - self._shown.keys()
-        if built := [room for room in hidden if layout.is_painted(self._before.rooms[room])]:
-            text = f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
-            yield ranked(text, Rank.WORK_AT_RISK)
-        for room in sorted(numbers.new):
-            blank = sum(spot not in self._map.tiles for spot in self._slots[room].spots())
-            yield f"new: {at([room])}" + f", with {counted(blank, 'unpainted cell')}" * bool(blank)
-        if numbers.moved:
-            yield f"moved: {at(numbers.moved)}"
-        yield from self._places.parted
-        if followed := [*self._places.followed]:
-            yield f"left behind, and stored with the room that moved: {listed(followed, 8, '; ')}"
-
-    def _erased_rooms(self) -> list[int]:
-        """Those that had anything, apart from any that has only got another number."""
-        rectangles = self._numbers.rectangles
-        gone = self._shown.keys() - (self._slots.keys() - self._numbers.new)
-        renamed = [each.original for each in rectangles.values()]
-        return [
-            room
-            for room in sorted(gone)
-            if any(cell.name != "empty" for cell in self._before.rooms[room].cells)
-            and (room in rectangles or self._names[room] not in renamed)
-        ]

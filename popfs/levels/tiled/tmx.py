@@ -10,7 +10,7 @@ import re
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from popfs import limits, xmltext
@@ -49,6 +49,8 @@ class TiledMap:
     """All that a saved map says."""
 
     properties: dict[str, str]
+    size: Spot | None
+    """None for an infinite map."""
     tiles: dict[Spot, str] = field(default_factory=dict)
     backgrounds: dict[Spot, str] = field(default_factory=dict)
     rectangles: list[MapObject] = field(default_factory=list)
@@ -57,8 +59,9 @@ class TiledMap:
     lines: list[MapObject] = field(default_factory=list)
     turned: list[Spot] = field(default_factory=list)
     """The cells that are flipped or rotated."""
-    notes: list[str] = field(default_factory=list)
-    """The layers with something that is no part of a level."""
+    notes: list[Element] = field(default_factory=list)
+    """Layers with all that is no part of a level, each with its whole offset."""
+    more_tilesets: list[Element] = field(default_factory=list)
 
 
 class _Tile(NamedTuple):
@@ -120,7 +123,10 @@ def _gid(text: str, element: Element) -> int:
 
 class _Reader:
     def __init__(self, root: Element) -> None:
-        self.map = TiledMap(_properties(root))
+        size = Spot(*(int(_number(root, name)) for name in ("width", "height")))
+        is_infinite = root.attributes.get("infinite") == "1"
+        self.map = TiledMap(_properties(root), None if is_infinite else size)
+        self.map.more_tilesets = root.all("tileset")[1:]
         if (found := self.map.properties.get("format")) != FORMAT:
             whose = f"has the format {quote(found)}" if found else "is not from popfs"
             raise Invalid(
@@ -156,23 +162,31 @@ class _Reader:
                 continue
             is_note = folded.startswith("note") or layer.tag == "imagelayer"
             if is_note or (is_hidden and folded not in _OWN_LAYERS and layer.tag != "group"):
-                self.map.notes.append(name)
+                self._keep(layer, left, top, {"visible": "0"} if is_hidden else {})
             elif layer.tag == "group":
                 self._read_layers(layer, left, top, is_hidden)
             elif layer.tag == "objectgroup":
-                for each in layer.all("object"):
-                    self._read_object(each, name, left, top)
+                if own := [
+                    e for e in layer.all("object") if not self._read_object(e, name, left, top)
+                ]:
+                    self._keep(
+                        replace(layer, children=own), left, top, {"name": f"Notes on {name}"}
+                    )
             elif left or top:
                 cause = f"the layer {quote(name)} has an offset; set that to 0, and move its tiles"
                 raise Invalid(cause, layer.place)
             else:
                 self._read_cells(layer)
 
+    def _keep(self, layer: Element, left: float, top: float, more: dict[str, str]) -> None:
+        offset = {"offsetx": f"{left:g}", "offsety": f"{top:g}"}
+        self.map.notes.append(replace(layer, attributes=layer.attributes | offset | more))
+
     def _tile(self, gid: int, spot: Spot) -> _Tile:
         tile = self._tiles.get(gid & ~_TURNED)
         if tile and tile.name:
             return tile
-        cause = "this tile has no name that popfs knows; use one from the map's own tileset"
+        cause = "this tile or object has no name that popfs knows; delete it, and use the map's own"
         if self._external and not tile:
             source = quote(self._external[0].attributes["source"])
             cause = (
@@ -205,7 +219,8 @@ class _Reader:
             self.map.turned.append(spot)
         (self.map.backgrounds if name.startswith(BACKGROUND) else self.map.tiles)[spot] = name
 
-    def _read_object(self, element: Element, layer: str, left: float, top: float) -> None:
+    def _read_object(self, element: Element, layer: str, left: float, top: float) -> bool:
+        """False for one that is no part of a level."""
         x, y = left + _number(element, "x"), top + _number(element, "y")
         width, height = _number(element, "width"), _number(element, "height")
         name, properties = element.attributes.get("name", "").strip(), _properties(element)
@@ -244,7 +259,8 @@ class _Reader:
             middle = spot(width / 2, height / 2)
             self.map.rectangles.append(MapObject(name, middle, corner, properties, written))
         else:
-            self.map.notes.append(layer)
+            return False
+        return True
 
 
 def _is_grid(layer: Element) -> bool:

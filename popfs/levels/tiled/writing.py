@@ -1,11 +1,13 @@
 """A level as the text of a map."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
+from popfs import xmltext
 from popfs.jsontext import Shape
 from popfs.levels.model import COLUMNS, ROWS, SIDES, Place
 from popfs.levels.native_codec import NativeCodec
@@ -15,13 +17,35 @@ from popfs.levels.tiled import layout, tileset_picture
 from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Sizes, Slot, Spot
 from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START, Tileset
 from popfs.levels.tiled.tileset import COLUMNS as TILESET_COLUMNS
+from popfs.xmltext import Element
 
 FLIPPED = 0x80000000
 """The bit of a tile's number that mirrors it."""
 
 
-def write_map(codec: NativeCodec, data: bytes, tileset: Tileset, sizes: Sizes, image: str) -> bytes:
-    return "\n".join([*_Writer(codec, data, tileset, sizes).lines(image), ""]).encode()
+class Arrangement(NamedTuple):
+    """What a user's map has beyond the level."""
+
+    slots: dict[int, Slot]
+    size: Spot
+    notes: Sequence[Element] = ()
+    """The user's own layers, behind any tilesets that those may use."""
+
+
+def write_map(
+    codec: NativeCodec, data: bytes, sizes: Sizes, image: str, own: Arrangement | None = None
+) -> bytes:
+    """`image` is the name of the tileset's picture."""
+    own = own or Arrangement(layout.arrange(codec.summary(data)), Spot(0, 0))
+    return "\n".join([*_Writer(codec, data, sizes, own).lines(image), ""]).encode()
+
+
+def _without_ids(element: Element) -> Element:
+    """Tiled gives new ones to the layers and objects that have none."""
+    if element.tag == "tileset":
+        return element
+    attributes = {name: text for name, text in element.attributes.items() if name != "id"}
+    return replace(element, attributes=attributes, children=[*map(_without_ids, element.children)])
 
 
 def _properties(values: Mapping[str, object]) -> str:
@@ -39,11 +63,12 @@ def _plain(shape: Shape, value: Any) -> object:
 
 
 class _Writer:
-    def __init__(self, codec: NativeCodec, data: bytes, tileset: Tileset, sizes: Sizes) -> None:
-        self._codec, self._tileset, self._sizes = codec, tileset, sizes
+    def __init__(self, codec: NativeCodec, data: bytes, sizes: Sizes, own: Arrangement) -> None:
+        self._codec, self._sizes, self._notes = codec, sizes, own.notes
+        self._tileset = tileset = Tileset(codec, data)
         self._level, self._value = codec.summary(data), codec.value(data)
-        self._slots = layout.arrange(self._level)
-        self._size = layout.map_size(self._slots).spot()
+        self._slots = own.slots
+        self._size = Spot(*map(max, layout.map_size(own.slots).spot(), own.size))
         self._gids = {name: gid for gid, name in enumerate(tileset.names, 1)}
         self._object_ids, self._layer_ids = count(1), count(1)
         self._shown = {
@@ -67,7 +92,10 @@ class _Writer:
         )
         yield f" {_properties(about)}"
         yield from self._tileset_lines(image)
+        notes = [(each.tag, xmltext.write(_without_ids(each))) for each in self._notes]
+        yield from (text for tag, text in notes if tag == "tileset")
         yield from layers
+        yield from (text for tag, text in notes if tag != "tileset")
         yield "</map>"
 
     def _tileset_lines(self, image: str) -> Iterator[str]:

@@ -43,13 +43,16 @@ class Corridor:
     def level(self):
         return summary(self.image, "01")
 
-    def save(self):
+    def save(self, reloads=False):
         """Returns the warnings. Saving the same map again must change nothing."""
-        warnings = self.image.write("tiled/01.tmx", self.map.text())
+        outcome = self.image.snapshot.write("tiled/01.tmx", self.map.text())
+        self.image.snapshot = outcome.snapshot
+        if reloads and outcome.rewritten:
+            self.map = OpenMap(outcome.rewritten)
         saved = self.image.snapshot
         self.image.write("tiled/01.tmx", self.map.text())
         assert self.image.snapshot is saved
-        return "\n".join(warnings)
+        return "\n".join(outcome.warnings)
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from popfs import Image
 from popfs.errors import Invalid, TooLarge
 from popfs.levels.tiled import tileset_picture
 from tests.levels.tiled.editor import FLIPPED, OpenMap, beside, summary, wiring
-from tests.mounting import popfs, wait_until
+from tests.mounting import wait_until
 from tests.support import MemoryImage
 
 MAP = "tiled/01.tmx"
@@ -252,7 +252,7 @@ def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, m
     with open(libc.inotify_init(), "rb", buffering=0) as events:
         assert libc.inotify_add_watch(events.fileno(), bytes(game / "tiled"), in_modify) > 0
         (game / MAP).write_bytes(dos.map.text())
-        assert (game / MAP).read_text() == popfs("cat", file, MAP).stdout
+        assert OpenMap((game / MAP).read_bytes()).at(2) == beside(dos.map.at(3))
         # Tiled reloads a map only if it has become newer than its own save.
         wait_until(lambda: (game / MAP).stat().st_mtime_ns > file.stat().st_mtime_ns + 2e8)
 

@@ -2,6 +2,8 @@
 
 import json
 import random
+from copy import deepcopy
+from xml.etree import ElementTree as ET
 
 import pytest
 
@@ -288,7 +290,8 @@ def test_random_moves_and_strokes_never_part_a_room_from_its_things(dos, seed):
         edit.paste(target, tiles)
         slots[other], slots[room] = slots[room], target
         edit.paint((target[0] + chance.randrange(9), target[1] + chance.choice((0, 2))), "debris")
-        dos.save()
+        dos.save(reloads=seed % 2)
+        edit = dos.map
         level = dos.level
         assert (level.start.place, guards(level), wiring(level, slots)) == (
             (1, 1, 1),
@@ -385,16 +388,70 @@ def test_a_room_whose_move_is_saved_may_be_repainted_throughout(shifted):
     assert (level.reachable, guards(level), wiring(level)) == ((1, 4, 2, 3), {2: GUARD}, WIRES)
 
 
-def test_a_move_with_much_paint_is_mended_by_dragging_the_rectangle(dos):
+def test_a_moved_room_is_known_by_its_things_however_its_walls_change(dos):
     slot = beside(dos.map.at(3))
     dos.map.paste(slot, dos.map.cut(dos.map.at(2)))
     dos.map.paint(slot, *["wall"] * 10)
-    outcome = dos.image.snapshot.write("tiled/01.tmx", dos.map.text())
-    assert outcome.is_as_written
-    assert "erased: room 2; if a new room is really that one" in dos.save()
+    dos.save()
+    assert (guards(dos.level), wiring(dos.level)) == ({2: GUARD}, WIRES)
+
+
+def test_a_dragged_rectangle_tells_a_moved_room_that_is_mostly_repainted(dos):
+    slot = beside(dos.map.at(3))
+    dos.map.paste(slot, dos.map.cut(dos.map.at(2)))
+    dos.map.paint(slot, *["wall"] * 10)
+    dos.map.paint((slot[0], slot[1] + 1), "wall")
+    assert "erased: room 2" in dos.save()
     dos.map.drag(dos.map.rectangle(2), 20, 0)
     dos.save()
     assert (guards(dos.level), wiring(dos.level)) == ({2: GUARD}, WIRES)
+
+
+def test_a_copied_rectangle_takes_nothing_from_its_model(dos):
+    dos.map.paste(beside(dos.map.at(3)), dos.map.copy(dos.map.at(2)))
+    dos.map.group("Rooms").append(copy := deepcopy(dos.map.rectangle(2)))
+    copy.set("name", "9")
+    dos.map.drag(copy, 20, 0)
+    dos.save()
+    level = dos.level
+    assert (level.reachable, guards(level), wiring(level)) == ((1, 2, 3, 9), {2: GUARD}, WIRES)
+
+
+def test_closing_the_gap_of_an_erased_room_inherits_nothing(dos):
+    dos.map.paste(dos.map.at(2), dos.map.cut(dos.map.at(3)))
+    assert "this guard is left out" in dos.save()
+    assert (dos.level.reachable, guards(dos.level)) == ((1, 3), {})
+
+
+@pytest.mark.parametrize("reloads", [True, False])
+def test_new_rooms_are_swapped_with_their_guard(dos, reloads):
+    """Without a reload, as in an extracted folder, they have no rectangles."""
+    first, second = beside(dos.map.at(1), 0, 1), beside(dos.map.at(2), 0, 1)
+    dos.map.paint_room(first, roof="wall")
+    dos.map.paint_room(second, ["spikes"] * 4)
+    dos.map.figure("guard", (first[0] + 6, first[1] + 1))
+    dos.save(reloads)
+    one, other = dos.map.cut(first), dos.map.cut(second)
+    dos.map.paste(first, other)
+    dos.map.paste(second, one)
+    dos.image.write("tiled/01.tmx", dos.map.text())
+    assert (links(dos.level, 4), [*guards(dos.level)]) == ({"left": 5, "up": 2}, [2, 4])
+
+
+def test_the_map_is_written_anew_in_the_users_layout_with_its_notes(any_port):
+    edit = any_port.map
+    slot = beside(edit.at(3), 2, 1)
+    edit.paste(slot, edit.cut(edit.at(2)))
+    text = ET.SubElement(edit.add("Wires", (9, 9), id=3, name='"a" <b>\nc'), "text")
+    text.text = "R&D <here>"
+    any_port.save(reloads=True)
+    edit, before = any_port.map, any_port.image.snapshot
+    assert edit.at(2) == slot
+    assert float(edit.group("Figures")[-1].get("x")) // edit.cell[0] == slot[0] + 7
+    (note,) = edit.group("Notes on Wires")
+    assert (note.get("name"), note.get("id"), note[0].text) == ('"a" <b>\nc', None, "R&D <here>")
+    outcome = before.write("tiled/01.tmx", edit.text())
+    assert (outcome.snapshot, outcome.is_as_written, len(outcome.warnings)) == (before, True, 1)
 
 
 def test_a_saved_copy_does_not_take_the_place_of_its_reworked_model(dos):

@@ -170,10 +170,10 @@ REFUSALS = [
     ),
     (lambda m: m.figure("start", m.at(3)), "the prince starts here and at x 21, y 7"),
     (lambda m: m.clear("Figures"), "the map has no prince"),
-    (lambda m: m.cut(m.at(1)), "x 21, y 7: the prince is in no room"),
+    (lambda m: m.cut(m.at(1)), "x 21, y 7: the prince's room is not"),
     (lambda m: m.figure("gate", m.at(3)), '"gate" is an object here'),
     (lambda m: m.paint(m.at(3), "guard"), "x 40, y 6: the guard is painted as a tile"),
-    (lambda m: m.layers["Tiles"].__setitem__(1, 5), "x 1, y 0: this tile has no name"),
+    (lambda m: m.layers["Tiles"].__setitem__(1, 5), "x 1, y 0: this tile or object has no name"),
     (
         lambda m: m.root.find("tileset/tile[@type='spikes']").set("type", "spiks"),
         'x 31, y 7: unknown tile "spiks"; did you mean',

@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[3]
 
 
 def test_the_demo_is_sound(demo, user):
-    folders = "blocks by-name gpl levels maps mid palettes plans png raw replays sheets text"
+    folders = "blocks by-name gpl levels maps mid palettes plans png raw replays sheets text tiled"
     folders += " unpacked wav"
     assert " ".join(sorted(demo.names())) == folders
     for image in (demo, user):

@@ -4,6 +4,7 @@ import re
 
 from popfs.levels.titles import LEVEL_TITLES
 from popfs.platforms.dos.formats import plv
+from popfs.tree.findings import Rank, ranked
 
 _SHORT, _FULL = plv.LEVEL_SIZES[1]
 _MAC_PADDING = slice(2119, 2136)
@@ -39,7 +40,7 @@ def why_foreign(data: bytes, wanted: str) -> str | None:
 def level_warnings(old: bytes, new: bytes, wanted: str) -> tuple[str, ...]:
     """What to say when `new` replaces `old` in the place of a level."""
     if cause := why_foreign(new, wanted):
-        return () if cause == why_foreign(old, wanted) else (cause,)
+        return () if cause == why_foreign(old, wanted) else (ranked(cause, Rank.WORK_AT_RISK),)
     if (len(old), len(new)) == (_FULL, _SHORT):
         return (f"the level had {_FULL:,} bytes and now has {_SHORT:,}, as the potions level does",)
     return ()
