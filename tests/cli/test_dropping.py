@@ -97,6 +97,14 @@ def test_games_of_one_name_keep_their_own_folders(drop, games, disk):
     assert drop(rom).folder.name == "game-3.popfs"
 
 
+def test_a_copy_in_another_place_has_its_own_folder(drop, games, disk):
+    (games / "trial").mkdir()
+    copy = shutil.copy(disk, games / "trial")
+    assert drop(disk).folder == games / "game.popfs"
+    assert drop(copy).folder == games / "trial/game.popfs"
+    assert drop(games / "game.popfs").image == disk
+
+
 def test_the_folder_stands_for_its_game_and_moves_with_it(drop, games, disk):
     drop(disk)
     moved = games.rename(games.with_name("moved"))

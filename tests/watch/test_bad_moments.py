@@ -4,13 +4,14 @@ import itertools
 import os
 import shutil
 import signal
+import time
 from contextlib import suppress
 
 import pytest
 
 import popfs
 from popfs.image import atomic
-from popfs.watch import replacing
+from popfs.watch import replacing, saves, scanning, write_back
 from tests.mounting import edited, wait_until
 from tests.saving.editing import LEVEL, XML, change, tile, with_debris
 from tests.watching import Watched, watch_command
@@ -54,6 +55,64 @@ def test_a_save_in_the_last_instant_is_stored(watch, dat, monkeypatch, either_sy
     assert tile(dat, 0, 0) == "debris" and f"{XML}: this takes back a newer change" in work.log()
 
 
+def test_a_save_between_a_scan_and_the_write_back_is_stored(watch, dat, monkeypatch):
+    work, usual = watch(dat, *PATHS), write_back.WriteBack.catch_up
+    mine = with_debris((work / XML).read_bytes())
+
+    def saving_first(self):
+        monkeypatch.setattr(write_back.WriteBack, "catch_up", usual)
+        (work / XML).write_bytes(mine)
+        usual(self)
+
+    monkeypatch.setattr(write_back.WriteBack, "catch_up", saving_first)
+    change(work / LEVEL, edited)
+    work.sync()
+    assert (work / XML).read_bytes() == mine
+    work.sync()
+    assert tile(dat, 0, 0) == "debris"
+
+
+def test_a_save_between_the_write_back_and_a_scan_is_stored(watch, dat, monkeypatch):
+    monkeypatch.setattr(scanning, "_DOUBT_SECONDS", 3600)  # No second reading finds it instead.
+    work = watch(dat, *PATHS)
+    change(work / LEVEL, edited)
+    work.sync()
+    change(work / XML, with_debris)
+    wait_until(lambda: not work.watcher._turn() and f"saved: {XML}" in work.log())
+    assert (tile(dat), tile(dat, 0, 0)) == ("spikes", "debris")
+
+
+def test_a_second_save_in_one_tick_of_the_clock_is_stored(watch, dat, monkeypatch):
+    tick = time.time_ns()
+    monkeypatch.setattr(scanning, "stamp_of", lambda status: (status.st_size, tick, tick))
+    monkeypatch.setattr(scanning, "_DOUBT_SECONDS", 0)
+    work = watch(dat, LEVEL)
+    work.sync()
+    assert LEVEL in work.watcher._scanner.doubtful()  # What popfs wrote is in doubt no longer.
+    monkeypatch.setattr(scanning, "_DOUBT_SECONDS", 3600)
+    for name in "spikes", "debris":
+        change(work / LEVEL, edited, tile=name)
+        work.sync()
+        assert tile(dat) == name
+
+
+def test_a_raw_file_that_is_finished_just_after_its_reading_is_stored_whole(
+    watch, disk, monkeypatch
+):
+    work = watch(disk, "raw")
+    (work / "raw/NEW.TXT").write_bytes(b"one\n")
+
+    def finishing_first(path):
+        path.write_bytes(b"one\ntwo\n")
+        return False
+
+    monkeypatch.setattr(saves, "is_being_written", finishing_first)
+    work.sync()
+    work.sync()
+    assert popfs.Image(disk).read("raw/NEW.TXT") == b"one\ntwo\n"
+    assert work.log().count(" saved: ") == 1
+
+
 def test_a_write_to_the_displaced_file_is_kept(watch, dat, monkeypatch):
     monkeypatch.setattr(replacing, "is_being_written", lambda path: None)
     work = watch(dat, *PATHS)
@@ -64,6 +123,19 @@ def test_a_write_to_the_displaced_file_is_kept(watch, dat, monkeypatch):
         file.write(mine)
     work.close()
     assert work.kept() == [mine] and f"{XML} was saved just as popfs replaced it" in work.log()
+
+
+def test_a_displaced_file_is_not_deleted_while_it_is_open(watch, dat, monkeypatch):
+    work = watch(dat, *PATHS)
+    mine = with_debris((work / XML).read_bytes())
+    with open(work / XML, "r+b") as file:
+        with monkeypatch.context() as unaware:
+            unaware.setattr(replacing, "is_being_written", lambda path: None)
+            change(work / LEVEL, edited)
+            work.sync()
+        work.close()
+        file.write(mine)
+    assert watch(dat, *PATHS).kept() == [mine]
 
 
 def test_a_file_that_is_held_open_delays_nothing_else(watch, dat):

@@ -134,6 +134,20 @@ def test_a_refused_file_stays_while_its_level_changes(watch, game):
     assert tile(game) == "spikes" and not work.problems()
 
 
+def test_mended_settings_merge_with_what_the_image_got_meanwhile(watch, game):
+    (game / "mod.ini").write_text("[CustomGameplay]\n")
+    work = watch(game, path := "settings.json")
+    mine = with_values((work / path).read_bytes(), start_hitp=7)
+    (work / path).write_bytes(mine[:-1])
+    work.sync()
+    put(game, path, with_values, start_minutes_left=9)
+    work.sync()
+    (work / path).write_bytes(mine)
+    work.sync()
+    stored = json.loads(popfs.Image(game).read(path))
+    assert (stored["start_hitp"], stored["start_minutes_left"]) == (7, 9)
+
+
 def test_a_file_that_is_finished_in_time_is_never_refused(watch, game):
     work = watch(game, "levels", runs=True)
     text = edited((work / LEVEL).read_bytes())
@@ -341,6 +355,21 @@ def test_a_save_waits_for_an_image_that_is_busy_or_gone(watch, game, tmp_path):
     assert "needs no mending" in work.problems() and "Mend each" not in work.problems()
     (tmp_path / "away").rename(game)
     work.wait_for(f"saved: {OTHER}")
+
+
+def test_a_save_that_waits_goes_in_before_a_newer_one(watch, game, cli, monkeypatch):
+    for name in "RAW_SECONDS", "RETRY_SECONDS":
+        monkeypatch.setattr(saves, name, 3600)  # Its own next try never comes.
+    monkeypatch.setattr(saves, "PATIENT_SECONDS", 0)
+    work = watch(game, "levels", "xml", runs=True)
+    with open(game / "LEVELS.DAT", "r+b"):
+        change(work / LEVEL, edited)
+        wait_until(lambda: "popfs keeps trying" in work.problems())
+    change(work / XML, with_debris)
+    work.wait_for(f"saved: {XML}")
+    work.close()
+    assert history(cli, game) == [f"save {LEVEL}", f"save {XML}"]
+    assert tile(game, 0, 0) == "debris"
 
 
 def test_what_cannot_be_watched(watch, game, disk, tmp_path):
