@@ -372,6 +372,20 @@ def test_a_save_that_waits_goes_in_before_a_newer_one(watch, game, cli, monkeypa
     assert tile(game, 0, 0) == "debris"
 
 
+def test_two_saves_that_wait_go_in_in_their_order(watch, game, cli):
+    work = watch(game, "levels", "xml")
+    with open(game / "LEVELS.DAT", "r+b"):
+        for file, edit in (LEVEL, edited), (XML, with_debris):
+            change(work / file, edit)
+            work.sync()
+    waiting = work.watcher._saves
+    # The longer a save has waited, the longer it pauses.
+    waiting.changes[LEVEL].due, waiting.changes[XML].due = 1e18, 0
+    waiting.store()
+    work.close()
+    assert history(cli, game) == [f"save {LEVEL}", f"save {XML}"]
+
+
 def test_what_cannot_be_watched(watch, game, disk, tmp_path):
     with pytest.raises(NotFound, match="levles"):
         watch(game, "levles")
