@@ -78,6 +78,7 @@ class _Stored(NamedTuple):
     """What the tree now has at the saved path."""
     shows_as_written: bool
     rewritten: bytes | None
+    has_notes: bool
     was_shown_before: bool
     """Whether nothing has changed, not even the bytes that the file reads as."""
 
@@ -191,6 +192,8 @@ class Saver:
             self.copies.add(pid, stored.saved.number)
         if may_mend:
             self._journal.mended(path)
+        if stored.has_notes:
+            self._journal.keep_notes(path, data)
         self.report([path], stored.saved.about(path), path)
         if not inode.writing.mtime_is_set:
             # vim checks the time before it retries a refused save.
@@ -211,7 +214,9 @@ class Saver:
         as_written &= not (saved.warnings and _is_refused_now(now.snapshot, target, data))
         was_shown = not saved.changed and data == (shown or now.tree.read(target))
         rewritten = outcome.rewritten if target == path else None
-        return _Stored(saved, now.tree.find(target), as_written, rewritten, was_shown)
+        return _Stored(
+            saved, now.tree.find(target), as_written, rewritten, outcome.has_notes, was_shown
+        )
 
     def _show(self, inode: Inode, path: str, data: bytes, stored: _Stored) -> None:
         """Open handles keep `data`. So does the name, while that means what is stored."""

@@ -128,6 +128,12 @@ class Journal:
         lines += "", *advice
         return "".join(f"{printable(line)}\n" for line in lines).encode()
 
+    def keep_notes(self, path: str, data: bytes) -> None:
+        """A copy of a stored file, under a name that no later save of that file mends."""
+        stem, dot, ending = path.rpartition(".")
+        self.keep(copy := f"{stem}-with-notes{dot}{ending}", data)
+        self.once("note", f"{path}: its last save with notes is kept as {ABOUT}/rejected/{copy}")
+
     def keep(self, path: str, data: bytes) -> None:
         self.rejected.pop(path, None)
         self.rejected[path] = data

@@ -66,7 +66,8 @@ class Outcome:
     is_as_written: bool = True
     """False if the saved file does not mean what is stored."""
     rewritten: bytes | None = None
-    """As in `Edit`."""
+    has_notes: bool = False
+    """These two are as in `Edit`."""
 
     def with_warnings(self, *first: str) -> Outcome:
         return replace(self, warnings=(*first, *self.warnings))
@@ -110,8 +111,9 @@ class Snapshot:
             for name, data in files.items()
             if data != self._content(name, self.host_files)
         }
+        same = Outcome(self, edit.warnings, {}, edit.is_as_written, edit.rewritten, edit.has_notes)
         if not changed:
-            return Outcome(self, edit.warnings, {}, edit.is_as_written, edit.rewritten)
+            return same
         if self.game.protected:
             raise ReadOnly(self.game.protected)
         for name, data in changed.items():
@@ -124,7 +126,7 @@ class Snapshot:
             raise Invalid(f"the image would no longer open ({error})") from error
         if after.game.kind != self.game.kind:
             raise Invalid(f"the image would turn into something else ({after.game.description})")
-        return Outcome(after, edit.warnings, {}, edit.is_as_written, edit.rewritten)
+        return replace(same, snapshot=after)
 
     def _content(self, name: str, host_files: HostFiles) -> bytes | None:
         folder, file = split(name)

@@ -50,6 +50,8 @@ class Edit:
     """False if the saved file does not mean what is stored, as after a conversion."""
     rewritten: bytes | None = None
     """What such a file is then to read as, if not as its view: a map keeps its author's layout."""
+    has_notes: bool = False
+    """Whether the file holds work that the image has no place for, so that a mount keeps a copy."""
 
     def with_warnings(self, *first: str) -> Edit:
         """The same edit, with these warnings before its own."""

@@ -1,6 +1,6 @@
 """`tiled/`: a level of the first game as a map for the editor Tiled. docs/tiled.md has the format.
 
-Writing is `layout` and `writing`. Saving is `tmx`, then `room_numbers`, `objects` and
+Writing is `layout` and `writing`. Saving is `tmx`, then `matching`, `objects` and
 `figures`, put together by `storing`.
 """
 
@@ -35,7 +35,7 @@ def map_view(
 
     def encode(text: bytes) -> Edit:
         saved = storing.read_map(codec, text, resource.read(), special_rooms())
-        edit = resource.save(saved.data, *saved.warnings)
+        edit = replace(resource.save(saved.data, *saved.warnings), has_notes=saved.has_notes)
         if saved.arrangement is None:
             return edit
         rewritten = write_map(codec, saved.data, sizes, picture, saved.arrangement)

@@ -166,8 +166,7 @@ class ObjectPlaces:
         Each comes behind the number of cells that it was missed by.
         """
         is_untouched = spot in line.written_at
-        reach = [kinds] if is_untouched else [kinds, kinds, kinds & {"exit-left"}]
-        for missed_by, near in enumerate(reach):
+        for missed_by, near in enumerate((kinds, kinds, kinds & {"exit-left"})):
             for end in self._options(Spot(spot.x - missed_by, spot.y), is_untouched):
                 if (kind := self.kind_at(end.place)) in near:
                     # The game opens an exit by its left half.

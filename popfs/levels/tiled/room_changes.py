@@ -18,14 +18,19 @@ def room_changes(
     def at(rooms: Collection[int]) -> str:
         return listed([f"room {room} at {numbers.slots[room]}" for room in sorted(rooms)], 8, "; ")
 
+    blanks = {
+        room: sum(spot not in painted for spot in numbers.slots[room].spots())
+        for room in sorted(numbers.new)
+    }
     if erased := _erased(numbers, before, stored):
         text = f"erased: room {listed([*map(str, erased)])}; 'popfs undo' takes this save back"
+        if sum(map(bool, blanks.values())) > 1:
+            text += "; if you moved it, it was pasted across the lines of the grid"
         yield ranked(text, Rank.WORK_AT_RISK)
     if built := [room for room in numbers.new - stored.keys() if is_painted(before.rooms[room])]:
         text = f"{at(built)}: this replaces a room beyond rooms_in_use, which no map showed"
         yield ranked(text, Rank.WORK_AT_RISK)
-    for room in sorted(numbers.new):
-        blank = sum(spot not in painted for spot in numbers.slots[room].spots())
+    for room, blank in blanks.items():
         yield f"new: {at([room])}" + f", with {counted(blank, 'unpainted cell')}" * bool(blank)
     if numbers.moved:
         yield f"moved: {at(numbers.moved)}"

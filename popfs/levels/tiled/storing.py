@@ -13,9 +13,10 @@ from popfs.levels.parts import Blocks, Value
 from popfs.levels.parts.base import flat, rows
 from popfs.levels.tiled import figures, layout, tmx
 from popfs.levels.tiled.grid import Slot
+from popfs.levels.tiled.matching import number_rooms
 from popfs.levels.tiled.objects import ObjectPlaces
 from popfs.levels.tiled.room_changes import room_changes
-from popfs.levels.tiled.room_numbers import number_rooms, read_rectangles
+from popfs.levels.tiled.room_numbers import read_rectangles
 from popfs.levels.tiled.tileset import BACKGROUND, Tileset
 from popfs.levels.tiled.tmx import MapObject, TiledMap, parse_property
 from popfs.levels.tiled.writing import Arrangement
@@ -31,6 +32,7 @@ class SavedMap(NamedTuple):
     warnings: list[str]
     arrangement: Arrangement | None
     """Set if the map's objects no longer match its rooms, so that it should be written anew."""
+    has_notes: bool
 
 
 def read_map(codec: NativeCodec, text: bytes, stored: bytes, special: Collection[int]) -> SavedMap:
@@ -112,13 +114,20 @@ class _Save:
         if data != self._stored:
             changes = room_changes(self._numbers, self._map.tiles, self._before, self._names)
             remarks = [*changes, *self._places.warnings(), *remarks]
-        if notes := [quote(each.attributes.get("name", "")) for each in self._map.notes]:
+        arrangement = self._arrangement()
+        if arrangement and data == self._stored:
+            remarks.append("only the map's layout has changed, so there is no save to undo")
+        names = [
+            *(each.attributes.get("name", "") for each in self._map.notes),
+            *self._map.own_texts,
+        ]
+        if notes := listed([*map(quote, dict.fromkeys(names))]):
             text = (
-                f"the game has no place for your own layers and objects ({listed(notes)}), so "
+                f"the game has no place for your own layers, names and properties ({notes}), so "
                 "they go when the map is next laid out; keep a copy of it elsewhere"
             )
             remarks.append(ranked(text, Rank.REMINDER))
-        return SavedMap(data, [*remarks, *warnings], self._arrangement())
+        return SavedMap(data, [*remarks, *warnings], arrangement, bool(notes))
 
     def _arrangement(self) -> Arrangement | None:
         found, rectangles = self._map, self._numbers.rectangles

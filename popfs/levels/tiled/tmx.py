@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from popfs import limits, xmltext
 from popfs.errors import Invalid
 from popfs.jsontext import Hex, Mistake, Shape, quote, whole_number
+from popfs.levels.model import SIDES
 from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Spot
 from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START
 from popfs.levels.tiled.writing import FLIPPED
@@ -25,6 +26,8 @@ _TURNED = 0xF0000000
 """The bits of a tile's number that flip or rotate it."""
 _LAYERS = ("layer", "objectgroup", "imagelayer", "group")
 _OWN_LAYERS = ("tiles", "background", "rooms", "modifiers", "figures", "wires")
+_MAP_PROPERTIES = {"format", "port", "start_bytes"}
+_ROOM_PROPERTIES = {*SIDES, "original_tiles", "original_background"}
 _FARTHEST = 1e9
 _SPOT = re.compile(r"([0-9]{1,6}),([0-9]{1,6})")
 
@@ -61,6 +64,8 @@ class TiledMap:
     """The cells that are flipped or rotated."""
     notes: list[Element] = field(default_factory=list)
     """Layers with all that is no part of a level, each with its whole offset."""
+    own_texts: list[str] = field(default_factory=list)
+    """The names and properties that a user gave the map and its objects, which mean nothing."""
     more_tilesets: list[Element] = field(default_factory=list)
 
 
@@ -126,6 +131,7 @@ class _Reader:
         size = Spot(*(int(_number(root, name)) for name in ("width", "height")))
         is_infinite = root.attributes.get("infinite") == "1"
         self.map = TiledMap(_properties(root), None if is_infinite else size)
+        self.map.own_texts += sorted(self.map.properties.keys() - _MAP_PROPERTIES)
         self.map.more_tilesets = root.all("tileset")[1:]
         if (found := self.map.properties.get("format")) != FORMAT:
             whose = f"has the format {quote(found)}" if found else "is not from popfs"
@@ -186,7 +192,9 @@ class _Reader:
         tile = self._tiles.get(gid & ~_TURNED)
         if tile and tile.name:
             return tile
-        cause = "this tile or object has no name that popfs knows; delete it, and use the map's own"
+        cause = (
+            "this tile or object has no known name: it is blank, or from another tileset; delete it"
+        )
         if self._external and not tile:
             source = quote(self._external[0].attributes["source"])
             cause = (
@@ -245,18 +253,22 @@ class _Reader:
                 cause = f"{quote(tile.name)} is an object here; delete it, and paint it on Tiles"
                 raise Invalid(cause, str(at))
             about, is_flipped = tile.properties | properties, bool(gid & FLIPPED)
+            self.map.own_texts += filter(None, [name, *(properties if tile.name == START else ())])
             self.map.figures.append(MapObject(tile.name, at, at, about, written, is_flipped))
         elif "polyline" in shapes:
             ends = [spot(*point) for point in _ends(shapes["polyline"])]
+            self.map.own_texts += filter(None, [name, *properties])
             self.map.lines.append(MapObject(name, ends[0], ends[1], properties, written))
         elif "polygon" in shapes:
             cause = "this shape is closed; end a wire with a right click after its second point"
             raise Invalid(cause, str(spot()))
         elif "point" in shapes and name:
+            self.map.own_texts += properties
             self.map.points.append(MapObject(name, spot(), spot(), properties, written))
         elif not shapes and (_type_of(element).lower() == "room" or layer.lower() == "rooms"):
             corner = spot(self._width / 2, self._height / 2)
             middle = spot(width / 2, height / 2)
+            self.map.own_texts += sorted(properties.keys() - _ROOM_PROPERTIES)
             self.map.rectangles.append(MapObject(name, middle, corner, properties, written))
         else:
             return False

@@ -94,7 +94,7 @@ def test_the_uppermost_layer_counts_and_hiding_ours_erases_nothing(dos):
 @pytest.mark.parametrize(("name", "visible"), [("Notes 2", "1"), ("Ideas", "0")])
 def test_notes_are_not_stored_and_the_save_says_so(dos, name, visible):
     add_layer(dos.map, name, visible=visible)
-    assert f'your own layers and objects ("{name}")' in dos.save()
+    assert f'names and properties ("{name}")' in dos.save()
     assert not is_stroke_stored(dos)
 
 
@@ -237,7 +237,7 @@ def test_a_map_is_extracted_with_its_tileset_and_imported(any_port, tmp_path, cl
     assert len(OpenMap((folder / MAP).read_bytes()).group("Rooms")) == 5
 
 
-def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, mount):
+def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, mount, state_home):
     (file := tmp_path / "LEVELS.DAT").write_bytes(dos.image.stored())
     game = mount(file)
     dos.map.add("Rooms", (5, 5)).append(ET.Element("ellipse"))
@@ -246,6 +246,7 @@ def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, m
         (game / MAP).write_bytes(dos.map.text())
     assert (game / MAP).read_bytes() == dos.map.text()
     assert game.log().count("your own layers") == 1
+    with_notes = dos.map.text()
     del dos.map.group("Rooms")[-1]
     dos.map.paste(beside(dos.map.at(3)), dos.map.cut(dos.map.at(2)))
     libc, in_modify = ctypes.CDLL(None), 2
@@ -255,6 +256,8 @@ def test_a_mount_keeps_notes_and_says_so_once_and_tidies_a_move(dos, tmp_path, m
         assert OpenMap((game / MAP).read_bytes()).at(2) == beside(dos.map.at(3))
         # Tiled reloads a map only if it has become newer than its own save.
         wait_until(lambda: (game / MAP).stat().st_mtime_ns > file.stat().st_mtime_ns + 2e8)
+    game.close()
+    assert [copy.read_bytes() for copy in state_home.rglob("01-with-notes.tmx")] == [with_notes]
 
 
 def test_only_an_old_map_is_said_to_take_back_a_new_level(dat):
@@ -273,6 +276,13 @@ def test_a_hidden_group_hides_only_the_users_own_layers(dos):
     for layer in dos.map.root.findall("layer"):
         dos.map.root.remove(layer)
         group.append(layer)
-    assert 'your own layers and objects ("Draft")' in dos.save()
+    assert 'names and properties ("Draft")' in dos.save()
     assert dos.level.reachable == (1, 2, 3)
     assert not is_stroke_stored(dos)
+
+
+def test_a_users_own_names_and_properties_count_as_notes(dos):
+    dos.map.set(dos.map.root, "author", "me")
+    dos.map.set(dos.map.rectangle(1), "top", 3)
+    dos.map.group("Wires")[0].set("name", "secret")
+    assert '("author", "top", "secret")' in dos.save()

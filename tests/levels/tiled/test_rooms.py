@@ -483,3 +483,52 @@ def test_a_sketch_that_touches_no_room_stays_on_the_map(dos):
     dos.save()
     dos.reload()
     assert dos.map.copy(dos.map.at(4))[1][3] == dos.map.gids["floor"]
+
+
+@pytest.fixture
+def twins(dos):
+    """Rooms 4 and 5 follow the corridor, and differ only in the guard of 4."""
+    slot = beside(dos.map.at(3))
+    for each in (slot, beside(slot)):
+        dos.map.paint_room(each, roof="wall")
+    dos.map.figure("guard", (slot[0] + 6, slot[1] + 1))
+    dos.save(reloads=True)
+    return dos
+
+
+@pytest.mark.parametrize("moved", [(4, 5), (3, 4, 5), (5,)])
+def test_rooms_with_the_same_tiles_keep_their_order(twins, moved):
+    insert_before(twins.map, *map(twins.map.at, moved), walk=["loose"] * 7)
+    twins.save()
+    order = [1, 2, 3, 4, 5]
+    order.insert(moved[0] - 1, 6)
+    assert ([*twins.level.reachable], [*guards(twins.level)]) == (order, [2, 4])
+
+
+@pytest.mark.parametrize("room", [4, 5])
+def test_repainting_one_of_two_equal_rooms_moves_neither(twins, room):
+    twins.map.paint(twins.map.at(room), "debris")
+    assert "moved" not in twins.save()
+    assert twins.level.rooms[room].cell(0, 0).name == "debris"
+
+
+def test_a_reworked_room_that_still_has_its_things_is_not_taken_for_its_copy(dos):
+    dos.map.paste(beside(dos.map.at(3)), dos.map.copy(dos.map.at(2)))
+    dos.map.paint(dos.map.at(2), *["floor"] * 7, "spikes")
+    dos.save()
+    assert (dos.level.reachable, guards(dos.level)) == ((1, 2, 3, 4), {2: GUARD})
+
+
+def test_a_moved_room_with_its_things_beats_a_closer_corridor(dos):
+    slot = beside(dos.map.at(2), 0, 1)
+    dos.map.paste(slot, dos.map.cut(dos.map.at(2)))
+    dos.map.paint(slot, *["floor"] * 5)
+    dos.map.paint_room(dos.map.at(2))
+    dos.save()
+    assert (links(dos.level, 2), guards(dos.level)) == ({"up": 4}, {2: GUARD})
+
+
+def test_a_paste_across_the_grid_is_named(dos):
+    x, y = beside(dos.map.at(3))
+    dos.map.paste((x, y + 1), dos.map.cut(dos.map.at(3)))
+    assert "pasted across the lines of the grid" in dos.save()

@@ -6,7 +6,7 @@ import random
 import pytest
 from PIL import Image, ImageChops
 
-from tests.levels.tiled.editor import OpenMap, summary, wiring
+from tests.levels.tiled.editor import OpenMap, beside, summary, wiring
 from tests.mounting import run
 from tests.support import MemoryImage
 
@@ -108,3 +108,35 @@ def test_tiled_draws_a_room_as_the_game_does(games, name, tiled, tmp_path):
 
     left = (closeup.width - room.width) // 2
     assert max(agreement(left, upper) for upper in range(closeup.height - room.height)) > 0.9
+
+
+@pytest.mark.parametrize("name", ["dos-game", "dos-mods/citadel", "dos-mods/high-tile-bits"])
+@pytest.mark.parametrize("step", [(1, 0), (0, -1)])
+def test_moving_all_rooms_together_changes_nothing(samples, name, step):
+    image = MemoryImage.load(samples / name)
+    before = image.snapshot
+    for path in maps(image):
+        edit = OpenMap(image.read(path))
+        slots = [edit.at(each.get("name")) for each in edit.group("Rooms")]
+        for slot, tiles in [(slot, edit.cut(slot)) for slot in slots]:
+            edit.paste(beside(slot, *step), tiles)
+        warnings = image.write(path, edit.text())
+        assert image.snapshot is before, (path, warnings)
+        assert warnings == ["only the map's layout has changed, so there is no save to undo"]
+
+
+@pytest.mark.parametrize("name", ["dos-game", "dos-mods/citadel", "snes-synthetic/game-us.sfc"])
+def test_shuffled_rooms_keep_their_numbers_and_all_that_is_in_them(samples, name):
+    image, chance = MemoryImage.load(samples / name), random.Random(name)
+    for path in maps(image)[:16]:
+        edit, before = OpenMap(image.read(path)), summary(image, path[6:-4])
+        tiles = {int(e.get("name")): edit.copy(edit.at(e.get("name"))) for e in edit.group("Rooms")}
+        rooms = [room for room in tiles if [*tiles.values()].count(tiles[room]) == 1]
+        for room, other in zip(rooms, chance.sample(rooms, len(rooms)), strict=True):
+            edit.paste(edit.at(other), tiles[room])
+        image.write(path, edit.text())
+        after = summary(image, path[6:-4])
+        assert (after.start, wiring(after, tiles)) == (before.start, wiring(before, tiles)), path
+        for room in tiles:
+            old, new = before.rooms[room], after.rooms[room]
+            assert (new.cells, new.guards) == (old.cells, old.guards), (path, room)

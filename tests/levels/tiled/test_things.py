@@ -173,7 +173,10 @@ REFUSALS = [
     (lambda m: m.cut(m.at(1)), "x 21, y 7: the prince's room is not"),
     (lambda m: m.figure("gate", m.at(3)), '"gate" is an object here'),
     (lambda m: m.paint(m.at(3), "guard"), "x 40, y 6: the guard is painted as a tile"),
-    (lambda m: m.layers["Tiles"].__setitem__(1, 5), "x 1, y 0: this tile or object has no name"),
+    (
+        lambda m: m.layers["Tiles"].__setitem__(1, 5),
+        "x 1, y 0: this tile or object has no known name",
+    ),
     (
         lambda m: m.root.find("tileset/tile[@type='spikes']").set("type", "spiks"),
         'x 31, y 7: unknown tile "spiks"; did you mean',
@@ -214,3 +217,9 @@ def test_a_point_cannot_change_the_potion_of_a_block(pc98):
     pc98.map.paint(pc98.map.at(2, 1, 2), "potion:heal")
     pc98.map.point("potion:life", pc98.map.at(2, 1, 2))
     assert "this point is left out, as its tile is not the plain one" in pc98.save()
+
+
+def test_a_wire_stays_on_a_gate_that_is_repainted_one_cell_to_the_left(dos):
+    dos.map.paint(dos.map.at(2, 1, 3), "gate", "floor")
+    dos.save()
+    assert wiring(dos.level)[1, 1, 3] == {(2, 1, 3)}
