@@ -188,7 +188,9 @@ class ObjectPlaces:
                 if not is_stored and not all(map(self._may_be_unsaved, guessed)):
                     continue
                 rank = (
-                    -sum(end.claim is _Claim.WRITTEN for end in ends),
+                    -sum(
+                        end.claim is _Claim.WRITTEN and end.spot in line.written_at for end in ends
+                    ),
                     bool(guessed) and not is_stored,
                     missed,
                     is_wired,
