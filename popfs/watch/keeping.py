@@ -21,10 +21,15 @@ from popfs.watch.reporting import FolderJournal
 
 _RECENT_STATES = 20
 """How many states are searched while saves wait. At the start, all are."""
+_NOT_IN_HISTORY = (
+    "the game's history does not have the folder's version. The game was replaced, was changed by "
+    "another program, or is another one"
+)
+NO_RECORD = "popfs cannot tell which is the newer: the folder has no manifest, as in a git clone"
 
 
 class OtherGame(PopfsError):
-    """The image lacks some of what the folder shows, and so does its history."""
+    """The image lacks some of what the folder shows, and a person has to choose a side."""
 
     def __init__(self, finding: str, remedy: str, folder: str) -> None:
         super().__init__(f"{finding}. {remedy}", folder)
@@ -69,13 +74,16 @@ class Keeper:
             files = [each.file for each, path in paths.items() if path in lost]
             # No import could give the image a file for which it has no place.
             if self.may_refuse and (storable := set(files).intersection(folder.files)):
-                raise self._refusal(_named(tree, storable))
+                raise self.refusal(storable, _NOT_IN_HISTORY)
             if state:
                 command = self._command("undo", "--to", state.number)
-                remedy = f"To take the whole game back to what the folder had, run: {command}"
+                remedy = (
+                    "To take the whole game back to what the folder had, undoing any later saves "
+                    f"too, run: {command}"
+                )
             else:
                 kept = self._keep(
-                    {path: contents[path] for path in folder.paths_for(paths) if path in contents}
+                    {p: compressed(contents[p]) for p in folder.paths_for(paths) if p in contents}
                 )
                 command = self._command("import", self._root / kept, "--all")
                 remedy = f"What the folder had is in {kept}. To put it in the game, run: {command}"
@@ -104,15 +112,21 @@ class Keeper:
         name = digest_of(
             repr([(path, digest_of(data)) for path, data in contents.items()]).encode()
         )
-        files = {path: compressed(data) for path, data in contents.items()}
-        return self._replacer.keep_folder(f"folder.{name[:12]}", files)
+        return self._replacer.keep_folder(f"folder.{name[:12]}", contents)
 
-    def _refusal(self, names: str) -> OtherGame:
-        finding = (
-            f"the folder differs from the game in {names}, and the game's history does not have "
-            "the folder's version. The game was replaced, was changed by another program, or is "
-            "another one. Nothing was touched"
+    def keep_edits(self, files: Mapping[str, bytes]) -> None:
+        """Before the game's version replaces files that were never stored."""
+        names, kept = _named(self._image.loaded.snapshot.tree, files), self._keep(files)
+        command = self._command("import", self._root / kept, "--all")
+        self._journal.record(
+            "changed",
+            f"the game wins in {names}. Your files were not stored, and are in {kept}. "
+            f"To put them in the game, run: {command}",
         )
+
+    def refusal(self, files: Iterable[str], why: str) -> OtherGame:
+        names = _named(self._image.loaded.snapshot.tree, files)
+        finding = f"the folder differs from the game in {names}, and {why}. Nothing was touched"
         remedy = (
             "To let the game win, and keep a copy of the folder's files, add --game-wins. "
             f"To let the folder win, first run: {self._command('import', self._root, '--all')}"

@@ -17,10 +17,19 @@ from popfs.watch.replacing import Replacer, content_of
 
 WAIT = "A save that only waits for the game needs no mending. popfs stores it once it can."
 MOVE_OUT = "Rename a file that is left out, or move it out of the game's folders."
-_GIVE_UP = "To give up an edit, delete its file. It comes back as the game has it."
+_GIVE_UP = "To give up an edit, delete its file. If the game has that file, it comes back."
 _MOST_SHOWN = 5
 """Of the warnings, or the notes, that come at once. The log has all."""
-_NOT_FOR_GIT = b"/log", b"/rejected/", b"/kept/", b"/displaced/", b"/drawn", b"/info.json"
+_NOT_FOR_GIT = (
+    b"/log",
+    b"/rejected/",
+    b"/kept/",
+    b"/displaced/",
+    b"/drawn",
+    b"/info.json",
+    b"/refused.json",
+    b"/dropped.json",
+)
 
 
 def without_advice(error: PopfsError) -> str:
@@ -98,7 +107,8 @@ class FolderJournal(Journal):
 
     def _write_problems(self, replacer: Replacer) -> None:
         advice = dict.fromkeys(self._advice[path] for path in self.problems)
-        text = self.problems_text([*advice, _GIVE_UP]) if self.problems else None
+        give_up = [_GIVE_UP] if advice.keys() - {MOVE_OUT} else []
+        text = self.problems_text([*advice, *give_up]) if self.problems else None
         if text == self._shown_problems:
             return
         old = content_of(self._root / PROBLEMS)

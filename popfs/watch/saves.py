@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -21,6 +21,7 @@ from popfs.lazy import lazy_imports
 from popfs.text import listed
 from popfs.tree import View
 from popfs.watch.records import Records
+from popfs.watch.refusals import Refusals
 from popfs.watch.replacing import content_of
 from popfs.watch.reporting import WAIT, FolderJournal, without_advice
 
@@ -71,6 +72,24 @@ class Saves:
         """When each file of the present burst first changed. They are stored as one save."""
         self._left_out: dict[str, str] = {}
         """The digest that each file which is none of the game's had when it was named."""
+        self._refusals = Refusals(root)
+
+    def edited(self) -> dict[str, bytes]:
+        """What the changed files hold, of those that could be stored."""
+        found = {}
+        for file in self.changes:
+            if not why_unsavable(self._image.loaded.snapshot, file):
+                with suppress(PopfsError):
+                    if (data := content_of(self._root / file)) is not None:
+                        found[file] = data
+        return found
+
+    def hold_back(self, files: Mapping[str, bytes], doubts: Mapping[str, PopfsError]) -> None:
+        """At the start, refuse those of `files` that are in doubt or were refused before."""
+        for file, data in files.items():
+            if error := self._refusals.of(file, data) or doubts.get(file):
+                self.changes[file].data, self.changes[file].error = data, error
+                self._refuse(file, error)
 
     def note_changed(self, files: Iterable[str]) -> None:
         """Another program has written or removed these."""
@@ -141,6 +160,13 @@ class Saves:
             self._leave_out(files, why)
         for first_try in sorted(finished):
             self._import(finished[first_try])
+        self._refusals.save(
+            {
+                file: (change.data, change.error)
+                for file, change in self.changes.items()
+                if change.error and change.data is not None
+            }
+        )
 
     def _time_to_wait(self, file: str, change: _Change, data: bytes | None, now: float) -> float:
         """How much longer the file must stay as it is to count as finished."""

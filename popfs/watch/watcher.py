@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import TextIO
 
 from popfs.errors import Busy, Invalid, NotFound, PopfsError, on_host
+from popfs.image.extracted.folder import ExtractedFolder
+from popfs.image.history.index import digest_of
 from popfs.image.host import is_within
 from popfs.image.live import LiveImage
 from popfs.image.locks import save_lock
 from popfs.image.transfer.extracting import make_folders, matching
 from popfs.tree import split
-from popfs.watch.keeping import Keeper
+from popfs.watch.found_edits import as_in_game, doubts
+from popfs.watch.keeping import NO_RECORD, Keeper
 from popfs.watch.records import Records
 from popfs.watch.replacing import DISPLACED, Replacer
 from popfs.watch.reporting import FolderJournal
@@ -54,17 +57,35 @@ class Watcher:
         self._replacer.look_again(at_once=True)
         self._records.recall_announced()
         self._keeper.may_refuse = not game_wins
-        with self._records.opened():
+        with self._records.opened() as folder:
             self._keeper.may_refuse = False
             self._records.changed_by_others.clear()
+            self._saves.check(self._scanner.scan_all())
+            self._judge_found_edits(folder, game_wins)
             self._write_back.plan()
-        self._saves.check(self._scanner.scan_all())
         self._saves.store(at_once=True)
         self._hand_over()
         self._write_back.catch_up()
         self._write_back.write_about()
         self._journal.keep_out_of_git()
         self._journal.write_out(self._replacer)
+
+    def _judge_found_edits(self, folder: ExtractedFolder, game_wins: bool) -> None:
+        """Leave to be stored only the edits of what the game still has."""
+        files = self._saves.edited()
+        doubtful = doubts(folder, files)
+        if doubtful and game_wins:
+            self._keeper.keep_edits({file: files[file] for file in doubtful})
+            for file in doubtful:
+                # One that cannot be replaced now is held back.
+                with suppress(PopfsError):
+                    self._replacer.replace(file, files[file], new := as_in_game(folder, file))
+                    del files[file]
+                    if new is not None:
+                        self._records.note_written(file, digest_of(new))
+        elif doubtful and not folder.manifest.game:
+            raise self._keeper.refusal(doubtful, NO_RECORD)
+        self._saves.hold_back(files, doubtful)
 
     def run(self, is_stopped: Callable[[], bool]) -> None:
         while not is_stopped():

@@ -132,13 +132,16 @@ def test_the_folder_of_a_renamed_game_asks_for_it(drop, disk):
 
 
 @pytest.mark.parametrize("answer", ["f", "G", ""])
-def test_after_a_reinstall_it_asks_which_side_wins(cli, dat, monkeypatch, answer):
+@pytest.mark.parametrize("is_clone", [False, True])
+def test_after_a_reinstall_it_asks_which_side_wins(cli, dat, monkeypatch, answer, is_clone):
     monkeypatch.setattr(Watcher, "run", lambda self, is_stopped: None)
     stock, level = dat.read_bytes(), dat.parent.parent / "LEVELS.popfs" / LEVEL
     (dat.parent / "PRINCE.EXE").touch()
     put(dat, LEVEL, edited)
     cli("drop", dat)
     dat.write_bytes(stock)
+    if is_clone:
+        (level.parent.parent / ".popfs/manifest.json").unlink()
     monkeypatch.setattr("sys.stdin", io.StringIO(f"{answer}\n"))
     result = cli("drop", dat, status=0 if answer else 1)
     assert LEVEL in result.err and ("Watching" in result.out) == bool(answer)

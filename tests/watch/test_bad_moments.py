@@ -214,11 +214,14 @@ def test_a_kill_at_each_step(dat, tmp_path, monkeypatch, either_system):
         (work := Watched(dat, folder, *PATHS)).close()
         if tile(dat, 0, 0) == "debris":
             assert any(b'"spikes"' in text for text in work.kept()), step
+        elif work.problems():
+            # Found only at the start, the XML lacks the stored edit, so it waits for its author.
+            assert tile(dat) == "spikes" and (work / XML).read_bytes() == late, step
         else:
             assert tile(dat) == "spikes", step
             assert not has_landed.exists() or (late in work.kept() and XML in work.log()), step
         assert (work / XML).read_bytes() in (late, popfs.Image(dat).read(XML))
-        assert not work.problems()
+        assert not work.problems() or f"{XML}: not stored" in work.problems()
         if not was_killed:
             assert step > 20
             return

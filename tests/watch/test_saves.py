@@ -430,6 +430,7 @@ def test_a_new_file_that_is_left_out_is_a_problem_at_each_save(watch, dat):
         for _ in range(2):
             work.sync()
             assert new in work.problems() and work.log().count(f"{new}: left out") == count
+    assert "comes back" not in work.problems()
     (work / new).unlink()
     assert work.sync() == []
 
@@ -452,7 +453,8 @@ def test_an_old_tree_that_is_copied_back_is_told_in_few_lines(dat, tmp_path, mon
 
 
 def test_git_ignores_what_describes_only_this_copy(watch, dat):
-    assert "/info.json" in (watch(dat, "levels") / ".popfs/.gitignore").read_text().split()
+    ignored = (watch(dat, "levels") / ".popfs/.gitignore").read_text().split()
+    assert {"/info.json", "/dropped.json", "/refused.json"} <= {*ignored}
 
 
 def test_a_map_with_a_new_room_is_written_anew_in_its_own_layout(watch, game, cli):

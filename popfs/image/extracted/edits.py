@@ -158,7 +158,11 @@ class FolderEdits:
             resource = earlier.unit.resource
             if resource in files and differs(before.tree, after.tree, earlier.path):
                 both = f"{earlier.file} and {files[resource]} are both edited views of {resource}"
-                raise Invalid(f"{both}; keep one")
+                stored = (
+                    f"{earlier.file} was stored. Delete {files[resource]}, and it comes back as "
+                    "the game has it"
+                )
+                raise Invalid(f"{both}; {stored if self.is_watched else 'keep one'}")
 
     def _warn_of_unknown(self, units: list[Shown]) -> None:
         """The folder knows nothing of what these files overwrite, but the image's history may."""
