@@ -10,11 +10,10 @@ from popfs.levels.parts.block_examples import (
     Entry,
     Example,
     Habits,
+    Neighbours,
     RoomLinks,
     Spot,
     Surroundings,
-    spots,
-    surroundings,
     thing_of,
 )
 
@@ -73,7 +72,7 @@ class Chooser:
         replaced: Collection[str],
         kept: Collection[int],
     ) -> None:
-        self._entries, self._links = entries, links
+        self._entries, neighbours = entries, Neighbours(links)
         self._reserved, self._replaced = reserved, replaced
         self._habits = Habits(entries, examples)
         self._copies = Counter(entries)
@@ -81,9 +80,9 @@ class Chooser:
         self._wanted = {i: cell for i, cell in enumerate(cells) if isinstance(cell, Wanted)}
         self._blocks = {i: cell for i, cell in enumerate(cells) if isinstance(cell, int)}
         described = [entries[cell] if isinstance(cell, int) else cell for cell in cells]
-        self._grounds = [cell.ground for cell in described]
+        self._among = neighbours.surroundings([cell.ground for cell in described])
         self._spots: defaultdict[int, list[tuple[Spot, int]]] = defaultdict(list)
-        for cell, spot, thing in spots([cell.kind for cell in described], links):
+        for cell, spot, thing in neighbours.spots([cell.kind for cell in described]):
             self._spots[cell].append((spot, thing))
         self._additions: list[Addition] = []
 
@@ -94,8 +93,7 @@ class Chooser:
         for index, wanted in sorted(self._wanted.items(), key=lambda item: item[1].kind in GROUNDS):
             if numbers := fitting(wanted):
                 near = tuple((spot, self._blocks.get(thing)) for spot, thing in self._spots[index])
-                among = surroundings(index, self._grounds, self._links)
-                self._blocks[index] = best(numbers, near, among)
+                self._blocks[index] = best(numbers, near, self._among[index])
         for number in set(self._blocks.values()):
             self._taken.update(self._span(number, self._entries[number].kind))
         added: dict[Wanted, tuple[int, str]] = {}

@@ -56,31 +56,39 @@ def thing_of(kind: str) -> str:
     return "exit" if kind == "entrance" else kind.partition(":")[0]
 
 
-def _beside(index: int, way: Iterable[str], links: RoomLinks) -> int | None:
-    room, (row, column) = index // CELLS + 1, divmod(index % CELLS, COLUMNS)
-    for side in way:
-        row, column = row + _STEPS[side][0], column + _STEPS[side][1]
-        if not (0 <= row < ROWS and 0 <= column < COLUMNS):
-            linked = links[room][side]
-            if not isinstance(linked, int) or linked not in links:
-                return None
-            room, row, column = linked, row % ROWS, column % COLUMNS
-    return (room - 1) * CELLS + row * COLUMNS + column
+class Neighbours:
+    """The cell on each side of each cell, across links too. Cells count through all rooms."""
 
+    def __init__(self, links: RoomLinks) -> None:
+        self._beside: dict[str, list[int | None]] = {}
+        for side, (down, across) in _STEPS.items():
+            steps = [(at // COLUMNS + down, at % COLUMNS + across) for at in range(CELLS)]
+            inside = [0 <= row < ROWS and 0 <= column < COLUMNS for row, column in steps]
+            targets = [row % ROWS * COLUMNS + column % COLUMNS for row, column in steps]
+            cells = self._beside[side] = []
+            for room in range(1, len(links) + 1):
+                linked = links[room][side]
+                other = linked if isinstance(linked, int) and linked in links else None
+                owners = (room if is_inside else other for is_inside in inside)
+                cells += [n and (n - 1) * CELLS + at for n, at in zip(owners, targets, strict=True)]
 
-def surroundings(index: int, grounds: Sequence[str], links: RoomLinks) -> Surroundings:
-    """The ground to the left of a cell, to its right and above it."""
-    cells = (_beside(index, [side], links) for side in ("left", "right", "up"))
-    return tuple("" if cell is None else grounds[cell] for cell in cells)
+    def surroundings(self, grounds: Sequence[str]) -> list[Surroundings]:
+        """The ground to the left of each cell, to its right and above it."""
+        sides = (self._beside[side] for side in ("left", "right", "up"))
+        found = (["" if cell is None else grounds[cell] for cell in cells] for cells in sides)
+        return [*zip(*found, strict=True)]
 
-
-def spots(kinds: Sequence[str], links: RoomLinks) -> Iterator[tuple[int, Spot, int]]:
-    """Each cell that is next to a thing, how it lies to it, and the thing's cell."""
-    for index, kind in enumerate(kinds):
-        if kind and kind not in GROUNDS:
-            for way in _WAYS:
-                if (cell := _beside(index, way, links)) is not None:
-                    yield cell, Spot(thing_of(kind), way), index
+    def spots(self, kinds: Sequence[str]) -> Iterator[tuple[int, Spot, int]]:
+        """Each cell that is next to a thing, how it lies to it, and the thing's cell."""
+        for index, kind in enumerate(kinds):
+            if kind and kind not in GROUNDS:
+                thing = thing_of(kind)
+                for way in _WAYS:
+                    cell: int | None = index
+                    for side in way:
+                        cell = None if cell is None else self._beside[side][cell]
+                    if cell is not None:
+                        yield cell, Spot(thing, way), index
 
 
 class Habits:
@@ -111,11 +119,11 @@ class Habits:
         numbers = [None if n is None else same[n] for n in example.numbers]
         kinds = ["" if n is None else example.entries[n].kind for n in example.numbers]
         grounds = ["" if n is None else example.entries[n].ground for n in example.numbers]
-        for index, number in enumerate(numbers):
-            if number is not None:
-                self.uses[number] += 1
-                self.uses_among[number, surroundings(index, grounds, example.links)] += 1
-        for cell, spot, thing in spots(kinds, example.links):
+        neighbours = Neighbours(example.links)
+        among = zip(numbers, neighbours.surroundings(grounds), strict=True)
+        self.uses.update(number for number in numbers if number is not None)
+        self.uses_among.update((number, it) for number, it in among if number is not None)
+        for cell, spot, thing in neighbours.spots(kinds):
             if (number := numbers[cell]) is not None:
                 self._in_spot[spot][number] += 1
                 self.uses_with[number, spot, numbers[thing]] += 1

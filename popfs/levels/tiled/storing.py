@@ -1,6 +1,5 @@
 """Saving a map: the stored level's JSON value, changed only where the map says something else."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from popfs.jsontext import Mistake, quote
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, ROWS, SIDES, Place
 from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks, Value
-from popfs.levels.parts.base import flat, rows
+from popfs.levels.parts.base import flat, location_of, rows
 from popfs.levels.tiled import figures, layout, tmx
 from popfs.levels.tiled.grid import Slot
 from popfs.levels.tiled.matching import number_rooms
@@ -51,8 +50,8 @@ def _refuse_shifted(found: TiledMap) -> None:
     """Resizing a map at its left or top can move every room out of its slot."""
     corners = (each.other for each in found.rectangles)
     shifts = {(corner.x % COLUMNS, corner.y % ROWS) for corner in corners}
-    slots = Counter(spot.slot for spot in found.tiles)
-    if len(shifts) == 1 and shifts != {(0, 0)} and min(slots.values(), default=CELLS) < CELLS:
+    is_shifted = len(shifts) == 1 and shifts != {(0, 0)}
+    if is_shifted and len(found.tiles) < CELLS * len(found.rooms()):
         x, y = shifts.pop()
         raise Invalid(
             f"all rooms are off their slots, by {x} across and {y} down; a room begins where x is "
@@ -73,11 +72,8 @@ class _Save:
         }
         self._names = {room: [name for name, _ in shown] for room, shown in self._shown.items()}
         self._values = self._parse_names()
-        kinds = {name: tileset.kind_of(value) for name, value in self._values.items()}
-        slots = dict.fromkeys(spot.slot for spot in found.tiles)
-        self._painted = {
-            slot: [found.tiles.get(spot, "empty") for spot in slot.spots()] for slot in slots
-        }
+        self._kinds = kinds = {name: tileset.kind_of(it) for name, it in self._values.items()}
+        self._painted = found.rooms()
         self._numbers = number_rooms(
             self._painted,
             read_rectangles(found.rectangles, codec.rooms.numbers),
@@ -151,7 +147,7 @@ class _Save:
     def _buttons(self) -> Iterator[Place]:
         for room, slot in sorted(self._slots.items()):
             for index, name in enumerate(self._painted[slot]):
-                if self._tileset.kind_of(self._values[name]) in BUTTONS:
+                if self._kinds[name] in BUTTONS:
                     yield Place.of(room, index)
 
     def _level(self) -> Value:
@@ -208,10 +204,12 @@ class _Save:
 
     def _tiles(self, room: int, slot: Slot, points: Mapping[Place, str]) -> list[Any]:
         tiles = flat(self._old["rooms"][room]["tiles"])
+        shown = None if room in self._numbers.new else self._shown.get(room)
+        own = {location_of(at._asdict()): name for at, name in points.items() if at.room == room}
         for index, name in enumerate(self._painted[slot]):
-            point = points.get(place := Place.of(room, index), "")
-            if room in self._numbers.new or self._shown_at(place) != (name, point):
-                tiles[index] = self._painted_tile(name, point, place)
+            point = own.get(index, "")
+            if not shown or shown[index] != (name, point):
+                tiles[index] = self._painted_tile(name, point, Place.of(room, index))
         return tiles
 
     def _painted_tile(self, name: str, point: str, place: Place) -> Any:

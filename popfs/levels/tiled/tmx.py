@@ -9,15 +9,17 @@ import math
 import re
 import struct
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 from popfs import limits, xmltext
 from popfs.errors import Invalid
 from popfs.jsontext import Hex, Mistake, Shape, quote, whole_number
-from popfs.levels.model import SIDES
-from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Spot
+from popfs.levels.model import CELLS, COLUMNS, ROWS, SIDES
+from popfs.levels.tiled.grid import FORMAT, WRITTEN_AT, Slot, Spot
 from popfs.levels.tiled.tileset import BACKGROUND, GUARD, START
 from popfs.levels.tiled.writing import FLIPPED
 from popfs.xmltext import Element
@@ -67,6 +69,13 @@ class TiledMap:
     own_texts: list[str] = field(default_factory=list)
     """The names and properties that a user gave the map and its objects, which mean nothing."""
     more_tilesets: list[Element] = field(default_factory=list)
+
+    def rooms(self) -> dict[Slot, list[str]]:
+        """The 30 tiles of each slot that has any."""
+        found: defaultdict[tuple[int, int], list[str]] = defaultdict(lambda: ["empty"] * CELLS)
+        for (x, y), name in self.tiles.items():
+            found[x // COLUMNS, y // ROWS][y % ROWS * COLUMNS + x % COLUMNS] = name
+        return {Slot(*slot): names for slot, names in found.items()}
 
 
 class _Tile(NamedTuple):
@@ -211,9 +220,9 @@ class _Reader:
                 width, height = (max(0, int(_number(area, n))) for n in ("width", "height"))
                 self._cells_seen += width * height
                 limits.enforce(self._cells_seen, limits.MAP_CELLS, "cells in the map's layers")
-                for index, gid in enumerate(_gids(data, piece, width * height)):
-                    if gid:
-                        self._paint(Spot(left + index % width, top + index // width), gid)
+                gids = _gids(data, piece, width * height)
+                for index in compress(range(len(gids)), gids):
+                    self._paint(Spot(left + index % width, top + index // width), gids[index])
 
     def _paint(self, spot: Spot, gid: int) -> None:
         name = self._tile(gid, spot).name
