@@ -45,7 +45,7 @@ class RoomNumbers:
     @property
     def moved(self) -> list[int]:
         """The rooms that have left their own rectangle behind."""
-        rooms = self.rectangles.keys() & self.slots.keys() - self.unlike_rectangle
+        rooms = self.rectangles.keys() & self.slots.keys() - self.new
         return sorted(room for room in rooms if self.rectangles[room].slot != self.slots[room])
 
 

@@ -202,13 +202,25 @@ class _Save:
         room = self._shown.get(place.room)
         return room[place.row * COLUMNS + place.column] if room else ("", "")
 
+    def _former_number(self, room: int) -> int:
+        """Under which number a room is stored, whose rectangle may have been renamed."""
+        originals = {number: each.original for number, each in self._numbers.rectangles.items()}
+        own = originals.get(room)
+        others = (n for n, names in self._names.items() if own == names != originals.get(n))
+        return room if own == self._names.get(room) else next(others, room)
+
     def _tiles(self, room: int, slot: Slot, points: Mapping[Place, str]) -> list[Any]:
-        tiles = flat(self._old["rooms"][room]["tiles"])
-        shown = None if room in self._numbers.new else self._shown.get(room)
+        former = self._former_number(room)
+        tiles = flat(self._old["rooms"][former]["tiles"])
+        shown = None if room in self._numbers.new else self._shown.get(former)
         own = {location_of(at._asdict()): name for at, name in points.items() if at.room == room}
         for index, name in enumerate(self._painted[slot]):
             point = own.get(index, "")
-            if not shown or shown[index] != (name, point):
+            if (
+                not shown
+                or shown[index] != (name, point)
+                or (former != room and self._kinds[name] in BUTTONS)
+            ):
                 tiles[index] = self._painted_tile(name, point, Place.of(room, index))
         return tiles
 

@@ -1,6 +1,7 @@
 """Adding, moving and erasing rooms on a map that stays open."""
 
 import json
+import json
 import random
 from copy import deepcopy
 from xml.etree import ElementTree as ET
@@ -532,3 +533,24 @@ def test_a_paste_across_the_grid_is_named(dos):
     x, y = beside(dos.map.at(3))
     dos.map.paste((x, y + 1), dos.map.cut(dos.map.at(3)))
     assert "pasted across the lines of the grid" in dos.save()
+
+
+def test_renumbered_rooms_keep_the_modifiers_that_a_map_does_not_show(dos):
+    level = dos.json()
+    level["rooms"]["2"]["tiles"][1][3:5] = "floor:255", "gate:2"
+    dos.image.write("levels/01.json", json.dumps(level))
+    dos.reload()
+    before, second, third = dos.level, dos.map.rectangle(2), dos.map.rectangle(3)
+    second.set("name", "3"), third.set("name", "2")
+    dos.save()
+    assert dos.level.rooms[3].cells == before.rooms[2].cells
+    assert dos.level.rooms[2].cell(1, 3).modifier == 0
+    assert wiring(dos.level) == {(1, 1, 3): {(3, 1, 4)}, (2, 1, 4): {(3, 1, 4)}}
+
+
+def test_the_move_of_a_room_that_an_earlier_save_repainted_is_told(dos):
+    dos.map.paint(dos.map.at(3), *["torch"] * 9)
+    dos.map.paint(dos.map.at(3, 1, 4), "raise")
+    dos.save()
+    dos.map.paste((0, 0), dos.map.cut(dos.map.at(3)))
+    assert "moved: room 3 at x 0, y 0" in dos.save()
