@@ -1,7 +1,6 @@
 """Adding, moving and erasing rooms on a map that stays open."""
 
 import json
-import json
 import random
 from copy import deepcopy
 from xml.etree import ElementTree as ET
