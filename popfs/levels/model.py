@@ -23,6 +23,8 @@ COLUMNS = 10
 CELLS = ROWS * COLUMNS
 
 SIDES = ("left", "right", "up", "down")
+STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
+"""How far each side is across and down."""
 OPPOSITE = {"left": "right", "right": "left", "up": "down", "down": "up"}
 
 # Every platform uses these names for these things, which is how lint and maps know them.
@@ -54,6 +56,10 @@ class Place(NamedTuple):
     def of(cls, room: int, location: int) -> "Place":
         """From a stored location, which is row × 10 + column."""
         return cls(room, *divmod(location, COLUMNS))
+
+    @property
+    def location(self) -> int:
+        return self.row * COLUMNS + self.column
 
     def __str__(self) -> str:
         return f"room {self.room}, row {self.row}, column {self.column}"
@@ -172,6 +178,10 @@ class Level:
         inside = 0 <= place.row < ROWS and 0 <= place.column < COLUMNS
         return room.cell(place.row, place.column) if room and inside else None
 
+    def cell_at(self, place: Place) -> Cell:
+        """As `cell`, for a place that is known to exist."""
+        return self.rooms[place.room].cells[place.location]
+
     def with_cells(self, change: Callable[[Place, Cell], Cell]) -> "Level":
         """The level with each cell replaced by what `change` makes of it."""
         rooms = {
@@ -214,7 +224,7 @@ class Level:
         )
 
     def event_of(self, button: Place) -> int:
-        return self.rooms[button.room].cell(button.row, button.column).modifier
+        return self.cell_at(button).modifier
 
     def chain(self, event: int) -> list[int]:
         """The events that fire together, starting at `event`."""

@@ -202,7 +202,7 @@ class NativeCodec:
 
     def with_old_event(self, button: Any, place: Place, stored: bytes) -> Any:
         """A button's value, with the event of any button that `stored` has in its place."""
-        old = self.summary(stored).rooms[place.room].cell(place.row, place.column)
+        old = self.summary(stored).cell_at(place)
         return self.cells.with_modifier(button, old.modifier if old.name in BUTTONS else 0)
 
     def store(self, level: Value, stored: bytes, wires: Wires) -> tuple[bytes, list[str]]:
@@ -226,9 +226,10 @@ class NativeCodec:
         if wires or "events" not in level:
             data = self._wire(draft, after, wires, frees_all="events" not in level)
             after = self.summary(data)
-            by_number = fired_by(after, after.wiring.keys() - wires.keys())
-            written |= fired_by(after, wires) | set(listed(after)) - by_number
         if "events" in level:
+            if wires:
+                by_number = fired_by(after, after.wiring.keys() - wires.keys())
+                written |= fired_by(after, wires) | set(listed(after)) - by_number
             draft.warnings += unwritten(written, before, after)
         draft.warnings += (
             f"event {number} is stored, but will not be listed until a button fires it"

@@ -8,9 +8,8 @@ left out and none appears twice, which bounds the size whatever the links say.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from popfs.levels.model import Level
+from popfs.levels.model import STEPS, Level
 
-STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
 TWISTED = "Reached by a twisted link or a teleport"
 UNREACHED = "Not reached from the start"
 

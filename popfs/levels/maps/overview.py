@@ -1,10 +1,10 @@
 """The picture of a whole level."""
 
 from popfs.levels.maps import inks
-from popfs.levels.maps.layout import STEPS, arrange
+from popfs.levels.maps.layout import arrange
 from popfs.levels.maps.painter import Painter
 from popfs.levels.maps.rooms import DrawnRooms
-from popfs.levels.model import Level
+from popfs.levels.model import STEPS, Level
 from popfs.media import font
 from popfs.media.canvas import Canvas
 from popfs.media.picture import Picture

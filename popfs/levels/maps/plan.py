@@ -88,7 +88,7 @@ class Plan:
         buttons = (button for button in level.wiring if button.room in shown)
         wires = [(at, door) for at in buttons for door in level.wiring[at] if door.room in shown]
         for button, door in wires[:_MOST_WIRES]:
-            cell = level.rooms[button.room].cell(button.row, button.column)
+            cell = level.cell_at(button)
             opens = cell.name in OPENERS
             ink = _FIRST_WIRE + cell.modifier % len(_WIRES) if opens else inks.RED
             x, y = self._point(door, 34 if opens else 44)

@@ -46,18 +46,14 @@ def _door(level: Level, place: Place, cell: Cell) -> Wire | None:
     is_way_in = cell.name in EXITS and level.start and level.start.room == place.room
     if not buttons and (is_way_in or cell.name == "exit-right"):
         return None
-    cells = [_cell(level, button) for button in buttons]
+    cells = [level.cell_at(button) for button in buttons]
     tags = dict.fromkeys((button.modifier, button.name in OPENERS) for button in cells)
     names = _listing([_named(level, button, place.room) for button in buttons])
     return Wire(place, list(tags), f"{_named(level, place, place.room)} is worked by {names}")
 
 
-def _cell(level: Level, place: Place) -> Cell:
-    return level.rooms[place.room].cell(place.row, place.column)
-
-
 def _named(level: Level, place: Place, here: int) -> str:
-    cell = _cell(level, place)
+    cell = level.cell_at(place)
     name = f"{cell.name}:{cell.modifier}" if place in level.wiring else cell.name
     room = "" if place.room == here else f" in room {place.room}"
     return f"{name} ({place.row},{place.column}){room}"

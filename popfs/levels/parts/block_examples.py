@@ -4,14 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from popfs.levels.model import CELLS, COLUMNS, GROUNDS, ROWS, Level
+from popfs.levels.model import CELLS, COLUMNS, GROUNDS, ROWS, STEPS, Level
 
 RoomLinks: TypeAlias = Mapping[int, Mapping[str, object]]
 """Each room's neighbours by side. Anything but the number of one of these rooms is no link."""
 
 Surroundings: TypeAlias = tuple[str, ...]
 
-_STEPS = {"left": (0, -1), "right": (0, 1), "up": (-1, 0), "down": (1, 0)}
 _WAYS = (
     ("right",), ("up",), ("right", "up"), ("left",),
     ("left", "up"), ("down",), ("right", "down"), ("left", "down"),
@@ -61,7 +60,7 @@ class Neighbours:
 
     def __init__(self, links: RoomLinks) -> None:
         self._beside: dict[str, list[int | None]] = {}
-        for side, (down, across) in _STEPS.items():
+        for side, (across, down) in STEPS.items():
             steps = [(at // COLUMNS + down, at % COLUMNS + across) for at in range(CELLS)]
             inside = [0 <= row < ROWS and 0 <= column < COLUMNS for row, column in steps]
             targets = [row % ROWS * COLUMNS + column % COLUMNS for row, column in steps]

@@ -119,7 +119,7 @@ class CellPart(Part):
         """One of `word`'s values, with another modifier."""
 
     def set_modifier(self, out: bytearray, place: Place, modifier: int) -> None:
-        index = (place.room - 1) * CELLS + place.row * COLUMNS + place.column
+        index = (place.room - 1) * CELLS + place.location
         out[range(len(out))[self.modifier_span][index]] = modifier
 
     def _read_digits(self, digits: str) -> bytes:

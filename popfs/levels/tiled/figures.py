@@ -8,6 +8,7 @@ from popfs.jsontext import Shape, quote
 from popfs.levels.model import Place
 from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import FACING, Guards, Value
+from popfs.levels.parts.base import facing
 from popfs.levels.tiled.grid import Spot
 from popfs.levels.tiled.objects import ObjectPlaces
 from popfs.levels.tiled.tileset import GUARD, START
@@ -51,8 +52,8 @@ def _guard(codec: NativeCodec, stored: bytes, figure: MapObject, place: Place, w
     assert isinstance(codec.guards, Guards)
     traits = dict(codec.guards.traits)
     old = codec.value(stored)["rooms"][place.room]["guard"]
-    facing = _facing(figure, traits.pop("facing").shape, old)
-    guard: Value = {"row": place.row, "column": place.column, "facing": facing}
+    way = _facing(figure, traits.pop("facing").shape, old)
+    guard: Value = {"row": place.row, "column": place.column, "facing": way}
     for name, text in figure.properties.items():
         if name not in traits:
             advice = "flip him instead" if name == "facing" else f"he has {' and '.join(traits)}"
@@ -76,12 +77,11 @@ def read_start(codec: NativeCodec, stored: bytes, found: TiledMap, places: Objec
     if (place := places.find(figures[0], lambda at: bool(old and old.place == at))) is None:
         cause = "the prince's room is not on the map; drag him into one that is"
         raise Invalid(cause, str(figures[0].spot))
-    facing = _facing(figures[0], FACING, codec.value(stored)["start"])
-    return {"start": place._asdict() | {"facing": facing}}
+    way = _facing(figures[0], FACING, codec.value(stored)["start"])
+    return {"start": place._asdict() | {"facing": way}}
 
 
 def _facing(figure: MapObject, shape: Shape, old: Value | None) -> Any:
     """An odd stored byte stays while it means the same way."""
-    if old and bool(old["facing"] & 0x80) == figure.is_flipped:
-        return old["facing"]
-    return shape.parse("left" if figure.is_flipped else "right")
+    way = "left" if figure.is_flipped else "right"
+    return old["facing"] if old and facing(old["facing"]) == way else shape.parse(way)

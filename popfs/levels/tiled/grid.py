@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-from popfs.levels.model import COLUMNS, ROWS, Place
+from popfs.levels.model import COLUMNS, ROWS, STEPS, Place
 
 FORMAT = "pop1-tiled/1"
 WRITTEN_AT = "original_place"
 """The property of an object that holds the x and y of its cells when it was written."""
-
-_STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
 
 
 class Spot(NamedTuple):
@@ -41,7 +39,7 @@ class Slot(NamedTuple):
         return [self.spot(row, column) for row in range(ROWS) for column in range(COLUMNS)]
 
     def beside(self, side: str) -> "Slot":
-        across, down = _STEPS[side]
+        across, down = STEPS[side]
         return Slot(self.across + across, self.down + down)
 
     def __str__(self) -> str:

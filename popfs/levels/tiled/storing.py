@@ -9,7 +9,7 @@ from popfs.jsontext import Mistake, quote
 from popfs.levels.model import BUTTONS, CELLS, COLUMNS, ROWS, SIDES, Place
 from popfs.levels.native_codec import NativeCodec
 from popfs.levels.parts import Blocks, Value
-from popfs.levels.parts.base import flat, location_of, rows
+from popfs.levels.parts.base import flat, rows
 from popfs.levels.tiled import figures, layout, tmx
 from popfs.levels.tiled.grid import Slot
 from popfs.levels.tiled.matching import number_rooms
@@ -156,8 +156,8 @@ class _Save:
         ):
             if not self._places.add_wire(line):
                 self._remark("this wire is left out, as one of its rooms is erased", line.spot)
-        points, read = self._points(), (self._codec, self._stored)
-        guards, erased = figures.read_guards(*read, self._map.figures, self._places)
+        points, codec, stored = self._points(), self._codec, self._stored
+        guards, erased = figures.read_guards(codec, stored, self._map.figures, self._places)
         for spot in erased:
             self._remark("this guard is left out, as his room is erased", spot)
         rooms = {number: dict(room) for number, room in self._old["rooms"].items()}
@@ -173,7 +173,7 @@ class _Save:
                 rooms[number]["background"] = rows(self._backgrounds(number, slot))
         for spot in self._map.turned:
             self._remark("the game cannot flip or turn a tile, so it is stored upright", spot)
-        return {"rooms": rooms} | figures.read_start(*read, self._map, self._places)
+        return {"rooms": rooms} | figures.read_start(codec, stored, self._map, self._places)
 
     def _points(self) -> dict[Place, str]:
         found: dict[Place, str] = {}
@@ -200,7 +200,7 @@ class _Save:
 
     def _shown_at(self, place: Place) -> tuple[str, str]:
         room = self._shown.get(place.room)
-        return room[place.row * COLUMNS + place.column] if room else ("", "")
+        return room[place.location] if room else ("", "")
 
     def _former_number(self, room: int) -> int:
         """Under which number a room is stored, whose rectangle may have been renamed."""
@@ -213,7 +213,7 @@ class _Save:
         former = self._former_number(room)
         tiles = flat(self._old["rooms"][former]["tiles"])
         shown = None if room in self._numbers.new else self._shown.get(former)
-        own = {location_of(at._asdict()): name for at, name in points.items() if at.room == room}
+        own = {at.location: name for at, name in points.items() if at.room == room}
         for index, name in enumerate(self._painted[slot]):
             point = own.get(index, "")
             if (

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from popfs.errors import PopfsError
-from popfs.levels.maps import CLEAR, Painter, Painting, icons, inks, schematic
-from popfs.levels.maps.rooms import palette_of
+from popfs.levels.maps import Painter, Painting, icons, inks, schematic
+from popfs.levels.maps.rooms import in_palette, palette_of
 from popfs.levels.model import Cell, Level
 from popfs.levels.parts import Tiles
 from popfs.levels.tiled.grid import Sizes
@@ -14,7 +14,6 @@ from popfs.media.picture import Palette, Picture
 from popfs.media.png import png_size, write_png
 
 _CLEAR = frozenset({inks.BACKDROP})
-_INTO_PALETTE = bytes(range(len(inks.COLORS), 256)).ljust(CLEAR, bytes([inks.BLACK])) + b"\0"
 _HARD_TO_SEE = frozenset({"loose", "raise", "drop", "spikes", "potion"})
 """The game draws these almost like a floor, or like each other."""
 _FLAT = _HARD_TO_SEE | {"empty", "floor", "debris", "sword"}
@@ -45,10 +44,6 @@ def draw(tileset: Tileset, painter: Painter, level: Level) -> bytes:
     return _Drawing(tileset, painter, None).png()
 
 
-def _in_palette(art: Picture) -> Picture:
-    return Picture(art.width, art.height, art.pixels.translate(_INTO_PALETTE))
-
-
 class _Drawing:
     def __init__(self, tileset: Tileset, painter: Painter, art: Painting | None) -> None:
         self._tileset, self._painter, self._art = tileset, painter, art
@@ -62,10 +57,7 @@ class _Drawing:
             if name:
                 row, column = divmod(index, COLUMNS)
                 canvas.paste(self._tile(name), column * width, row * height)
-        pixels = canvas.picture()
-        known = bytes(range(len(self._palette.colors))).ljust(256, bytes([inks.BLACK]))
-        picture = Picture(pixels.width, pixels.height, pixels.pixels.translate(known))
-        return write_png(picture, Palette(self._palette.colors, _CLEAR))
+        return write_png(canvas.picture(), Palette(self._palette.colors, _CLEAR))
 
     def _tile(self, name: str) -> Picture:
         tile = Canvas(self._sizes.tile_width, self._sizes.tile_height)
@@ -74,7 +66,7 @@ class _Drawing:
         elif name.startswith(BACKGROUND):
             if self._art and self._art.backgrounds:
                 number = int(name.removeprefix(BACKGROUND))
-                tile.paste(_in_palette(self._art.backgrounds(number)), 0, 0)
+                tile.paste(in_palette(self._art.backgrounds(number), self._painter), 0, 0)
         elif isinstance(tiles := self._tileset.cells, Tiles):
             self._named_tile(tile, name, tiles.summarize(*tiles.word.parse(name)))
         else:
@@ -84,7 +76,7 @@ class _Drawing:
     def _figure(self, tile: Canvas, name: str) -> None:
         """In the middle, so that flipping leaves him where he stands."""
         if self._art and self._art.figure:
-            figure = Sprite.of(_in_palette(self._art.figure(name == START)))
+            figure = Sprite.of(in_palette(self._art.figure(name == START), self._painter))
             edges = [edge for x, _, run in figure.runs for edge in (x, x + len(run))] or [0]
             tile.draw(figure, (tile.width - min(edges) - max(edges)) // 2, 0)
         else:
@@ -103,7 +95,7 @@ class _Drawing:
     def _named_tile(self, tile: Canvas, name: str, cell: Cell) -> None:
         words = name.partition(":")[2].split("-") if cell.name != "gate" else []
         if self._art and self._art.tile:
-            art = _in_palette(self._art.tile(cell))
+            art = in_palette(self._art.tile(cell), self._painter)
             tile.paste(art, 0, 0)
             if cell.name in _HARD_TO_SEE:
                 self._stand(tile, icons.icon_of(cell, 1), self._sizes.cell_width)
@@ -127,7 +119,7 @@ class _Drawing:
             self._schematic(tile, cell)
         else:
             if mark:
-                tile.paste(_in_palette(self._art.blocks(int(number))), 0, 0)
+                tile.paste(in_palette(self._art.blocks(int(number)), self._painter), 0, 0)
             self._stand(tile, icons.icon_of(cell, self._painter.scale), self._sizes.cell_width)
         if not mark:
             tile.frame(0, 0, self._sizes.cell_width, tile.height, inks.GRAY)
